@@ -1,0 +1,29 @@
+//! Persistent environments. This is the only module that names `im`.
+//!
+//! It offers lookup and extension alone: `im`'s iteration order varies between runs, and its
+//! `union` and `difference` do not mean what their names suggest.
+
+use std::hash::Hash;
+
+use rustc_hash::FxBuildHasher;
+
+/// A map that is cheap to extend while the old version stays valid.
+#[derive(Clone)]
+pub struct Env<K, V>(im::HashMap<K, V, FxBuildHasher>);
+
+impl<K: Clone + Eq + Hash, V: Clone> Default for Env<K, V> {
+    fn default() -> Self {
+        Env(im::HashMap::default())
+    }
+}
+
+impl<K: Clone + Eq + Hash, V: Clone> Env<K, V> {
+    pub fn get(&self, key: &K) -> Option<&V> {
+        self.0.get(key)
+    }
+
+    /// Binds `key`, shadowing any earlier binding. Clones made before do not see it.
+    pub fn bind(&mut self, key: K, value: V) {
+        self.0.insert(key, value);
+    }
+}

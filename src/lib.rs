@@ -1,0 +1,19 @@
+//! qsc checks that a program which generates programs never lets a quoted variable leave its binder.
+
+mod code;
+
+mod diagnostic;
+
+mod env;
+
+mod escape;
+
+mod limits;
+
+mod program;
+
+mod span;
+
+mod stack;
+
+mod types;

@@ -1,0 +1,3 @@
+//! The `qsc` command.
+
+fn main() {}

@@ -1,0 +1,101 @@
+//! Variants, exceptions, operations, and types as the user writes them.
+
+use super::{ConstructorId, DeclId, OperationId, Symbol, TypeExprId};
+use crate::span::Span;
+
+/// A variant type. Abbreviations are expanded when names are resolved.
+#[derive(Debug)]
+pub struct TypeDecl {
+    pub name: Symbol,
+    pub span: Span,
+    pub parameters: Box<[Symbol]>,
+    /// For `exn`, every exception of the program.
+    pub constructors: Vec<ConstructorId>,
+}
+
+/// The predefined variants, which every program starts with.
+impl DeclId {
+    pub const LIST: DeclId = DeclId::from_raw_unchecked(0);
+    pub const OPTION: DeclId = DeclId::from_raw_unchecked(1);
+    pub const EXN: DeclId = DeclId::from_raw_unchecked(2);
+}
+
+#[derive(Debug)]
+pub struct Constructor {
+    pub name: Symbol,
+    pub span: Span,
+    pub decl: DeclId,
+    pub argument: Option<TypeExprId>,
+}
+
+/// The predefined constructors and exceptions.
+impl ConstructorId {
+    pub const NIL: ConstructorId = ConstructorId::from_raw_unchecked(0);
+    pub const CONS: ConstructorId = ConstructorId::from_raw_unchecked(1);
+    pub const NONE: ConstructorId = ConstructorId::from_raw_unchecked(2);
+    pub const SOME: ConstructorId = ConstructorId::from_raw_unchecked(3);
+    /// `Failure of string`
+    pub const FAILURE: ConstructorId = ConstructorId::from_raw_unchecked(4);
+    /// `Invalid_argument of string`
+    pub const INVALID_ARGUMENT: ConstructorId = ConstructorId::from_raw_unchecked(5);
+    pub const NOT_FOUND: ConstructorId = ConstructorId::from_raw_unchecked(6);
+    pub const EXIT: ConstructorId = ConstructorId::from_raw_unchecked(7);
+    pub const DIVISION_BY_ZERO: ConstructorId = ConstructorId::from_raw_unchecked(8);
+    /// `Match_failure of (string * int * int)`
+    pub const MATCH_FAILURE: ConstructorId = ConstructorId::from_raw_unchecked(9);
+    /// `Assert_failure of (string * int * int)`
+    pub const ASSERT_FAILURE: ConstructorId = ConstructorId::from_raw_unchecked(10);
+}
+
+/// An entry of the signature Σ. Its types have no variables.
+#[derive(Debug)]
+pub struct Operation {
+    pub name: Symbol,
+    pub span: Span,
+    pub argument: TypeExprId,
+    pub result: TypeExprId,
+}
+
+#[derive(Debug)]
+pub struct TypeExpr {
+    pub kind: TypeExprKind,
+    pub span: Span,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Base {
+    Unit,
+    Bool,
+    Int,
+    Float,
+    String,
+}
+
+/// The two kinds of mutable cell.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum CellKind {
+    Ref,
+    Array,
+}
+
+/// The operations written on an arrow or on code. Where none are written, a declaration allows
+/// none and an annotation leaves them to inference.
+pub type WrittenEffects = Option<Box<[OperationId]>>;
+
+#[derive(Debug)]
+pub enum TypeExprKind {
+    /// The enclosing declaration's parameter at this index.
+    Parameter(usize),
+    /// `'a` in an annotation: one unknown for the whole item.
+    Named(Symbol),
+    /// `_` in an annotation.
+    Wildcard,
+    Base(Base),
+    Tuple(Box<[TypeExprId]>),
+    Arrow(TypeExprId, WrittenEffects, TypeExprId),
+    /// `(a, b) continuation`
+    Continuation(TypeExprId, WrittenEffects, TypeExprId),
+    Code(TypeExprId, WrittenEffects),
+    Cell(CellKind, TypeExprId),
+    Data(DeclId, Box<[TypeExprId]>),
+}

@@ -1,0 +1,89 @@
+//! A program whose names are resolved and whose levels are checked: what every later phase reads.
+//!
+//! In `macro twice x = << $x + $x >>` the item is an [`Item::Macro`], its value an
+//! [`ExprKind::Fun`] with one case, and both uses of `x` hold the [`VarId`] of that case's pattern.
+//! Nodes live in arenas, so no program is too deep to drop.
+
+mod declarations;
+mod expr;
+mod parts;
+mod primitive;
+
+use index_vec::{IndexVec, define_index_type};
+use lasso::{Rodeo, Spur};
+
+pub use declarations::*;
+pub use expr::*;
+pub use parts::Part;
+pub use primitive::Primitive;
+
+use crate::span::Span;
+
+define_index_type! { pub struct ItemId = u32; }
+define_index_type! { pub struct ExprId = u32; }
+define_index_type! { pub struct PatternId = u32; }
+define_index_type! { pub struct VarId = u32; }
+define_index_type! { pub struct DeclId = u32; }
+define_index_type! { pub struct ConstructorId = u32; }
+define_index_type! { pub struct OperationId = u32; }
+define_index_type! { pub struct TypeExprId = u32; }
+
+/// An interned name.
+pub type Symbol = Spur;
+
+#[derive(Debug, Default)]
+pub struct Program {
+    pub names: Rodeo,
+    /// The library definitions that the program reaches, then the user's items, in order.
+    pub items: IndexVec<ItemId, Item>,
+    pub exprs: IndexVec<ExprId, Expr>,
+    pub patterns: IndexVec<PatternId, Pattern>,
+    pub vars: IndexVec<VarId, Var>,
+    pub decls: IndexVec<DeclId, TypeDecl>,
+    pub constructors: IndexVec<ConstructorId, Constructor>,
+    pub operations: IndexVec<OperationId, Operation>,
+    pub type_exprs: IndexVec<TypeExprId, TypeExpr>,
+}
+
+impl Program {
+    pub fn name(&self, symbol: Symbol) -> &str {
+        self.names.resolve(&symbol)
+    }
+
+    pub fn var_name(&self, var: VarId) -> &str {
+        self.name(self.vars[var].name)
+    }
+}
+
+#[derive(Debug)]
+pub enum Item {
+    /// `let`: run time. Its values are in c-mode.
+    Let(Bindings),
+    /// `macro`: compile time. Its values are in s-mode.
+    Macro(Bindings),
+    /// A function of the standard library: it has no quotes or splices, and serves both levels.
+    Library(Bindings),
+    Types(Vec<DeclId>),
+    Effect(OperationId),
+    Exception(ConstructorId),
+}
+
+/// When a variable has its value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Level {
+    /// Level 0.
+    Run,
+    /// Level −1.
+    Compile,
+    /// Bound by an [`Item::Library`], and usable at either level. Generated code refers to it by
+    /// name. The variables local to its definition are [`Level::Compile`].
+    Library,
+}
+
+/// One binding occurrence. The two sides of an or-pattern share theirs.
+#[derive(Debug)]
+pub struct Var {
+    pub name: Symbol,
+    pub span: Span,
+    pub level: Level,
+}

@@ -1,0 +1,5 @@
+//! Types, then effect sets.
+
+mod shape;
+
+pub use shape::{Shape, ShapeId, Shapes, TypeVar};

@@ -1,0 +1,41 @@
+//! The result of type inference: a shape, which is a type with no effects and no classifiers, for
+//! every expression and variable.
+
+use index_vec::{IndexVec, define_index_type};
+use rustc_hash::FxHashMap;
+
+use crate::program::{Base, CellKind, ConstructorId, DeclId, ExprId, OperationId, VarId};
+
+define_index_type! { pub struct ShapeId = u32; }
+define_index_type! { pub struct TypeVar = u32; }
+
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub enum Shape {
+    /// A variable that some `let` generalises, or that nothing ever determined.
+    Var(TypeVar),
+    /// In a constructor's argument, the declaration's parameter at this index.
+    Parameter(usize),
+    Base(Base),
+    Tuple(Box<[ShapeId]>),
+    Arrow(ShapeId, ShapeId),
+    Continuation(ShapeId, ShapeId),
+    Code(ShapeId),
+    Cell(CellKind, ShapeId),
+    Data(DeclId, Box<[ShapeId]>),
+}
+
+/// Shapes are hash-consed, each comes after its parts, and none is larger as a tree than the limit
+/// on type size.
+#[derive(Debug, Default)]
+pub struct Shapes {
+    pub table: IndexVec<ShapeId, Shape>,
+    /// A use of a polymorphic variable has the shape of that instance.
+    pub of_expr: IndexVec<ExprId, ShapeId>,
+    pub of_var: IndexVec<VarId, ShapeId>,
+    pub constructor_arguments: IndexVec<ConstructorId, Option<ShapeId>>,
+    /// Each operation's argument and result.
+    pub signatures: IndexVec<OperationId, (ShapeId, ShapeId)>,
+    /// For the value of each binding that passes the value restriction, the variables (perhaps
+    /// none) that it generalises. The values of one `let rec` all list those of the whole group.
+    pub generalised: FxHashMap<ExprId, Box<[TypeVar]>>,
+}
