@@ -1,0 +1,193 @@
+//! Types as the user would write them: `('a -> int expr) -> 'a list -> int expr`.
+
+use index_vec::IndexVec;
+use rustc_hash::FxHashMap;
+
+use super::{Shape, ShapeId, TypeVar};
+use crate::program::{Base, CellKind, Program};
+use crate::stack::deeper;
+
+/// What to add to one arrow, continuation or code type. Empty strings add nothing.
+#[derive(Debug, Default)]
+pub struct Decoration {
+    /// Shown as `a -[effects]-> b`, `(a, b ! effects) continuation` or `(a ! effects) expr`.
+    pub effects: String,
+    /// Shown straight after `->`, `continuation` or `expr`.
+    pub suffix: String,
+}
+
+/// Prints shapes, naming variables `'a`, `'b`, … consistently from one shape to the next.
+pub struct TypePrinter<'a> {
+    program: &'a Program,
+    table: &'a IndexVec<ShapeId, Shape>,
+    names: FxHashMap<TypeVar, usize>,
+}
+
+/// The loosest form that may stand in a place without parentheses.
+#[derive(Clone, Copy, PartialEq, PartialOrd)]
+enum Precedence {
+    Arrow,
+    Tuple,
+    Atom,
+}
+
+/// One type on its way to text.
+struct Output<'a> {
+    text: String,
+    /// How many more nodes to show. The rest are left out.
+    room: usize,
+    decorated: usize,
+    decorate: &'a mut dyn FnMut(usize) -> Decoration,
+}
+
+impl Output<'_> {
+    fn decoration(&mut self) -> Decoration {
+        self.decorated += 1;
+        (self.decorate)(self.decorated - 1)
+    }
+}
+
+impl<'a> TypePrinter<'a> {
+    pub fn new(program: &'a Program, table: &'a IndexVec<ShapeId, Shape>) -> Self {
+        TypePrinter { program, table, names: FxHashMap::default() }
+    }
+
+    /// `shape` for an error message: a very long one is cut short.
+    pub fn brief(&mut self, shape: ShapeId) -> String {
+        self.print(shape, 40, &mut |_| Decoration::default())
+    }
+
+    /// `shape` in full. `decorate` is called with 0, 1, 2, … for its arrows, continuations and
+    /// code types, in pre-order of the shape written as a tree.
+    pub fn decorated(
+        &mut self,
+        shape: ShapeId,
+        mut decorate: impl FnMut(usize) -> Decoration,
+    ) -> String {
+        self.print(shape, usize::MAX, &mut decorate)
+    }
+
+    fn print(
+        &mut self,
+        shape: ShapeId,
+        room: usize,
+        decorate: &mut dyn FnMut(usize) -> Decoration,
+    ) -> String {
+        let mut out = Output { text: String::new(), room, decorated: 0, decorate };
+        self.shape(shape, Precedence::Arrow, &mut out);
+        out.text
+    }
+
+    fn shape(&mut self, shape: ShapeId, place: Precedence, out: &mut Output) {
+        if out.room == 0 {
+            return out.text.push('…');
+        }
+        out.room -= 1;
+        let parenthesised = match self.table[shape] {
+            Shape::Arrow(..) => place > Precedence::Arrow,
+            Shape::Tuple(_) => place > Precedence::Tuple,
+            _ => false,
+        };
+        out.text.extend(parenthesised.then_some('('));
+        deeper(|| self.bare(shape, out));
+        out.text.extend(parenthesised.then_some(')'));
+    }
+
+    fn bare(&mut self, shape: ShapeId, out: &mut Output) {
+        match &self.table[shape] {
+            Shape::Var(var) => {
+                let next = self.names.len();
+                out.text += &variable_name(*self.names.entry(*var).or_insert(next));
+            }
+            Shape::Parameter(index) => out.text += &variable_name(*index),
+            Shape::Base(base) => out.text += base_name(*base),
+            Shape::Tuple(parts) => self.separated(parts, " * ", Precedence::Atom, out),
+            Shape::Arrow(parameter, result) => {
+                let Decoration { effects, suffix } = out.decoration();
+                self.shape(*parameter, Precedence::Tuple, out);
+                out.text += &match effects.as_str() {
+                    "" => format!(" ->{suffix} "),
+                    _ => format!(" -[{effects}]->{suffix} "),
+                };
+                self.shape(*result, Precedence::Arrow, out);
+            }
+            Shape::Continuation(argument, answer) => {
+                let Decoration { effects, suffix } = out.decoration();
+                self.applied(&[*argument, *answer], &effects, "continuation", out);
+                out.text += &suffix;
+            }
+            Shape::Code(value) => {
+                let Decoration { effects, suffix } = out.decoration();
+                self.applied(&[*value], &effects, "expr", out);
+                out.text += &suffix;
+            }
+            Shape::Cell(CellKind::Ref, content) => self.applied(&[*content], "", "ref", out),
+            Shape::Cell(CellKind::Array, content) => {
+                self.applied(&[*content], "", "array", out);
+            }
+            Shape::Data(decl, arguments) => {
+                let name = self.program.name(self.program.decls[*decl].name);
+                self.applied(arguments, "", name, out);
+            }
+        }
+    }
+
+    /// `name`, `a name` or `(a, b ! effects) name`.
+    fn applied(&mut self, arguments: &[ShapeId], effects: &str, name: &str, out: &mut Output) {
+        match (arguments, effects) {
+            ([], _) => {}
+            ([only], "") => {
+                self.shape(*only, Precedence::Atom, out);
+                out.text.push(' ');
+            }
+            _ => {
+                let place = if effects.is_empty() { Precedence::Arrow } else { Precedence::Tuple };
+                out.text.push('(');
+                self.separated(arguments, ", ", place, out);
+                if !effects.is_empty() {
+                    out.text += &format!(" ! {effects}");
+                }
+                out.text += ") ";
+            }
+        }
+        out.text += name;
+    }
+
+    fn separated(
+        &mut self,
+        parts: &[ShapeId],
+        separator: &str,
+        place: Precedence,
+        out: &mut Output,
+    ) {
+        for (index, part) in parts.iter().enumerate() {
+            if index > 0 {
+                out.text += separator;
+            }
+            let last = out.room == 0;
+            self.shape(*part, place, out);
+            if last {
+                break;
+            }
+        }
+    }
+}
+
+/// `'a` to `'z`, then `'a1` and so on.
+fn variable_name(index: usize) -> String {
+    let letter = char::from(b'a' + (index % 26) as u8);
+    match index / 26 {
+        0 => format!("'{letter}"),
+        round => format!("'{letter}{round}"),
+    }
+}
+
+fn base_name(base: Base) -> &'static str {
+    match base {
+        Base::Unit => "unit",
+        Base::Bool => "bool",
+        Base::Int => "int",
+        Base::Float => "float",
+        Base::String => "string",
+    }
+}
