@@ -10,10 +10,14 @@ mod escape;
 
 mod limits;
 
+mod names;
+
 mod program;
 
 mod span;
 
 mod stack;
+
+mod syntax;
 
 mod types;

@@ -82,7 +82,7 @@ pub enum CellKind {
 /// none and an annotation leaves them to inference.
 pub type WrittenEffects = Option<Box<[OperationId]>>;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum TypeExprKind {
     /// The enclosing declaration's parameter at this index.
     Parameter(usize),
@@ -98,4 +98,19 @@ pub enum TypeExprKind {
     Code(TypeExprId, WrittenEffects),
     Cell(CellKind, TypeExprId),
     Data(DeclId, Box<[TypeExprId]>),
+}
+
+impl TypeExprKind {
+    /// The types directly inside this one, left to right.
+    pub fn children(&self) -> impl Iterator<Item = TypeExprId> + '_ {
+        let (first, rest) = match self {
+            Self::Parameter(_) | Self::Named(_) | Self::Wildcard | Self::Base(_) => (None, &[][..]),
+            Self::Tuple(parts) | Self::Data(_, parts) => (None, &parts[..]),
+            Self::Arrow(a, _, b) | Self::Continuation(a, _, b) => {
+                (Some(a), std::slice::from_ref(b))
+            }
+            Self::Code(a, _) | Self::Cell(_, a) => (Some(a), &[][..]),
+        };
+        first.into_iter().chain(rest).copied()
+    }
 }
