@@ -1,5 +1,8 @@
 //! qsc checks that a program which generates programs never lets a quoted variable leave its binder.
 
+#[doc(hidden)]
+pub mod cli;
+
 mod code;
 
 mod diagnostic;
@@ -12,7 +15,11 @@ mod limits;
 
 mod names;
 
+mod pipeline;
+
 mod program;
+
+mod report;
 
 mod span;
 
@@ -21,3 +28,15 @@ mod stack;
 mod syntax;
 
 mod types;
+
+pub use diagnostic::{ErrorCode, Role};
+pub use limits::Limits;
+pub use pipeline::{
+    Checker, Dynamic, LocatedDiagnostic, LocatedLabel, Options, Position, Report, Status, System,
+    Verdict,
+};
+
+/// Runs the checks that `options` ask for on the bytes of one source file.
+pub fn check(source: &[u8], options: &Options) -> Report {
+    pipeline::Unit::read(source, &options.limits).check(options, &mut std::io::sink())
+}

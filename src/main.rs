@@ -1,3 +1,5 @@
 //! The `qsc` command.
 
-fn main() {}
+fn main() -> std::process::ExitCode {
+    qsc::cli::main()
+}

@@ -1,0 +1,111 @@
+//! Standard output and standard error: buffered, and unbothered by a closed pipe.
+
+use std::io::{self, BufWriter, IsTerminal, Write};
+
+use anstream::stream::RawStream;
+use anstream::{AutoStream, ColorChoice};
+use terminal_size::{Width, terminal_size};
+
+use crate::pipeline::Status;
+use crate::report::Style;
+
+pub struct Console {
+    pub out: Stream,
+    pub err: Stream,
+}
+
+/// A stream that remembers its first failure, and writes nothing after it.
+pub struct Stream {
+    writer: BufWriter<Box<dyn Write>>,
+    pub style: Style,
+    terminal: bool,
+    mid_line: bool,
+    failure: Option<io::ErrorKind>,
+}
+
+impl Console {
+    pub fn new() -> Console {
+        Console { out: Stream::new(io::stdout()), err: Stream::new(io::stderr()) }
+    }
+
+    /// Writes `text` to standard output, after all that went to standard error.
+    pub fn print(&mut self, text: &str) {
+        self.err.give_way();
+        self.out.write_all(text.as_bytes()).and_then(|()| self.out.flush()).ok();
+    }
+
+    /// Writes `text` to standard error, on a line of its own, after all that went to standard
+    /// output.
+    pub fn complain(&mut self, text: &str) {
+        self.out.give_way();
+        self.err.end_line();
+        self.err.write_all(text.as_bytes()).and_then(|()| self.err.flush()).ok();
+    }
+
+    /// Flushes both streams. A reader that went away leaves `status` as it is, but output that was
+    /// lost in any other way is an error.
+    pub fn finish(mut self, status: Status) -> Status {
+        self.err.give_way();
+        self.out.give_way();
+        match self.out.failure {
+            None | Some(io::ErrorKind::BrokenPipe) => status,
+            Some(failure) => {
+                self.complain(&format!("error: cannot write to standard output: {failure}\n"));
+                status.max(Status::Usage)
+            }
+        }
+    }
+}
+
+impl Stream {
+    fn new(stream: impl RawStream + IsTerminal + 'static) -> Stream {
+        let terminal = IsTerminal::is_terminal(&stream);
+        let colour = AutoStream::choice(&stream) != ColorChoice::Never;
+        let width = match terminal.then(terminal_size).flatten() {
+            Some((Width(columns), _)) => usize::from(columns).clamp(60, 120),
+            None => Style::PLAIN.width,
+        };
+        // Someone who is watching sees each line as it is printed.
+        let capacity = if terminal { 0 } else { 64 << 10 };
+        let writer = BufWriter::with_capacity(capacity, Box::new(stream) as Box<dyn Write>);
+        Stream { writer, style: Style { colour, width }, terminal, mid_line: false, failure: None }
+    }
+
+    /// Whether nothing more can be written.
+    pub fn is_closed(&self) -> bool {
+        self.failure.is_some()
+    }
+
+    fn end_line(&mut self) {
+        if self.mid_line {
+            self.write_all(b"\n").ok();
+        }
+    }
+
+    /// Makes way for other text on the same screen.
+    pub fn give_way(&mut self) {
+        if self.terminal {
+            self.end_line();
+        }
+        self.flush().ok();
+    }
+
+    fn attempt(&mut self, action: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> io::Result<()> {
+        if self.failure.is_none() {
+            self.failure = action(&mut self.writer).err().map(|error| error.kind());
+        }
+        self.failure.map_or(Ok(()), |failure| Err(failure.into()))
+    }
+}
+
+impl Write for Stream {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.attempt(|writer| writer.write_all(bytes))?;
+        self.mid_line = bytes.last().map_or(self.mid_line, |&last| last != b'\n');
+        Ok(bytes.len())
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.attempt(|writer| writer.flush())
+    }
+}

@@ -1,0 +1,80 @@
+//! The flags that several commands share.
+
+use clap::builder::PossibleValue;
+use clap::{Args, ValueEnum, value_parser};
+
+use crate::limits::Limits;
+use crate::pipeline::{Checker, Dynamic, SOURCE_BYTES_CEILING, System};
+
+#[derive(Args)]
+#[command(next_help_heading = "Limits")]
+pub struct LimitFlags {
+    /// Bytes in one source file
+    #[arg(long, global = true, value_name = "N", default_value_t = Limits::default().source_bytes)]
+    #[arg(value_parser = value_parser!(u64).range(..=SOURCE_BYTES_CEILING))]
+    max_source_bytes: u64,
+    /// Depth of nested expressions, patterns and types
+    #[arg(long, global = true, value_name = "N", default_value_t = Limits::default().nesting)]
+    max_nesting: u64,
+    /// Nodes in one type
+    #[arg(long, global = true, value_name = "N", default_value_t = Limits::default().type_size)]
+    max_type_size: u64,
+    /// Steps of one run or one analysis
+    #[arg(long, global = true, value_name = "N", default_value_t = Limits::default().steps)]
+    max_steps: u64,
+    /// Mebibytes that one run holds
+    #[arg(long, global = true, value_name = "MIB", default_value_t = Limits::default().memory_mib)]
+    #[arg(value_parser = value_parser!(u64).range(..=u64::from(u32::MAX)))]
+    max_memory: u64,
+}
+
+impl From<LimitFlags> for Limits {
+    fn from(flags: LimitFlags) -> Limits {
+        Limits {
+            source_bytes: flags.max_source_bytes,
+            nesting: flags.max_nesting,
+            type_size: flags.max_type_size,
+            steps: flags.max_steps,
+            memory_mib: flags.max_memory,
+        }
+    }
+}
+
+#[derive(Args)]
+pub struct DynamicFlag {
+    /// The check that the generator runs under
+    #[arg(long = "dynamic", value_name = "CHECK", default_value = "c4c")]
+    pub check: Named<Dynamic>,
+}
+
+/// A check as the command line names it. The wrapper keeps clap out of the library's API.
+#[derive(Clone, Copy)]
+pub struct Named<T>(pub T);
+
+impl ValueEnum for Named<Dynamic> {
+    fn value_variants<'a>() -> &'a [Self] {
+        &[Named(Dynamic::Naive), Named(Dynamic::Lazy), Named(Dynamic::Eager), Named(Dynamic::C4c)]
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        Some(PossibleValue::new(Checker::Dynamic(self.0).name()).help(match self.0 {
+            Dynamic::Naive => "No check",
+            Dynamic::Lazy => "Checks the result of each top-level splice",
+            Dynamic::Eager => "Checks each piece of code as it is built",
+            Dynamic::C4c => "As eager, but waits while a continuation may bring the variable back",
+        }))
+    }
+}
+
+impl ValueEnum for Named<System> {
+    fn value_variants<'a>() -> &'a [Self] {
+        &[Named(System::Poly), Named(System::Paper)]
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        Some(PossibleValue::new(Checker::Static(self.0).name()).help(match self.0 {
+            System::Poly => "Polymorphic classifiers",
+            System::Paper => "The paper's refined environment classifiers",
+        }))
+    }
+}

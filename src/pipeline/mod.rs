@@ -1,0 +1,142 @@
+//! Joins the phases: bytes go in, and a [`Report`] comes out.
+//!
+//! [`Unit::read`] takes a file as far as its types. [`Unit::check`] then gathers one [`Finding`]
+//! from each check that the [`Options`] ask for. For Listing 10 with classifiers, `paper` and
+//! `eager` reject and the others accept; `poly` decides, so the status is [`Status::Accepted`].
+
+mod findings;
+mod once;
+mod source;
+#[cfg(test)]
+mod tests;
+mod verdict;
+
+use std::io::Write;
+use std::sync::Arc;
+
+pub use findings::{LocatedDiagnostic, LocatedLabel, Report};
+pub use source::{Position, Source};
+pub use verdict::{Checker, Finding, Status, Verdict};
+
+use crate::diagnostic::Diagnostic;
+use crate::limits::{Limit, Limits};
+use crate::program::Program;
+use crate::span::Span;
+use crate::types::{self, Typing};
+use crate::{names, syntax};
+use once::Once;
+
+/// The most that any source may hold, so that every offset in its decoded text fits a [`Span`].
+pub const SOURCE_BYTES_CEILING: u64 = 1 << 30;
+
+/// Which checks to run. The default is that of `qsc check`: types, then generation under C4C.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Options {
+    /// If set, both static systems and all three dynamic checks run, and this system decides.
+    pub classifiers: Option<System>,
+    /// The check that generation runs under, when `classifiers` is not set.
+    pub dynamic: Dynamic,
+    /// Runs no generator.
+    pub static_only: bool,
+    /// When to give up.
+    pub limits: Limits,
+}
+
+impl Default for Options {
+    fn default() -> Self {
+        let limits = Limits::default();
+        Options { classifiers: None, dynamic: Dynamic::C4c, static_only: false, limits }
+    }
+}
+
+/// One source file, taken as far as its types.
+pub struct Unit {
+    pub source: Arc<Source>,
+    pub typed: Result<Typed, Vec<Diagnostic>>,
+}
+
+/// A program that `types` accepts.
+pub struct Typed {
+    pub program: Program,
+    pub typing: Typing,
+}
+
+impl Unit {
+    pub fn read(bytes: &[u8], limits: &Limits) -> Unit {
+        let source_bytes = limits.source_bytes.min(SOURCE_BYTES_CEILING);
+        if bytes.len() as u64 > source_bytes {
+            let limits = Limits { source_bytes, ..*limits };
+            let error = limits.exceeded(Limit::SourceSize, "the file", Span::LIBRARY);
+            return Unit { source: Arc::default(), typed: Err(vec![error]) };
+        }
+        let source = Source::new(syntax::decode(bytes));
+        let typed = names::read(source.text(), limits).and_then(|program| {
+            let typing = types::infer(&program, limits)?;
+            Ok(Typed { program, typing })
+        });
+        Unit { source: Arc::new(source), typed }
+    }
+
+    /// Runs the checks. `printed` gets what the generator prints, once.
+    pub fn check(&self, _: &Options, _: &mut dyn Write) -> Report {
+        self.stopped_by(Checker::Types, self.typed.as_ref().err().cloned().unwrap_or_default())
+    }
+
+    /// The report of work that got as far as `decider`.
+    fn stopped_by(&self, decider: Checker, errors: Vec<Diagnostic>) -> Report {
+        let types = (decider != Checker::Types).then(|| Finding::new(Checker::Types, Vec::new()));
+        let findings = types.into_iter().chain([Finding::new(decider, errors)]).collect();
+        Report { source: Arc::clone(&self.source), findings, decider }
+    }
+}
+
+/// The runs of one generator, each under a check that stops it no sooner than the one before.
+struct Runs<'a> {
+    printed: Once<'a>,
+    /// The limit that stopped an earlier run.
+    stopped: Option<Vec<Diagnostic>>,
+}
+
+impl Runs<'_> {
+    /// Once a run has met a limit, the later ones share its verdict without running, so that a
+    /// generator that loops costs the limit only once.
+    fn attempt(
+        &mut self,
+        checker: Checker,
+        run: impl FnOnce(&mut dyn Write) -> Finding,
+    ) -> Finding {
+        if let Some(errors) = &self.stopped {
+            return Finding::new(checker, errors.clone());
+        }
+        let finding = run(self.printed.next_run());
+        if finding.verdict == Verdict::Undecided {
+            self.stopped = Some(finding.diagnostics.clone());
+        }
+        finding
+    }
+}
+
+/// A static system.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum System {
+    /// The paper's refined environment classifiers.
+    Paper,
+    /// Polymorphic classifiers.
+    Poly,
+}
+
+/// A dynamic check.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Dynamic {
+    /// No check.
+    Naive,
+    /// The lazy check.
+    Lazy,
+    /// The eager check.
+    Eager,
+    /// The Cause-for-Concern check.
+    C4c,
+}

@@ -1,0 +1,97 @@
+//! The decoded text of one file, and the lines and columns of its spans.
+
+use std::ops::Range;
+use std::sync::OnceLock;
+
+use crate::span::Span;
+
+/// A place in a source file. Both numbers count from 1.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub struct Position {
+    /// The line.
+    pub line: usize,
+    /// The column, in characters.
+    pub column: usize,
+}
+
+/// Text that can locate an offset without scanning its line, however long that is.
+#[derive(Debug, Default)]
+pub struct Source {
+    text: String,
+    /// Built on first use, since an accepted file never needs it.
+    index: OnceLock<Index>,
+}
+
+#[derive(Debug)]
+struct Index {
+    line_starts: Vec<usize>,
+    /// The number of characters before each multiple of [`STRIDE`] bytes.
+    characters: Vec<usize>,
+    /// The length of the text without its trailing white space.
+    content_end: usize,
+}
+
+const STRIDE: usize = 512;
+
+fn count_characters(bytes: &[u8]) -> usize {
+    bytes.iter().filter(|&&byte| byte & 0xC0 != 0x80).count()
+}
+
+impl Source {
+    pub fn new(text: String) -> Self {
+        Source { text, index: OnceLock::new() }
+    }
+
+    pub fn text(&self) -> &str {
+        &self.text
+    }
+
+    fn index(&self) -> &Index {
+        self.index.get_or_init(|| {
+            let after_newlines = self.text.match_indices('\n').map(|(at, _)| at + 1);
+            let totals = self.text.as_bytes().chunks(STRIDE).scan(0, |total, chunk| {
+                *total += count_characters(chunk);
+                Some(*total)
+            });
+            Index {
+                line_starts: std::iter::once(0).chain(after_newlines).collect(),
+                characters: std::iter::once(0).chain(totals).collect(),
+                content_end: self.text.trim_ascii_end().len(),
+            }
+        })
+    }
+
+    /// The bytes of `span`, on character boundaries. The end of the file is just after its last
+    /// visible character, so that a final newline changes no position.
+    pub fn range(&self, span: Span) -> Range<usize> {
+        let clamp = |offset: u32| {
+            let last = (offset as usize).min(self.index().content_end);
+            (0..=last).rfind(|&at| self.text.is_char_boundary(at)).unwrap_or(0)
+        };
+        clamp(span.start)..clamp(span.end.max(span.start))
+    }
+
+    /// The position of `offset`, which is at most the length of the text.
+    pub fn position(&self, offset: usize) -> Position {
+        let index = self.index();
+        let characters_before = |at: usize| {
+            let stride = at / STRIDE;
+            index.characters[stride] + count_characters(&self.text.as_bytes()[stride * STRIDE..at])
+        };
+        let line = index.line_starts.partition_point(|&start| start <= offset);
+        let column = characters_before(offset) - characters_before(index.line_starts[line - 1]) + 1;
+        Position { line, column }
+    }
+
+    /// Where `span` starts.
+    pub fn start(&self, span: Span) -> Position {
+        self.position(self.range(span).start)
+    }
+
+    /// The bytes of the line with this number, without its newline.
+    pub fn line(&self, number: usize) -> Range<usize> {
+        let starts = &self.index().line_starts;
+        starts[number - 1]..starts.get(number).map_or(self.text.len(), |next| next - 1)
+    }
+}

@@ -1,0 +1,151 @@
+//! The few lines that one error shows, in a form that miette draws correctly.
+//!
+//! miette never sees the user's file. It sees short rows with no tabs or control characters, and
+//! marks that neither overlap nor span lines; it asks this module for their true positions.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use miette::{MietteError, MietteSpanContents, SourceCode, SourceSpan, SpanContents};
+
+use super::style::wrapping;
+use super::text::prose;
+use super::window::{Glyph, window};
+use crate::diagnostic::{Label, Role};
+use crate::pipeline::{Position, Source};
+
+/// Labelled lines this close are drawn in one box, with the lines between them.
+const NEAR: usize = 3;
+
+/// The columns of miette's ` 12 │ `, apart from the digits, and of its `╰── `.
+const GUTTER: usize = 4;
+const POINTER: usize = 4;
+
+/// The narrowest column that the text of a label is wrapped to.
+const NARROWEST_LABEL: usize = 16;
+
+/// An underline in the excerpt.
+pub struct Mark {
+    pub range: Range<usize>,
+    pub role: Role,
+    /// The text that hangs from it, already wrapped.
+    pub text: Option<String>,
+    /// Where its label starts in the user's file.
+    position: Position,
+}
+
+/// Consecutive lines, drawn in one box.
+struct Block {
+    range: Range<usize>,
+    lines: Range<usize>,
+}
+
+pub struct Excerpt {
+    name: String,
+    text: String,
+    blocks: Vec<Block>,
+    /// In order of position.
+    pub marks: Vec<Mark>,
+}
+
+/// A label, cut to the first line of its span.
+struct Placed<'a> {
+    label: &'a Label,
+    range: Range<usize>,
+    position: Position,
+}
+
+impl Excerpt {
+    pub fn new(name: String, source: &Source, labels: &[Label], width: usize) -> Excerpt {
+        let mut lines: BTreeMap<usize, Vec<Placed>> = BTreeMap::new();
+        for label in labels {
+            let Range { start, end } = source.range(label.span);
+            let position = source.position(start);
+            let range = start..end.min(source.line(position.line).end).max(start + 1);
+            lines.entry(position.line).or_default().push(Placed { label, range, position });
+        }
+        let digits = lines.keys().next_back().map_or(1, |last| last.to_string().len());
+        let columns = width.saturating_sub(digits + GUTTER);
+
+        let mut excerpt = Excerpt { name, text: String::new(), blocks: vec![], marks: vec![] };
+        for (&line, placed) in &lines {
+            let start = excerpt.text.len();
+            let near = excerpt.blocks.pop_if(|block| line - block.lines.end < NEAR);
+            let block = near.unwrap_or(Block { range: start..start, lines: line..line });
+            for between in block.lines.end..line {
+                excerpt.push_row(source, between, &[], columns);
+            }
+            excerpt.push_row(source, line, placed, columns);
+            let range = block.range.start..excerpt.text.len();
+            excerpt.blocks.push(Block { range, lines: block.lines.start..line + 1 });
+        }
+        excerpt
+    }
+
+    fn push_row(&mut self, source: &Source, line: usize, placed: &[Placed], columns: usize) {
+        let mut anchors: Vec<usize> = placed.iter().map(|placed| placed.range.start).collect();
+        anchors.sort_unstable();
+        anchors.dedup();
+        let mut column = 0;
+        for glyph in window(source.text(), source.line(line), &anchors, columns) {
+            let start = self.text.len();
+            self.text.push_str(&glyph.shown);
+            let room = columns.saturating_sub(column + glyph.width() / 2 + POINTER);
+            self.underline(&glyph, start..self.text.len(), placed, room);
+            column += glyph.width();
+        }
+        self.text.push('\n');
+    }
+
+    /// Underlines `glyph` for the innermost label that covers it. The texts of all the labels that
+    /// start there hang from it, in `room` columns.
+    fn underline(&mut self, glyph: &Glyph, range: Range<usize>, placed: &[Placed], room: usize) {
+        let covering = placed.iter().filter(|placed| placed.range.contains(&glyph.offset));
+        let Some(innermost) = covering.clone().min_by_key(|placed| placed.range.len()) else {
+            return;
+        };
+        let wrap = |text| textwrap::fill(&prose(text), wrapping(room.max(NARROWEST_LABEL)));
+        let starting = covering.filter(|placed| placed.range.start == glyph.offset);
+        let texts: Vec<String> = starting.map(|placed| wrap(&placed.label.text)).collect();
+        let text = (!texts.is_empty()).then(|| texts.join(";\n"));
+        let role = innermost.label.role;
+        match self.marks.last_mut() {
+            Some(last)
+                if text.is_none()
+                    && last.range.end == range.start
+                    && (glyph.width() == 0 || last.text.is_none() && last.role == role) =>
+            {
+                last.range.end = range.end;
+            }
+            _ => self.marks.push(Mark { range, role, text, position: innermost.position }),
+        }
+    }
+}
+
+impl SourceCode for Excerpt {
+    /// miette asks with context for the lines of a box, and with none for the box's heading.
+    fn read_span<'a>(
+        &'a self,
+        span: &SourceSpan,
+        lines_before: usize,
+        _lines_after: usize,
+    ) -> Result<Box<dyn SpanContents<'a> + 'a>, MietteError> {
+        let offset = span.offset();
+        let found = if lines_before == 0 {
+            let mark = self.marks.iter().find(|mark| mark.range.contains(&offset));
+            mark.map(|mark| (&mark.range, mark.position.line, mark.position.column, 1))
+        } else {
+            let block = self.blocks.iter().find(|block| block.range.contains(&offset));
+            block.map(|block| (&block.range, block.lines.start, 1, block.lines.len()))
+        };
+        let (range, line, column, line_count) = found.ok_or(MietteError::OutOfBounds)?;
+        Ok(Box::new(MietteSpanContents::new_named(
+            self.name.clone(),
+            &self.text.as_bytes()[range.clone()],
+            range.clone().into(),
+            line - 1,
+            column - 1,
+            line_count,
+        )))
+    }
+}

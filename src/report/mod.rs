@@ -1,0 +1,28 @@
+//! Turns findings into text, for people and for programs. Nothing here touches the terminal.
+//!
+//! ```text
+//!   error[escape-by-cell]: `x` can escape its scope through a mutable cell
+//!    ╭─[a.qsc:2:20]                                  `error`, from an `excerpt` of `window`s
+//!    …
+//! a.qsc: rejected
+//!   types  accepted                                  `verdicts`, after `faults` has merged what
+//!   poly   rejected  decides                         the checks say of one mistake
+//!   …
+//! unsafe: running the generator confirms the fault   `conclusion`
+//! ```
+//!
+//! Whatever a user wrote passes through [`text`] on its way into any format.
+
+mod conclusion;
+mod error;
+mod excerpt;
+pub mod explain;
+mod faults;
+pub mod json;
+mod style;
+pub mod text;
+pub mod verdicts;
+mod window;
+
+pub use error::File;
+pub use style::Style;

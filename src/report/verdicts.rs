@@ -1,0 +1,103 @@
+//! What `qsc check` shows a person: the errors, a table of verdicts, and what they add up to.
+
+use super::conclusion::conclusions;
+use super::error::{File, is_primary};
+use super::faults::faults;
+use super::style::{Style, Tone};
+use super::text::{count, list, prose, visible};
+use crate::diagnostic::Diagnostic;
+use crate::pipeline::{Checker, Finding, Report, Status, Verdict};
+
+/// The report on the file called `name`. It is one line if there is nothing to compare or mend.
+pub fn render(name: &str, report: &Report, style: Style) -> String {
+    let (tone, answer) = answer(report.status());
+    let failed = report.status() == Status::Rejected && !report.rejects(report.decider);
+    let answer = style.paint(tone, if failed { Verdict::Failed.name() } else { answer });
+    let heading = format!("{}: {answer}", style.paint(Tone::Strong, &visible(name)));
+
+    let side_by_side = matches!(report.decider, Checker::Static(_));
+    if report.status() == Status::Accepted && !side_by_side {
+        return format!("{heading} ({})\n", checks_passed(report));
+    }
+
+    let faults = faults(report);
+    let mut out = File { name, source: &report.source }.errors(&faults, style);
+    if !faults.is_empty() {
+        out.push('\n');
+    }
+    out += &format!("{heading}\n");
+    for finding in &report.findings {
+        let remark = if side_by_side { remark(finding, report, &faults) } else { String::new() };
+        out += &row(finding, &remark, report, style);
+    }
+    for conclusion in conclusions(report) {
+        let lead = format!("{}: ", style.paint(conclusion.tone, conclusion.keyword));
+        out += &style.paragraph(&lead, 2, &prose(&conclusion.text));
+    }
+    out
+}
+
+/// The last line of a check of several files.
+pub fn totals(statuses: &[Status], style: Style) -> String {
+    let mut sorted = statuses.to_vec();
+    sorted.sort_unstable();
+    let groups = sorted.chunk_by(|a, b| a == b).map(|group| {
+        let (tone, answer) = answer(group[0]);
+        style.paint(tone, &format!("{} {answer}", group.len()))
+    });
+    format!("{}: {}\n", count(statuses.len(), "file"), groups.collect::<Vec<_>>().join(", "))
+}
+
+fn answer(status: Status) -> (Tone, &'static str) {
+    match status {
+        Status::Accepted => (Tone::Good, "accepted"),
+        Status::Rejected => (Tone::Bad, "rejected"),
+        Status::Usage => (Tone::Bad, "unreadable"),
+        Status::Undecided => (Tone::Doubtful, "undecided"),
+        Status::Internal => (Tone::Bad, "internal error"),
+    }
+}
+
+fn checks_passed(report: &Report) -> String {
+    use crate::pipeline::Dynamic::Naive;
+    match report.decider {
+        Checker::Types | Checker::Dynamic(Naive) => "types only; scope was not checked".to_owned(),
+        _ => list(report.verdicts().map(|(checker, _)| checker)),
+    }
+}
+
+fn row(finding: &Finding, remark: &str, report: &Report, style: Style) -> String {
+    const NAME: usize = "scoped".len();
+    let verdict = report.verdicts().map(|(_, verdict)| verdict.name().len()).max().unwrap_or(0);
+    // Only a verdict that bears on the answer looks like an error.
+    let harmless = finding.verdict == Verdict::Rejected && report.status() == Status::Accepted;
+    let tone = if harmless { Tone::Doubtful } else { finding.verdict.into() };
+    let lead =
+        format!("  {:NAME$}  {}", finding.checker, style.paint(tone, finding.verdict.name()));
+    if remark.is_empty() {
+        return lead + "\n";
+    }
+    let padding = " ".repeat(verdict - finding.verdict.name().len() + 2);
+    style.paragraph(&(lead + &padding), NAME + verdict + 6, &prose(remark))
+}
+
+/// What a row adds to its verdict: above all, the place and gist of a rejection that is not among
+/// the `faults` drawn in full.
+fn remark(finding: &Finding, report: &Report, faults: &[Diagnostic]) -> String {
+    if finding.checker == report.decider {
+        return "decides the exit status".to_owned();
+    }
+    let drawn = !faults.is_empty() && report.rejects(Checker::LAZY);
+    match finding.diagnostics.split_first() {
+        Some((first, rest)) if finding.verdict == Verdict::Rejected && !drawn => {
+            let primary = first.labels.iter().find(|label| is_primary(label.role));
+            let place = primary.or(first.labels.first()).map(|label| {
+                let start = report.source.start(label.span);
+                format!("{}:{} ", start.line, start.column)
+            });
+            let more = (!rest.is_empty()).then(|| format!(" (and {} more)", rest.len()));
+            format!("{}{}{}", place.unwrap_or_default(), first.message, more.unwrap_or_default())
+        }
+        _ => finding.remark.clone().unwrap_or_default(),
+    }
+}

@@ -1,0 +1,112 @@
+//! One source line, cut to fit the screen around the places that are labelled.
+//!
+//! With anchors at `a` and `b`, a line of any length becomes `…before a after…before b after…`.
+//! The work done is bounded by the width of the window, not by the length of the line.
+
+use std::ops::Range;
+
+use unicode_width::UnicodeWidthStr;
+
+use super::text::visible_char;
+
+/// What is shown for one character, or for a stretch that is left out.
+#[derive(Clone, Debug)]
+pub struct Glyph {
+    /// The offset in the source at which it starts.
+    pub offset: usize,
+    pub shown: String,
+}
+
+const TAB: &str = "    ";
+
+/// The columns that stay free to the right of the last anchor, for the text of its label.
+const LABEL_ROOM: usize = 24;
+
+/// The least that is kept of the text between two anchors.
+const NARROWEST_GAP: usize = 4;
+
+impl Glyph {
+    fn new(offset: usize, c: char) -> Glyph {
+        Glyph { offset, shown: if c == '\t' { TAB.to_owned() } else { visible_char(c) } }
+    }
+
+    fn ellipsis(offset: usize) -> Glyph {
+        Glyph::new(offset, '…')
+    }
+
+    pub fn width(&self) -> usize {
+        self.shown.width()
+    }
+}
+
+fn width(glyphs: &[Glyph]) -> usize {
+    glyphs.iter().map(Glyph::width).sum()
+}
+
+/// A stretch of one line.
+struct Stretch<'a> {
+    text: &'a str,
+    offset: usize,
+}
+
+impl Stretch<'_> {
+    fn glyphs(&self) -> impl DoubleEndedIterator<Item = Glyph> {
+        self.text.char_indices().map(|(at, c)| Glyph::new(self.offset + at, c))
+    }
+
+    /// As many of `glyphs` as fit in `columns`, though at least one.
+    fn take(glyphs: impl Iterator<Item = Glyph>, columns: usize) -> Vec<Glyph> {
+        // Combining marks take no columns, so the count of glyphs is bounded as well.
+        let mut used = 0;
+        let fits = |(index, glyph): &(usize, Glyph)| {
+            used += glyph.width();
+            *index == 0 || used <= columns
+        };
+        glyphs.take(4 * columns + 1).enumerate().take_while(fits).map(|(_, glyph)| glyph).collect()
+    }
+
+    /// The whole stretch, if it fits in `columns`.
+    fn whole(&self, columns: usize) -> Option<Vec<Glyph>> {
+        let glyphs = Self::take(self.glyphs(), columns);
+        self.glyphs().nth(glyphs.len()).is_none().then_some(glyphs)
+    }
+
+    /// The stretch in `columns`, of which `head` go to its start if some must be left out.
+    fn fit(&self, columns: usize, head: usize) -> Vec<Glyph> {
+        self.whole(columns).unwrap_or_else(|| {
+            let some = |columns| if columns == 0 { 0 } else { usize::MAX };
+            let tail = columns.saturating_sub(head + 1);
+            let mut glyphs = Self::take(self.glyphs().take(some(head)), head);
+            let cut = self.glyphs().nth(glyphs.len()).map_or(self.offset, |glyph| glyph.offset);
+            let after_cut = self.glyphs().rev().take_while(|glyph| glyph.offset > cut);
+            glyphs.push(Glyph::ellipsis(cut));
+            glyphs.extend(Self::take(after_cut.take(some(tail)), tail).into_iter().rev());
+            glyphs
+        })
+    }
+}
+
+/// The bytes `line` of `text` in about `columns` columns. A glyph starts at each of `anchors`,
+/// which are sorted, and the last glyph is a space that stands for the end of the line.
+pub fn window(text: &str, line: Range<usize>, anchors: &[usize], columns: usize) -> Vec<Glyph> {
+    let stretch = |from: usize, to: usize| Stretch { text: &text[from..to], offset: from };
+    let starts = std::iter::once(&line.start).chain(anchors);
+    let gaps: Vec<Stretch> = starts.zip(anchors).map(|(&from, &to)| stretch(from, to)).collect();
+
+    // The gaps before the anchors share a budget, and the widest are the first to be cut.
+    let budget = columns.saturating_sub(LABEL_ROOM);
+    let widths: Vec<usize> =
+        gaps.iter().map(|gap| gap.whole(budget).map_or(budget + 1, |all| width(&all))).collect();
+    let fits = |&cap: &usize| widths.iter().map(|&width| width.min(cap)).sum::<usize>() <= budget;
+    let cap = (NARROWEST_GAP..=budget).rfind(fits).unwrap_or(NARROWEST_GAP);
+
+    let mut glyphs = Vec::new();
+    for (index, gap) in gaps.iter().enumerate() {
+        glyphs.extend(gap.fit(cap, if index == 0 { 0 } else { cap / 2 }));
+    }
+    let left = columns.saturating_sub(width(&glyphs)).max(NARROWEST_GAP);
+    let last = anchors.last().copied().unwrap_or(line.start);
+    glyphs.extend(stretch(last, line.end).fit(left, left - 1));
+    glyphs.push(Glyph::new(line.end, ' '));
+    glyphs
+}

@@ -1,0 +1,126 @@
+//! `cargo bench`: measures the release binary, and prints each target with its ratio.
+//!
+//! It needs GNU time, and `ocamlc` for the first target. `cargo bench -- --quick` divides every size
+//! by 100, which tries the benchmark out but says nothing about the targets.
+
+mod measure;
+mod workloads;
+
+use std::io;
+use std::process::ExitCode;
+
+use measure::{Bench, Cost};
+use workloads::Workload::{self, *};
+
+const STATIC: &str = "qsc check --classifiers --static-only";
+const UNCHECKED: &str = "qsc check --dynamic none";
+const CHECK: &str = "qsc check";
+const MANY_BINDERS: [Workload; 3] = [Deep, Insert, Perform];
+
+/// A figure, or why there is none, and the most that it may be.
+struct Target {
+    name: String,
+    figure: Result<f64, String>,
+    most: f64,
+    unit: &'static str,
+}
+
+/// What a ratio compares.
+#[derive(Clone, Copy)]
+struct Quantity(&'static str, fn(Cost) -> f64);
+
+const TIME: Quantity = Quantity("time", |cost| cost.seconds);
+const MEMORY: Quantity = Quantity("memory", |cost| cost.megabytes);
+const OUTPUT: Quantity = Quantity("output", |cost| cost.output_bytes);
+
+type Pair = [Result<Cost, String>; 2];
+
+fn ratio(name: &str, [of, to]: &Pair, Quantity(quantity, read): Quantity, most: f64) -> Target {
+    let figure = of.clone().and_then(|of| Ok(read(of) / read(to.clone()?)));
+    Target { name: format!("{name}: {quantity}"), figure, most, unit: "×" }
+}
+
+/// Ten times the size may cost at most `most` times each of `quantities`.
+fn growth(
+    bench: &mut Bench,
+    (workload, size, command): (Workload, usize, &'static str),
+    quantities: &[Quantity],
+    most: f64,
+) -> Vec<Target> {
+    let name = format!("{} {size} → {}, {}", workload.name(), size * 10, &command["qsc ".len()..]);
+    let pair = [size * 10, size].map(|size| bench.cost(workload, size, command));
+    quantities.iter().map(|&quantity| ratio(&name, &pair, quantity, most)).collect()
+}
+
+fn static_checking(bench: &mut Bench) -> Vec<Target> {
+    let ocamlc = bench.cost(WideOcaml, 100_000, "ocamlc -stop-after typing");
+    let pair = [bench.cost(Wide, 100_000, STATIC), ocamlc];
+    let name = "wide 100000, against ocamlc";
+    let mut targets = vec![ratio(name, &pair, TIME, 0.2), ratio(name, &pair, MEMORY, 0.5)];
+    targets.extend(growth(bench, (Wide, 10_000, STATIC), &[TIME, MEMORY], 13.0));
+    targets.extend(growth(bench, (Layers, 1_000, STATIC), &[TIME, MEMORY], 13.0));
+    targets
+}
+
+fn few_binders(bench: &mut Bench) -> Vec<Target> {
+    let mut targets = Vec::new();
+    for (check, command) in [("eager", "qsc check --dynamic eager"), ("c4c", CHECK)] {
+        let pair = [command, UNCHECKED].map(|command| bench.cost(Tree, 1_000_000, command));
+        let name = format!("tree 1000000, {check}");
+        targets.push(ratio(&format!("{name} against none"), &pair, TIME, 1.3));
+        let figure = pair[0].clone().map(|cost| cost.megabytes);
+        targets.push(Target { name: format!("{name}: memory"), figure, most: 300.0, unit: " MB" });
+    }
+    targets
+}
+
+fn many_binders(bench: &mut Bench, workload: Workload) -> Vec<Target> {
+    let mut targets = Vec::new();
+    for command in [CHECK, "qsc check --classifiers"] {
+        targets.extend(growth(bench, (workload, 10_000, command), &[TIME, MEMORY], 15.0));
+    }
+    let pair = [CHECK, UNCHECKED].map(|command| bench.cost(workload, 100_000, command));
+    targets.push(ratio(&format!("{} 100000, c4c against none", workload.name()), &pair, TIME, 2.0));
+
+    // Output that is linear in size still gains a digit in each renamed variable.
+    targets.extend(growth(bench, (workload, 100_000, "qsc expand"), &[OUTPUT], 12.0));
+    let figure = bench.cost(workload, 1_000_000, "qsc run").map(|cost| cost.seconds);
+    let name = format!("{} 1000000, run: finishes", workload.name());
+    targets.push(Target { name, figure, most: f64::INFINITY, unit: " s" });
+    targets
+}
+
+impl Target {
+    fn is_met(&self) -> bool {
+        self.figure.as_ref().is_ok_and(|&figure| figure <= self.most)
+    }
+
+    fn row(&self) -> String {
+        let Target { name, most, unit, .. } = self;
+        let figure = self.figure.clone().map_or_else(|why| why, |n| format!("{n:.2}{unit}"));
+        let most = if most.is_finite() { format!("{most}{unit}") } else { String::new() };
+        format!("| {name} | {figure} | {most} | {} |", if self.is_met() { "yes" } else { "NO" })
+    }
+}
+
+fn main() -> io::Result<ExitCode> {
+    let given = |flag| std::env::args().any(|argument| argument == flag);
+    // `cargo test --all-targets` runs this too, on an unoptimised binary and without `--bench`.
+    if !given("--bench") {
+        return Ok(ExitCode::SUCCESS);
+    }
+    let mut bench = Bench::new(if given("--quick") { 100 } else { 1 })?;
+    let mut targets = static_checking(&mut bench);
+    targets.extend(few_binders(&mut bench));
+    targets
+        .extend(MANY_BINDERS.into_iter().flat_map(|workload| many_binders(&mut bench, workload)));
+
+    if given("--quick") {
+        println!("\nEvery size was a hundredth of that named below.");
+    }
+    println!("\n| target | measured | at most | met |\n| --- | --- | --- | --- |");
+    targets.iter().for_each(|target| println!("{}", target.row()));
+    let met = targets.iter().filter(|target| target.is_met()).count();
+    println!("\n{met} of {} targets met", targets.len());
+    Ok(if met == targets.len() { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+}
