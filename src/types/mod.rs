@@ -4,12 +4,16 @@
 //! `(unit -> int expr) -> int expr` by unification. The second finds, by inclusion, that `twice`
 //! performs whatever `f` does.
 
+mod effects;
 mod infer;
 mod print;
 mod shape;
+mod variance;
 
+pub use effects::Effects;
 pub use print::{Decoration, TypePrinter};
 pub use shape::{Shape, ShapeId, Shapes, TypeVar};
+pub use variance::{Variance, Variances};
 
 use crate::diagnostic::Diagnostic;
 use crate::limits::Limits;
@@ -22,12 +26,12 @@ pub struct Typing {
     pub effects: Effects,
 }
 
-/// The effect sets of the top-level variables.
-#[derive(Debug, Default)]
-pub struct Effects {}
-
 /// Infers the types of `program`, or reports the first error of each item that has one.
 pub fn infer(program: &Program, limits: &Limits) -> Result<Typing, Vec<Diagnostic>> {
     let shapes = infer::shapes(program, limits)?;
-    Ok(Typing { shapes, effects: Effects::default() })
+    let effects = effects::infer(program, &shapes, limits)?;
+    Ok(Typing { shapes, effects })
 }
+
+#[cfg(test)]
+mod tests;

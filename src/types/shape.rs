@@ -3,6 +3,7 @@
 
 use index_vec::{IndexVec, define_index_type};
 use rustc_hash::FxHashMap;
+use smallvec::{SmallVec, smallvec};
 
 use crate::program::{Base, CellKind, ConstructorId, DeclId, ExprId, OperationId, VarId};
 
@@ -38,4 +39,16 @@ pub struct Shapes {
     /// For the value of each binding that passes the value restriction, the variables (perhaps
     /// none) that it generalises. The values of one `let rec` all list those of the whole group.
     pub generalised: FxHashMap<ExprId, Box<[TypeVar]>>,
+}
+
+impl Shape {
+    /// Its immediate parts, left to right.
+    pub fn parts(&self) -> SmallVec<[ShapeId; 4]> {
+        match self {
+            Shape::Var(_) | Shape::Parameter(_) | Shape::Base(_) => SmallVec::new(),
+            Shape::Tuple(parts) | Shape::Data(_, parts) => SmallVec::from_slice(parts),
+            Shape::Arrow(a, b) | Shape::Continuation(a, b) => smallvec![*a, *b],
+            Shape::Code(part) | Shape::Cell(_, part) => smallvec![*part],
+        }
+    }
 }
