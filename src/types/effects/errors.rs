@@ -9,7 +9,7 @@ use super::Pass;
 use super::graph::SinkId;
 use crate::diagnostic::{Diagnostic, ErrorCode, Role};
 use crate::program::{
-    ClauseKind, ExprId, ExprKind, Level, OperationId, Program, TypeExprId, TypeExprKind,
+    ClauseKind, ExprId, ExprKind, Level, OperationId, PatternId, Program, TypeExprId, TypeExprKind,
 };
 use crate::span::Span;
 
@@ -160,10 +160,13 @@ impl Pass<'_> {
         let ExprKind::Handle(_, handler) = &self.program.exprs[enclosing.expr].kind else {
             return None;
         };
-        let clause = handler.clauses.iter().find(
-            |clause| matches!(clause.kind, ClauseKind::Effect { operation: own, .. } if own == operation),
-        )?;
-        let span = self.program.patterns[clause.case.pattern].span;
+        let span_of = |pattern: PatternId| self.program.patterns[pattern].span;
+        let span = handler.clauses.iter().find_map(|clause| match clause.kind {
+            ClauseKind::Effect { operation: own, continuation } if own == operation => {
+                Some(span_of(clause.case.pattern).to(span_of(continuation)))
+            }
+            _ => None,
+        })?;
         Some((enclosing, span, handler.covered_operations.contains(&operation)))
     }
 

@@ -25,7 +25,7 @@ fn errors(sources: &[&str]) -> String {
 
 #[test]
 fn staging_mistakes_name_the_fix() {
-    insta::assert_snapshot!(errors(&[
+    let errors = errors(&[
         "let x = $(1 + 2)",
         "macro f c = << $c * 2 >> let x = $(f 3)",
         "macro x = <<1>> + 2",
@@ -35,12 +35,13 @@ fn staging_mistakes_name_the_fix() {
         "macro x = lift [1]",
         "macro x = lift <<1>>",
         "macro half = <<0.5>> let x = $half + 1",
-    ]));
+    ]);
+    insta::assert_snapshot!(errors);
 }
 
 #[test]
 fn ordinary_mistakes_land_on_the_culprit() {
-    insta::assert_snapshot!(errors(&[
+    let errors = errors(&[
         "let x = 1.0 + 2.0",
         "let x = 1 *. 2.0",
         "let add a b = a + b let x = print_int (add 1)",
@@ -54,12 +55,13 @@ fn ordinary_mistakes_land_on_the_culprit() {
         "effect A : unit -> int let x = try 0 with effect A (), k -> k 1",
         "effect A : unit -> int let f () = perform (A 1)",
         "type t = A let a = A type t = B let b = a = B",
-    ]));
+    ]);
+    insta::assert_snapshot!(errors);
 }
 
 #[test]
 fn effect_errors_show_both_ends() {
-    insta::assert_snapshot!(errors(&[
+    let errors = errors(&[
         "effect A : unit -> int let ask () = perform (A ()) let x = 1 + ask ()",
         "effect A : unit -> int macro x = perform (A ())",
         "effect A : unit -> int let x = try $(lift (perform (A ()))) with effect A (), k -> 0",
@@ -68,5 +70,6 @@ fn effect_errors_show_both_ends() {
         "effect A : int -> int let f = try fun n -> perform (A n) with effect A _, k -> abs let x = f 1",
         "effect A : unit -> int type t = T of (unit -> int) let x = T (fun () -> perform (A ()))",
         "effect A : unit -> int type t = T of int expr macro x = T << perform (A ()) >>",
-    ]));
+    ]);
+    insta::assert_snapshot!(errors);
 }
