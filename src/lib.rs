@@ -7,11 +7,15 @@ mod code;
 
 mod diagnostic;
 
+mod elaborate;
+
 mod env;
 
 mod escape;
 
 mod limits;
+
+mod machine;
 
 mod names;
 

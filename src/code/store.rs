@@ -56,6 +56,15 @@ pub enum Code<'a> {
     Scope { params: &'a [Param], body: &'a [CodeId] },
 }
 
+impl<'a> Code<'a> {
+    pub fn children(self) -> &'a [CodeId] {
+        match self {
+            Code::Var { .. } | Code::Lifted(_) => &[],
+            Code::Form { parts: children, .. } | Code::Scope { body: children, .. } => children,
+        }
+    }
+}
+
 /// All the code of one run, and its parameters, which are the paper's U.
 #[derive(Debug, Default)]
 pub struct Store {
@@ -64,6 +73,7 @@ pub struct Store {
     bound: Vec<Param>,
     literals: IndexVec<LiteralId, Literal>,
     binders: IndexVec<Param, VarId>,
+    string_bytes: usize,
 }
 
 impl Store {
@@ -82,6 +92,9 @@ impl Store {
     }
 
     pub fn lifted(&mut self, literal: Literal) -> CodeId {
+        if let Literal::String(bytes) = &literal {
+            self.string_bytes += bytes.len();
+        }
         let literal = self.literals.push(literal);
         self.nodes.push(Node::Lifted(literal))
     }
@@ -97,6 +110,26 @@ impl Store {
         self.nodes.push(Node::Scope(params, body))
     }
 
+    /// Nodes are numbered in the order in which they were built, so children come first.
+    pub fn node_count(&self) -> usize {
+        self.nodes.len()
+    }
+
+    pub fn param_count(&self) -> usize {
+        self.binders.len()
+    }
+
+    /// The memory that it takes.
+    pub fn bytes(&self) -> usize {
+        size_of_val(&self.nodes.raw[..])
+            + size_of_val(&self.children[..])
+            + size_of_val(&self.bound[..])
+            + size_of_val(&self.literals.raw[..])
+            + size_of_val(&self.binders.raw[..])
+            + self.string_bytes
+    }
+
+    #[inline]
     pub fn get(&self, code: CodeId) -> Code<'_> {
         match self.nodes[code] {
             Node::Var(param, source) => Code::Var { param, source },

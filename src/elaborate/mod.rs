@@ -1,0 +1,99 @@
+//! From a program to the core calculus, with the dynamic check as the parameter.
+//!
+//! Under the eager check, `<< fun x -> $e >>` becomes
+//!
+//! ```text
+//! do x ← mkvar in check(dlet(x, do body ← e in return Lam(x, body)))
+//! ```
+//!
+//! C4C has `check_M` for `check`. The lazy check has neither `check` nor `dlet` inside a quote.
+
+mod builder;
+pub mod core;
+mod items;
+mod plain;
+mod quoted;
+
+use self::builder::Builder;
+use self::core::{Core, Muted};
+use crate::code::Generated;
+use crate::program::{ExprId, Program, VarId};
+
+/// A dynamic check for scope extrusion.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Check {
+    /// No check at all.
+    Naive,
+    /// Checks the result of each top-level splice.
+    Lazy,
+    /// Also checks each piece of code as it is built.
+    Eager,
+    /// As eager, but excuses a variable that a captured continuation may yet bind.
+    C4c,
+}
+
+/// What an elaboration adds to the naive one.
+#[derive(Clone, Copy, Debug)]
+pub struct Plan {
+    /// A `dlet` for each binder outside the top-level splices (c-mode).
+    pub declares_outer: bool,
+    /// A `dlet` for each binder in a quote (q-mode).
+    pub declares_quoted: bool,
+    /// The check after each top-level splice.
+    pub after_splice: Option<Muted>,
+    /// The check on each construct in a quote.
+    pub in_quotes: Option<Muted>,
+}
+
+impl Plan {
+    /// Every `dlet` and no check: the run on which extrusion itself can be seen.
+    pub const OBSERVED: Plan =
+        Plan { declares_outer: true, declares_quoted: true, after_splice: None, in_quotes: None };
+}
+
+impl From<Check> for Plan {
+    fn from(check: Check) -> Plan {
+        let everywhere = |muted| Plan { after_splice: muted, in_quotes: muted, ..Plan::OBSERVED };
+        match check {
+            Check::Naive => {
+                Plan { declares_outer: false, declares_quoted: false, ..Plan::OBSERVED }
+            }
+            Check::Lazy => Plan {
+                declares_quoted: false,
+                after_splice: Some(Muted::Counted),
+                ..Plan::OBSERVED
+            },
+            Check::Eager => everywhere(Some(Muted::Counted)),
+            Check::C4c => everywhere(Some(Muted::Excused)),
+        }
+    }
+}
+
+/// Why generated code cannot be run.
+#[derive(Clone, Copy, Debug)]
+pub enum Unrunnable {
+    /// The occurrence `at` has no instance of its `binder` around it.
+    Unbound { binder: VarId, at: ExprId },
+    /// Written out as a tree, the code had filled the memory when it came to this expression.
+    TooLarge(ExprId),
+}
+
+/// The generator: a core program that runs the macros and builds the code of the `let` items.
+pub fn generator(program: &Program, plan: Plan) -> Core {
+    let mut builder = Builder::new(program, plan, None, usize::MAX);
+    builder.library();
+    builder.generator_items();
+    builder.core
+}
+
+/// The core program that does what `generated` says, in at most `max_bytes`.
+pub fn runnable(
+    program: &Program,
+    generated: &Generated,
+    max_bytes: usize,
+) -> Result<Core, Unrunnable> {
+    let mut builder = Builder::new(program, Check::Naive.into(), Some(&generated.store), max_bytes);
+    builder.library();
+    builder.generated_items(&generated.items);
+    builder.failure.map_or(Ok(builder.core), Err)
+}

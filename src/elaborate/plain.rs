@@ -1,0 +1,261 @@
+//! s-mode: terms that run now, whether they come from a macro or from generated code.
+//!
+//! The paper's elaboration is the identity here. Ours also names each operand, from left to right:
+//! `f (g x) + 1` becomes `do a ← (do b ← g x in f b) in a + 1`.
+
+use smallvec::SmallVec;
+
+use super::builder::{Builder, Hole, Mode, Name, Node, Piece};
+use super::core::{Atom, Case, Function, Row, Slot, Term, TermId};
+use crate::program::{self, Bindings, ClauseKind, ExprKind, PatternId, PatternKind, VarId};
+
+/// The children of `pieces`, in order.
+fn children(pieces: &[Piece]) -> impl Iterator<Item = Node> + '_ {
+    pieces.iter().flat_map(|piece| piece.body.iter().copied())
+}
+
+/// The slots from `first` on.
+fn slots(first: Slot) -> impl Iterator<Item = Atom> {
+    (first.index()..).map(|slot| Atom::Local(Slot::new(slot)))
+}
+
+impl Builder<'_> {
+    /// ⟦node⟧ in s-mode.
+    pub(super) fn plain(&mut self, node: Node, mut at: Hole) {
+        let construct = self.construct(node);
+        self.source = construct.unwrap_or(self.core.sources[at.term]);
+        if let Some(atom) = self.atom(node) {
+            return self.fill(at, Term::Return(atom));
+        }
+        let Some(expr) = construct else { return };
+        let pieces = self.pieces(node);
+        let nodes: SmallVec<[Node; 3]> = children(&pieces).collect();
+        let at = &mut at;
+        let term = match (&self.program.exprs[expr].kind, &nodes[..]) {
+            // ⟦<<e>>⟧s = ⟦e⟧q
+            (ExprKind::Quote(_), &[inner]) => return self.later(inner, Mode::Quoted, *at),
+            (ExprKind::Annotated(..), &[inner]) => return self.later(inner, Mode::Plain, *at),
+            (ExprKind::Fun(cases), _) => self.lambda(cases, &pieces, at.next),
+            (ExprKind::Apply { .. }, &[function, argument]) => {
+                Term::Apply(self.operand(function, at), self.operand(argument, at))
+            }
+            (ExprKind::Pipe { .. }, &[argument, function]) => {
+                let argument = self.operand(argument, at);
+                Term::Apply(self.operand(function, at), argument)
+            }
+            (ExprKind::Let(bindings, _), [values @ .., body]) => {
+                let names = pieces.last().map_or(&[][..], |scope| &scope.binders);
+                let meanings = self.bindings(bindings, names, values, at);
+                return self.scoped(names, meanings, |this| this.later(*body, Mode::Plain, *at));
+            }
+            (ExprKind::Sequence(_), [before @ .., last]) => {
+                for &node in before {
+                    let first = self.subterm(node, at);
+                    self.enter(at, |rest| Term::Then(first, rest));
+                }
+                return self.later(*last, Mode::Plain, *at);
+            }
+            (ExprKind::Perform(operation, _), &[argument]) => {
+                Term::Perform(*operation, self.operand(argument, at))
+            }
+            (ExprKind::Continue { .. }, &[continuation, argument]) => {
+                Term::Continue(self.operand(continuation, at), self.operand(argument, at))
+            }
+            (ExprKind::Handle(_, handler), &[body, ..]) => {
+                let clauses = handler.clauses.iter().map(|clause| (clause.kind, clause.case));
+                Term::Handle(self.subterm(body, at), self.cases(clauses, &pieces[1..], at.next))
+            }
+            (ExprKind::Match(_, cases), &[scrutinee, ..]) => {
+                let scrutinee = self.operand(scrutinee, at);
+                self.matching(scrutinee, cases, &pieces[1..], at.next)
+            }
+            (ExprKind::If { .. }, &[condition, then]) => {
+                let otherwise = self.leaf(Term::Return(Atom::Unit));
+                Term::If(self.operand(condition, at), self.subterm(then, at), otherwise)
+            }
+            (ExprKind::If { .. }, &[condition, then, otherwise]) => {
+                let condition = self.operand(condition, at);
+                Term::If(condition, self.subterm(then, at), self.subterm(otherwise, at))
+            }
+            (ExprKind::And(..), &[left, right]) => {
+                let no = self.leaf(Term::Return(Atom::Bool(false)));
+                Term::If(self.operand(left, at), self.subterm(right, at), no)
+            }
+            (ExprKind::Or(..), &[left, right]) => {
+                let yes = self.leaf(Term::Return(Atom::Bool(true)));
+                Term::If(self.operand(left, at), yes, self.subterm(right, at))
+            }
+            (ExprKind::For { index, direction, .. }, &[from, to, body]) => {
+                let bounds = self.operands(&[from, to], at);
+                let body = self.under(&pieces[2].binders, body, at.next);
+                Term::For { name: self.sole_variable(*index), bounds, direction: *direction, body }
+            }
+            (ExprKind::While { .. }, &[condition, body]) => {
+                Term::While(self.subterm(condition, at), self.subterm(body, at))
+            }
+            (ExprKind::Primitive(primitive, _), _) => {
+                Term::Primitive(*primitive, self.operands(&nodes, at))
+            }
+            (ExprKind::Construct(constructor, _), &[argument]) => {
+                Term::Construct(*constructor, self.operand(argument, at))
+            }
+            (ExprKind::Tuple(_), _) => Term::Tuple(self.operands(&nodes, at)),
+            (ExprKind::List(_), _) => Term::List(self.operands(&nodes, at)),
+            (ExprKind::Array(_), _) => Term::Array(self.operands(&nodes, at)),
+            // Levels rule out a splice here, and `parts` gives each construct its children.
+            _ => Term::Err,
+        };
+        self.fill(*at, term);
+    }
+
+    fn subterm(&mut self, node: Node, at: &Hole) -> TermId {
+        self.child(node, Mode::Plain, at.next)
+    }
+
+    /// `node` as an atom, after a `do` if it needs one.
+    fn operand(&mut self, node: Node, at: &mut Hole) -> Atom {
+        self.atom(node).unwrap_or_else(|| {
+            let bound = self.subterm(node, at);
+            self.bind(at, None, bound)
+        })
+    }
+
+    fn operands(&mut self, nodes: &[Node], at: &mut Hole) -> Row<Atom> {
+        let atoms: SmallVec<[Atom; 3]> = nodes.iter().map(|&node| self.operand(node, at)).collect();
+        self.atoms(&atoms)
+    }
+
+    /// `body` under one new binder, which has at most one name.
+    fn under(&mut self, name: &[Name], body: Node, slot: Slot) -> TermId {
+        self.scoped(name, slots(slot), |this| this.child(body, Mode::Plain, slot + 1))
+    }
+
+    fn lambda(&mut self, cases: &[program::Case], pieces: &[Piece], slot: Slot) -> Term {
+        if let ([case], [Piece { binders, body }]) = (cases, pieces)
+            && let [body] = body[..]
+            && self.needs_no_match(case.pattern)
+        {
+            let name = self.sole_variable(case.pattern);
+            return Term::Lambda { name, body: self.under(binders, body, slot) };
+        }
+        let body = self.matching(Atom::Local(slot), cases, pieces, slot + 1);
+        Term::Lambda { name: None, body: self.leaf(body) }
+    }
+
+    fn matching(
+        &mut self,
+        of: Atom,
+        cases: &[program::Case],
+        pieces: &[Piece],
+        next: Slot,
+    ) -> Term {
+        let cases = cases.iter().map(|&case| (ClauseKind::Return, case));
+        Term::Match(of, self.cases(cases, pieces, next))
+    }
+
+    fn cases(
+        &mut self,
+        cases: impl Iterator<Item = (ClauseKind, program::Case)>,
+        pieces: &[Piece],
+        next: Slot,
+    ) -> Row<Case> {
+        let mut row: SmallVec<[Case; 2]> = SmallVec::new();
+        for ((kind, case), piece) in cases.zip(pieces) {
+            let mut binders = self.program.pattern_vars(case.pattern);
+            if let ClauseKind::Effect { continuation, .. } = kind {
+                binders.extend(self.program.pattern_vars(continuation));
+            }
+            let inside = next + binders.len();
+            let mut terms: SmallVec<[TermId; 2]> =
+                self.scoped(&piece.binders, slots(next), |this| {
+                    piece.body.iter().map(|&node| this.child(node, Mode::Plain, inside)).collect()
+                });
+            let Some(body) = terms.pop() else { continue };
+            let binders = Row::push(&mut self.core.binders, &binders);
+            row.push(Case { kind, pattern: case.pattern, binders, guard: terms.pop(), body });
+        }
+        Row::push(&mut self.core.cases, &row)
+    }
+
+    /// Writes `let [rec] p = v and … in` at `at`, and moves `at` to the body. Returns what each of
+    /// `names`, the variables bound, means there.
+    pub(super) fn bindings(
+        &mut self,
+        bindings: &Bindings,
+        names: &[Name],
+        values: &[Node],
+        at: &mut Hole,
+    ) -> SmallVec<[Atom; 2]> {
+        if bindings.recursive {
+            return self.recursive(bindings, names, values, at);
+        }
+        let mut meanings = SmallVec::new();
+        for (binding, &value) in bindings.bindings.iter().zip(values) {
+            let (pattern, bound) = (binding.pattern, self.subterm(value, at));
+            let name = self.sole_variable(pattern);
+            let value = self.bind(at, name, bound);
+            if self.needs_no_match(pattern) {
+                meanings.extend(name.map(|_| value));
+                continue;
+            }
+            let vars = self.program.pattern_vars(pattern);
+            meanings.extend(slots(at.next).take(vars.len()));
+            let rest = self.hole(at.next + vars.len());
+            let binders = Row::push(&mut self.core.binders, &vars);
+            let case =
+                Case { kind: ClauseKind::Return, pattern, binders, guard: None, body: rest.term };
+            let cases = Row::push(&mut self.core.cases, &[case]);
+            self.fill(std::mem::replace(at, rest), Term::Match(value, cases));
+        }
+        meanings
+    }
+
+    fn recursive(
+        &mut self,
+        bindings: &Bindings,
+        names: &[Name],
+        values: &[Node],
+        at: &mut Hole,
+    ) -> SmallVec<[Atom; 2]> {
+        let group = at.next;
+        let holes: SmallVec<[Hole; 2]> = values.iter().map(|_| self.hole(group + 1)).collect();
+        let meanings: SmallVec<[Atom; 2]> =
+            holes.iter().map(|hole| Atom::Recursive { group, function: hole.term }).collect();
+        self.scoped(names, meanings.iter().copied(), |this| {
+            for (&value, &hole) in values.iter().zip(&holes) {
+                this.later(value, Mode::Plain, hole);
+            }
+        });
+        let functions: SmallVec<[Function; 2]> = (self.program.bound_by(bindings).into_iter())
+            .zip(&holes)
+            .map(|(name, hole)| Function { name, lambda: hole.term })
+            .collect();
+        let functions = Row::push(&mut self.core.functions, &functions);
+        let body = self.hole(group + 1);
+        self.fill(std::mem::replace(at, body), Term::Rec(functions, body.term));
+        meanings
+    }
+
+    fn bare(&self, mut pattern: PatternId) -> &PatternKind {
+        while let PatternKind::Annotated(inner, _) = self.program.patterns[pattern].kind {
+            pattern = inner;
+        }
+        &self.program.patterns[pattern].kind
+    }
+
+    fn sole_variable(&self, pattern: PatternId) -> Option<VarId> {
+        match self.bare(pattern) {
+            PatternKind::Var(var) => Some(*var),
+            _ => None,
+        }
+    }
+
+    /// Whether `pattern` is a variable, `_` or `()`.
+    fn needs_no_match(&self, pattern: PatternId) -> bool {
+        use program::Literal::Unit;
+        matches!(
+            self.bare(pattern),
+            PatternKind::Var(_) | PatternKind::Wildcard | PatternKind::Literal(Unit)
+        )
+    }
+}

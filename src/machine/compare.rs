@@ -1,0 +1,123 @@
+//! OCaml's comparisons, extended to code: `<<x>> = <<x>>` holds, and `<<1>> = <<1>>` raises.
+
+use std::cmp::Ordering;
+
+use smallvec::SmallVec;
+
+use super::State;
+use super::driver::Cause;
+use super::primitive::{BYTES_PER_STEP, Fault};
+use super::value::{Address, Block, Value};
+use crate::code::{Code, CodeId, Param};
+use crate::limits::Limit;
+
+/// Where a comparison puts `nan`.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Nan {
+    /// `=`, `<` and their kin: nothing compares with it.
+    Unordered,
+    /// `compare`: it equals itself, and is less than any other float.
+    Least,
+}
+
+/// Pairs of cells that are yet to be compared: a block, and the start of one as long.
+type Pending = SmallVec<[(Block, Address); 8]>;
+
+impl State<'_> {
+    fn variable(&self, code: CodeId) -> Option<Param> {
+        match self.store.get(code) {
+            Code::Var { param, .. } => Some(param),
+            _ => None,
+        }
+    }
+
+    /// `a == b`
+    pub(super) fn same(&self, a: Value, b: Value) -> bool {
+        match (a, b) {
+            (Value::Code(a), Value::Code(b)) => {
+                self.variable(a).is_some_and(|param| self.variable(b) == Some(param))
+            }
+            (Value::String(a), Value::String(b)) => {
+                std::ptr::eq(self.heap.text(a), self.heap.text(b))
+            }
+            (Value::Float(a), Value::Float(b)) => a.to_bits() == b.to_bits(),
+            _ => a == b,
+        }
+    }
+
+    /// Structural comparison. On a cyclic value it ends at one of the limits.
+    pub(super) fn compare(
+        &mut self,
+        a: Value,
+        b: Value,
+        nan: Nan,
+    ) -> Result<Option<Ordering>, Fault> {
+        let mut pending = Pending::new();
+        let mut order = self.compare_heads(a, b, nan, &mut pending)?;
+        while order == Some(Ordering::Equal)
+            && let Some((block, other)) = pending.pop()
+        {
+            if block.len > 1 {
+                pending.push((Block { start: block.start + 1, len: block.len - 1 }, other + 1));
+            }
+            self.meter.charge(1);
+            if self.meter.steps_left() == 0 {
+                return Err(Fault::Halt(Cause::Limit(Limit::Steps)));
+            }
+            if size_of_val(&pending[..]) > self.meter.max_bytes / 2 {
+                return Err(Fault::Halt(Cause::Limit(Limit::Memory)));
+            }
+            let (a, b) = (self.heap.get(block.start), self.heap.get(other));
+            order = self.compare_heads(a, b, nan, &mut pending)?;
+        }
+        Ok(order)
+    }
+
+    /// Compares all but the parts of two values, which it leaves in `pending`.
+    fn compare_heads(
+        &mut self,
+        a: Value,
+        b: Value,
+        nan: Nan,
+        pending: &mut Pending,
+    ) -> Result<Option<Ordering>, Fault> {
+        use Value as V;
+        Ok(Some(match (a, b) {
+            _ if nan == Nan::Least && self.same(a, b) => Ordering::Equal,
+            (V::Unit, V::Unit) => Ordering::Equal,
+            (V::Bool(a), V::Bool(b)) => a.cmp(&b),
+            (V::Int(a), V::Int(b)) => a.cmp(&b),
+            (V::Float(a), V::Float(b)) => match (a.partial_cmp(&b), nan) {
+                (None, Nan::Least) => b.is_nan().cmp(&a.is_nan()),
+                (order, _) => return Ok(order),
+            },
+            (V::String(a), V::String(b)) => {
+                let (a, b) = (self.heap.text(a), self.heap.text(b));
+                self.meter.charge(a.len().min(b.len()) / BYTES_PER_STEP);
+                a.cmp(b)
+            }
+            (V::Constant(a), V::Constant(b)) => a.cmp(&b),
+            (V::Constant(_), V::Data(..)) => Ordering::Less,
+            (V::Data(..), V::Constant(_)) => Ordering::Greater,
+            (V::Data(a, left), V::Data(b, right)) => {
+                pending.push((Block::one(left), right));
+                a.cmp(&b)
+            }
+            (V::Ref(left), V::Ref(right)) => {
+                pending.push((Block::one(left), right));
+                Ordering::Equal
+            }
+            (V::Tuple(a), V::Tuple(b)) | (V::Array(a), V::Array(b)) => {
+                pending.extend((a.len > 0).then_some((a, b.start)));
+                a.len.cmp(&b.len)
+            }
+            (V::Code(a), V::Code(b)) => match (self.variable(a), self.variable(b)) {
+                (Some(a), Some(b)) => a.cmp(&b),
+                _ => return self.invalid("compare: code that is not a variable"),
+            },
+            (V::Closure(..), _) => return self.invalid("compare: functional value"),
+            (V::Continuation(_), _) => return self.invalid("compare: continuation value"),
+            _ => return Err(Fault::Halt(Cause::Stuck)),
+        }))
+    }
+}

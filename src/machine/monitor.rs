@@ -1,0 +1,84 @@
+//! Watching a run. Tracing, observing and blame are monitors; an ordinary run has `()`, whose
+//! hooks compile to nothing.
+
+use super::State;
+use super::heap::Moves;
+use super::value::{Address, Block, Value};
+use crate::code::{CodeId, Param};
+use crate::elaborate::core::{Muted, TermId};
+use crate::program::OperationId;
+
+/// Something that the machine has just done.
+#[derive(Clone, Copy, Debug)]
+pub enum Event {
+    /// The term in focus is now `return` of this value.
+    Returned(Value),
+    /// It pushed the frame of a `do`, a `handle`, a check or a `tls`.
+    Pushed,
+    /// A `do` took its value.
+    Bound,
+    Applied,
+    /// The body of a handler returned.
+    HandlerReturned,
+    /// An operation is about to look for its handler.
+    Performing(Value),
+    /// An operation entered a clause.
+    Handled(OperationId),
+    Resumed,
+    /// An exception is about to look for its handler.
+    Raising(Value),
+    /// An exception entered a clause.
+    Caught,
+    Generated(Param),
+    Built(CodeId),
+    /// It pushed a `dlet` frame.
+    Declared(Param),
+    /// It popped a `dlet` frame, and reset M and I unless len(E) was above I.
+    Undeclared {
+        param: Param,
+        had_mark: Option<usize>,
+    },
+    /// A top-level splice is about to end with this value.
+    EndingSplice(Value),
+    EndedSplice,
+    Checked {
+        muted: Muted,
+        code: CodeId,
+        escaped: Option<Param>,
+    },
+    /// It made a reference or an array.
+    Allocated(Block),
+    Read(Place),
+    Wrote(Place),
+    /// It took a step of a construct outside the paper's kernel.
+    Computed,
+}
+
+/// A reference, or one element of an array.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Place {
+    pub object: Address,
+    pub index: u32,
+}
+
+impl Place {
+    pub fn address(self) -> Address {
+        self.object + self.index as usize
+    }
+}
+
+pub trait Monitor {
+    /// Whether each call by the user's code leaves a mark on the stack.
+    const MARKS_CALLS: bool = false;
+
+    /// `event` has happened at `term`.
+    fn event(&mut self, event: Event, term: TermId, state: &mut State);
+
+    /// A collection has changed every address.
+    fn collected(&mut self, _moves: &Moves) {}
+}
+
+impl Monitor for () {
+    #[inline(always)]
+    fn event(&mut self, _: Event, _: TermId, _: &mut State) {}
+}

@@ -1,0 +1,71 @@
+//! Matching a value against one of the source program's patterns.
+
+use super::State;
+use super::value::{Block, Value};
+use crate::program::{ConstructorId, Literal, PatternId, PatternKind};
+use crate::stack::deeper;
+
+impl State<'_> {
+    /// Whether `value` matches, in which case `self.matched` holds the pattern's variables.
+    #[inline]
+    pub(super) fn matches(&mut self, pattern: PatternId, value: Value) -> bool {
+        match (&self.program.patterns[pattern].kind, value) {
+            (PatternKind::Wildcard, _) => true,
+            (PatternKind::Var(var), _) => {
+                self.matched[*var] = value;
+                true
+            }
+            (PatternKind::Literal(literal), _) => self.is_literal(value, literal),
+            (PatternKind::Construct(wanted, _), Value::Constant(found)) => *wanted == found,
+            (PatternKind::Construct(wanted, _), Value::Data(found, _)) if *wanted != found => false,
+            (compound, _) => deeper(|| self.matches_compound(compound, value)),
+        }
+    }
+
+    fn matches_compound(&mut self, pattern: &PatternKind, value: Value) -> bool {
+        self.meter.charge(1);
+        match (pattern, value) {
+            (PatternKind::Tuple(parts), Value::Tuple(block))
+            | (PatternKind::Array(parts), Value::Array(block)) => self.matches_all(parts, block),
+            (PatternKind::Construct(_, argument), Value::Data(_, address)) => {
+                argument.is_none_or(|argument| self.matches(argument, self.heap.get(address)))
+            }
+            (PatternKind::List(elements), _) => {
+                self.meter.charge(elements.len());
+                let rest = elements.iter().try_fold(value, |list, &element| {
+                    let (head, tail) = self.heap.uncons(list)?;
+                    self.matches(element, head).then_some(tail)
+                });
+                rest == Some(Value::Constant(ConstructorId::NIL))
+            }
+            (PatternKind::Or(alternatives), _) => {
+                self.meter.charge(alternatives.len() / 4);
+                alternatives.iter().any(|&alternative| self.matches(alternative, value))
+            }
+            (PatternKind::Alias(inner, var), _) => {
+                self.matched[*var] = value;
+                self.matches(*inner, value)
+            }
+            (PatternKind::Annotated(inner, _), _) => self.matches(*inner, value),
+            _ => false,
+        }
+    }
+
+    fn matches_all(&mut self, patterns: &[PatternId], block: Block) -> bool {
+        self.meter.charge(patterns.len() / 4);
+        patterns.len() == block.len as usize
+            && (patterns.iter().zip(block.addresses()))
+                .all(|(&pattern, address)| self.matches(pattern, self.heap.get(address)))
+    }
+
+    fn is_literal(&self, value: Value, literal: &Literal) -> bool {
+        match (literal, value) {
+            (Literal::Unit, Value::Unit) => true,
+            (Literal::Bool(wanted), Value::Bool(found)) => *wanted == found,
+            (Literal::Int(wanted), Value::Int(found)) => *wanted == found,
+            (Literal::Float(wanted), Value::Float(found)) => *wanted == found,
+            (Literal::String(wanted), Value::String(found)) => **wanted == *self.heap.text(found),
+            _ => false,
+        }
+    }
+}

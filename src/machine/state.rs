@@ -1,0 +1,116 @@
+//! Everything in a configuration but the term in focus.
+
+use std::io;
+
+use index_vec::IndexVec;
+
+use super::heap::Heap;
+use super::meter::Meter;
+use super::scopes::Scopes;
+use super::stack::Stack;
+use super::value::{Env, Value};
+use crate::code::Store;
+use crate::elaborate::core::{Atom, Core, Global, TermId};
+use crate::limits::Limits;
+use crate::program::{ExprId, Literal, Program, VarId};
+
+pub struct State<'a> {
+    pub program: &'a Program,
+    pub core: &'a Core,
+    pub heap: Heap,
+    /// E and I
+    pub stack: Stack,
+    /// π(E) and M
+    pub scopes: Scopes,
+    /// U, and the code built so far.
+    pub store: Store,
+    pub globals: IndexVec<Global, Value>,
+    pub meter: Meter,
+    pub(super) output: Output<'a>,
+    /// What the last pattern bound. It is copied into an environment within the same step.
+    pub(super) matched: IndexVec<VarId, Value>,
+}
+
+impl<'a> State<'a> {
+    pub fn new(
+        program: &'a Program,
+        core: &'a Core,
+        limits: &Limits,
+        out: &'a mut dyn io::Write,
+    ) -> Self {
+        State {
+            program,
+            core,
+            heap: Heap::default(),
+            stack: Stack::default(),
+            scopes: Scopes::default(),
+            store: Store::default(),
+            globals: IndexVec::new(),
+            meter: Meter::new(limits),
+            output: Output { sink: Some(out), buffer: Vec::new() },
+            matched: IndexVec::from_vec(vec![Value::Unit; program.vars.len()]),
+        }
+    }
+
+    /// The user's expression for `term`.
+    pub fn source(&self, term: TermId) -> ExprId {
+        self.core.sources[self.site(term)]
+    }
+
+    #[inline]
+    pub fn atom(&mut self, atom: Atom, env: Env) -> Value {
+        match atom {
+            Atom::Local(slot) => self.heap.lookup(env, slot),
+            Atom::Global(global) => self.globals[global],
+            Atom::Recursive { group, function } => {
+                Value::Closure(function, self.heap.up_to(env, group))
+            }
+            Atom::Unit => Value::Unit,
+            Atom::Bool(bool) => Value::Bool(bool),
+            Atom::Int(int) => Value::Int(int.into()),
+            Atom::Constant(constructor) => Value::Constant(constructor),
+            Atom::Literal(literal) => self.literal(&self.core.literals[literal]),
+        }
+    }
+
+    fn literal(&mut self, literal: &Literal) -> Value {
+        match literal {
+            Literal::Unit => Value::Unit,
+            Literal::Bool(bool) => Value::Bool(*bool),
+            Literal::Int(int) => Value::Int(*int),
+            Literal::Float(float) => Value::Float(*float),
+            Literal::String(bytes) => self.heap.string(bytes.clone()),
+        }
+    }
+
+    /// Whether the run would be within its memory with `more` bytes on the heap. A collection
+    /// copies the heap, so the heap counts twice.
+    pub(super) fn has_room_for(&self, more: usize) -> bool {
+        let rest =
+            self.core.bytes() + self.store.bytes() + self.scopes.bytes() + self.stack.bytes();
+        self.heap.bytes().saturating_add(more).saturating_mul(2).saturating_add(rest)
+            <= self.meter.max_bytes
+    }
+}
+
+/// What the program prints. Once a write has failed, as to a closed pipe, the rest is dropped.
+pub(super) struct Output<'a> {
+    sink: Option<&'a mut dyn io::Write>,
+    buffer: Vec<u8>,
+}
+
+impl Output<'_> {
+    pub fn write(&mut self, bytes: &[u8]) {
+        self.buffer.extend_from_slice(bytes);
+    }
+
+    pub fn flush(&mut self) {
+        if !self.buffer.is_empty()
+            && let Some(sink) = &mut self.sink
+            && sink.write_all(&self.buffer).and_then(|()| sink.flush()).is_err()
+        {
+            self.sink = None;
+        }
+        self.buffer.clear();
+    }
+}

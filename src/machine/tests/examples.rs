@@ -1,0 +1,31 @@
+//! The examples, against the verdicts and outputs that they state.
+
+use super::{outcome, run, typed_examples, verdict};
+use crate::elaborate::Check;
+
+/// The value of `key` in the comment `(* expect: key=value … *)`.
+pub fn expected<'a>(source: &'a str, key: &str) -> Option<&'a str> {
+    let (_, line) = source.split_once("(* expect:")?;
+    let mut pairs = line.split_once("*)")?.0.split_whitespace();
+    pairs.find_map(|pair| pair.strip_prefix(key)?.strip_prefix('=')).filter(|&value| value != "any")
+}
+
+#[test]
+fn every_example_gets_its_dynamic_verdicts() {
+    for (name, source) in typed_examples() {
+        for (key, check) in [("lazy", Check::Lazy), ("eager", Check::Eager), ("c4c", Check::C4c)] {
+            if let Some(expected) = expected(&source, key) {
+                assert_eq!(verdict(&outcome(&source, check)), expected, "{key} on {name}");
+            }
+        }
+    }
+}
+
+#[test]
+fn every_example_prints_its_output() {
+    for (name, source) in typed_examples() {
+        if let Some(expected) = expected(&source, "output") {
+            assert_eq!(run(&source).as_deref(), Ok(expected), "{name}");
+        }
+    }
+}

@@ -1,0 +1,75 @@
+//! Values. Each is two words and owns nothing: its parts are cells of the [heap](super::heap).
+
+use index_vec::define_index_type;
+
+use crate::code::{CodeId, Param};
+use crate::elaborate::core::TermId;
+use crate::program::ConstructorId;
+
+define_index_type! {
+    /// The position of a cell. A collection changes it.
+    pub struct Address = u32;
+}
+define_index_type! { pub struct StringId = u32; }
+
+impl Address {
+    /// The end of any linked structure.
+    pub const NULL: Address = Address::from_raw_unchecked(0);
+}
+
+/// Adjacent cells that hold values.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Block {
+    pub start: Address,
+    pub len: u32,
+}
+
+impl Block {
+    pub const EMPTY: Block = Block { start: Address::NULL, len: 0 };
+
+    pub fn one(start: Address) -> Block {
+        Block { start, len: 1 }
+    }
+
+    pub fn addresses(self) -> impl DoubleEndedIterator<Item = Address> {
+        (0..self.len as usize).map(move |index| self.start + index)
+    }
+}
+
+/// The values of the local variables: a persistent list, by the address of its newest entry.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Env(pub Address);
+
+impl Env {
+    pub const EMPTY: Env = Env(Address::NULL);
+}
+
+/// `==` on this type compares addresses. The language's comparisons are in `compare`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Value {
+    Unit,
+    Bool(bool),
+    Int(i64),
+    Float(f64),
+    String(StringId),
+    Tuple(Block),
+    Array(Block),
+    Ref(Address),
+    Constant(ConstructorId),
+    /// A constructor and the address of its argument.
+    Data(ConstructorId, Address),
+    /// A lambda term and its environment.
+    Closure(TermId, Env),
+    /// The outermost of some captured segments.
+    Continuation(Address),
+    /// A formal parameter α.
+    Param(Param),
+    Code(CodeId),
+}
+
+impl Value {
+    /// The integer of 63 bits that `int` wraps round to.
+    pub fn wrapping(int: i64) -> Value {
+        Value::Int(int << 1 >> 1)
+    }
+}
