@@ -65,10 +65,11 @@ impl File<'_> {
             theme.styles = colours(excerpt.marks.iter().map(|mark| mark.role));
         }
         let spans = excerpt.marks.iter().map(|mark| {
-            if mark.text.is_some() && is_primary(mark.role) {
-                LabeledSpan::new_primary_with_span(mark.text.clone(), mark.range.clone())
+            let (text, range) = (Some(mark.text.clone()), mark.range.clone());
+            if is_primary(mark.role) {
+                LabeledSpan::new_primary_with_span(text, range)
             } else {
-                LabeledSpan::new_with_span(mark.text.clone(), mark.range.clone())
+                LabeledSpan::new_with_span(text, range)
             }
         });
         let diagnostic = MietteDiagnostic::new(prose(&error.message)).with_labels(spans);

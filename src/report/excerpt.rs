@@ -10,7 +10,7 @@ use miette::{MietteError, MietteSpanContents, SourceCode, SourceSpan, SpanConten
 
 use super::style::wrapping;
 use super::text::prose;
-use super::window::{Glyph, window};
+use super::window::{Glyph, width, window};
 use crate::diagnostic::{Label, Role};
 use crate::pipeline::{Position, Source};
 
@@ -29,7 +29,7 @@ pub struct Mark {
     pub range: Range<usize>,
     pub role: Role,
     /// The text that hangs from it, already wrapped.
-    pub text: Option<String>,
+    pub text: String,
     /// Where its label starts in the user's file.
     position: Position,
 }
@@ -56,7 +56,7 @@ struct Placed<'a> {
 }
 
 impl Excerpt {
-    pub fn new(name: String, source: &Source, labels: &[Label], width: usize) -> Excerpt {
+    pub fn new(name: String, source: &Source, labels: &[Label], screen: usize) -> Excerpt {
         let mut lines: BTreeMap<usize, Vec<Placed>> = BTreeMap::new();
         for label in labels {
             let Range { start, end } = source.range(label.span);
@@ -65,60 +65,53 @@ impl Excerpt {
             lines.entry(position.line).or_default().push(Placed { label, range, position });
         }
         let digits = lines.keys().next_back().map_or(1, |last| last.to_string().len());
-        let columns = width.saturating_sub(digits + GUTTER);
+        let columns = screen.saturating_sub(digits + GUTTER);
 
         let mut excerpt = Excerpt { name, text: String::new(), blocks: vec![], marks: vec![] };
-        for (&line, placed) in &lines {
+        for (line, mut placed) in lines {
+            placed.sort_by_key(|placed| (placed.range.start, placed.range.end));
             let start = excerpt.text.len();
             let near = excerpt.blocks.pop_if(|block| line - block.lines.end < NEAR);
             let block = near.unwrap_or(Block { range: start..start, lines: line..line });
             for between in block.lines.end..line {
                 excerpt.push_row(source, between, &[], columns);
             }
-            excerpt.push_row(source, line, placed, columns);
+            excerpt.push_row(source, line, &placed, columns);
             let range = block.range.start..excerpt.text.len();
             excerpt.blocks.push(Block { range, lines: block.lines.start..line + 1 });
         }
         excerpt
     }
 
+    /// Adds one line. `placed` are its labels, sorted by start and then by end.
     fn push_row(&mut self, source: &Source, line: usize, placed: &[Placed], columns: usize) {
-        let mut anchors: Vec<usize> = placed.iter().map(|placed| placed.range.start).collect();
-        anchors.sort_unstable();
-        anchors.dedup();
-        let mut column = 0;
-        for glyph in window(source.text(), source.line(line), &anchors, columns) {
-            let start = self.text.len();
-            self.text.push_str(&glyph.shown);
-            let room = columns.saturating_sub(column + glyph.width() / 2 + POINTER);
-            self.underline(&glyph, start..self.text.len(), placed, room);
-            column += glyph.width();
-        }
-        self.text.push('\n');
-    }
+        let groups: Vec<_> = placed.chunk_by(|a, b| a.range.start == b.range.start).collect();
+        let anchors: Vec<usize> = groups.iter().map(|group| group[0].range.start).collect();
+        let glyphs = window(source.text(), source.line(line), &anchors, columns);
+        let bytes = |glyphs: &[Glyph]| glyphs.iter().map(|glyph| glyph.shown.len()).sum::<usize>();
 
-    /// Underlines `glyph` for the innermost label that covers it. The texts of all the labels that
-    /// start there hang from it, in `room` columns.
-    fn underline(&mut self, glyph: &Glyph, range: Range<usize>, placed: &[Placed], room: usize) {
-        let covering = placed.iter().filter(|placed| placed.range.contains(&glyph.offset));
-        let Some(innermost) = covering.clone().min_by_key(|placed| placed.range.len()) else {
-            return;
-        };
-        let wrap = |text| textwrap::fill(&prose(text), wrapping(room.max(NARROWEST_LABEL)));
-        let starting = covering.filter(|placed| placed.range.start == glyph.offset);
-        let texts: Vec<String> = starting.map(|placed| wrap(&placed.label.text)).collect();
-        let text = (!texts.is_empty()).then(|| texts.join(";\n"));
-        let role = innermost.label.role;
-        match self.marks.last_mut() {
-            Some(last)
-                if text.is_none()
-                    && last.range.end == range.start
-                    && (glyph.width() == 0 || last.text.is_none() && last.role == role) =>
-            {
-                last.range.end = range.end;
+        for (index, group) in groups.iter().enumerate() {
+            // An underline stops where the next one starts, and before its middle, from which the
+            // text hangs, is too near the edge.
+            let Placed { label, range, position } = &group[0];
+            let end = anchors.get(index + 1).map_or(range.end, |&next| next.min(range.end));
+            let (before, rest) =
+                glyphs.split_at(glyphs.partition_point(|g| g.offset < range.start));
+            let mut under = &rest[..rest.partition_point(|glyph| glyph.offset < end)];
+            let room = |under| columns.saturating_sub(width(before) + width(under) / 2 + POINTER);
+            while under.len() > 1 && room(under) < NARROWEST_LABEL {
+                under = &under[..under.len() - 1];
             }
-            _ => self.marks.push(Mark { range, role, text, position: innermost.position }),
+
+            let texts: Vec<String> = group.iter().map(|placed| prose(&placed.label.text)).collect();
+            let text =
+                textwrap::fill(&texts.join(";\n"), wrapping(room(under).max(NARROWEST_LABEL)));
+            let start = self.text.len() + bytes(before);
+            let range = start..start + bytes(under);
+            self.marks.push(Mark { range, role: label.role, text, position: *position });
         }
+        self.text.extend(glyphs.iter().map(|glyph| glyph.shown.as_str()));
+        self.text.push('\n');
     }
 }
 

@@ -20,6 +20,8 @@ pub mod explain;
 mod faults;
 pub mod json;
 mod style;
+#[cfg(test)]
+mod tests;
 pub mod text;
 pub mod verdicts;
 mod window;

@@ -20,7 +20,7 @@ pub struct Glyph {
 const TAB: &str = "    ";
 
 /// The columns that stay free to the right of the last anchor, for the text of its label.
-const LABEL_ROOM: usize = 24;
+const LABEL_ROOM: usize = 26;
 
 /// The least that is kept of the text between two anchors.
 const NARROWEST_GAP: usize = 4;
@@ -34,12 +34,12 @@ impl Glyph {
         Glyph::new(offset, '…')
     }
 
-    pub fn width(&self) -> usize {
+    fn width(&self) -> usize {
         self.shown.width()
     }
 }
 
-fn width(glyphs: &[Glyph]) -> usize {
+pub fn width(glyphs: &[Glyph]) -> usize {
     glyphs.iter().map(Glyph::width).sum()
 }
 
@@ -54,15 +54,15 @@ impl Stretch<'_> {
         self.text.char_indices().map(|(at, c)| Glyph::new(self.offset + at, c))
     }
 
-    /// As many of `glyphs` as fit in `columns`, though at least one.
+    /// As many of `glyphs` as fit in `columns`.
     fn take(glyphs: impl Iterator<Item = Glyph>, columns: usize) -> Vec<Glyph> {
-        // Combining marks take no columns, so the count of glyphs is bounded as well.
         let mut used = 0;
-        let fits = |(index, glyph): &(usize, Glyph)| {
+        let fits = |glyph: &Glyph| {
             used += glyph.width();
-            *index == 0 || used <= columns
+            used <= columns
         };
-        glyphs.take(4 * columns + 1).enumerate().take_while(fits).map(|(_, glyph)| glyph).collect()
+        // Combining marks take no columns, so the count of glyphs is bounded as well.
+        glyphs.take(4 * columns).take_while(fits).collect()
     }
 
     /// The whole stretch, if it fits in `columns`.
@@ -71,16 +71,19 @@ impl Stretch<'_> {
         self.glyphs().nth(glyphs.len()).is_none().then_some(glyphs)
     }
 
-    /// The stretch in `columns`, of which `head` go to its start if some must be left out.
+    /// The stretch in `columns`, of which `head` go to its start if some must be left out. Unless
+    /// `head` is 0, its first glyph is always kept.
     fn fit(&self, columns: usize, head: usize) -> Vec<Glyph> {
         self.whole(columns).unwrap_or_else(|| {
-            let some = |columns| if columns == 0 { 0 } else { usize::MAX };
-            let tail = columns.saturating_sub(head + 1);
-            let mut glyphs = Self::take(self.glyphs().take(some(head)), head);
+            let mut glyphs = Self::take(self.glyphs(), head);
+            if glyphs.is_empty() && head > 0 {
+                glyphs.extend(self.glyphs().next());
+            }
+            let tail = columns.saturating_sub(width(&glyphs) + 1);
             let cut = self.glyphs().nth(glyphs.len()).map_or(self.offset, |glyph| glyph.offset);
             let after_cut = self.glyphs().rev().take_while(|glyph| glyph.offset > cut);
             glyphs.push(Glyph::ellipsis(cut));
-            glyphs.extend(Self::take(after_cut.take(some(tail)), tail).into_iter().rev());
+            glyphs.extend(Self::take(after_cut, tail).into_iter().rev());
             glyphs
         })
     }
