@@ -1,5 +1,9 @@
 //! qsc checks that a program which generates programs never lets a quoted variable leave its binder.
 
+mod annotation;
+
+mod classifiers;
+
 #[doc(hidden)]
 pub mod cli;
 

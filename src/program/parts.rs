@@ -96,6 +96,29 @@ impl Program {
         bindings.bindings.iter().flat_map(|binding| self.pattern_vars(binding.pattern)).collect()
     }
 
+    /// The `f` of `f a b` or `continue f a b`, and the number of arguments that it is given.
+    pub fn callee(&self, mut call: ExprId) -> (ExprId, usize) {
+        let mut arguments = 0;
+        while let ExprKind::Apply { function, .. }
+        | ExprKind::Pipe { function, .. }
+        | ExprKind::Continue { continuation: function, .. } = self.exprs[call].kind
+        {
+            (call, arguments) = (function, arguments + 1);
+        }
+        (call, arguments)
+    }
+
+    /// The variable that `pattern` is, if it is nothing more.
+    pub fn sole_variable(&self, mut pattern: PatternId) -> Option<VarId> {
+        loop {
+            match self.patterns[pattern].kind {
+                PatternKind::Var(var) => return Some(var),
+                PatternKind::Annotated(inner, _) => pattern = inner,
+                _ => return None,
+            }
+        }
+    }
+
     /// The variables that `pattern` binds, each once, in a fixed order.
     pub fn pattern_vars(&self, pattern: PatternId) -> SmallVec<[VarId; 2]> {
         let mut vars = SmallVec::new();

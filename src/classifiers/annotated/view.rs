@@ -1,0 +1,251 @@
+//! A part of a type, seen from inside the arrows around it.
+//!
+//! Opening `∀δ. A -> B` substitutes for δ: a rigid classifier in a function's body, a new variable
+//! d at a call. A view keeps that substitution beside the type, so that nothing is copied.
+
+use std::rc::Rc;
+
+use smallvec::SmallVec;
+
+use super::ty::Knot;
+use super::{Arrow, Part, Position, RowView, Ty, TyKind, Types};
+use crate::classifiers::solver::Node;
+use crate::program::ConstructorId;
+
+/// What each opened δ stands for, newest first. A δ with no entry stands for nothing, and one with
+/// two for their join.
+#[derive(Clone, Default)]
+pub struct Bindings(Option<Rc<(Node, Node, Bindings)>>);
+
+impl Bindings {
+    pub fn with(&self, binding: Option<(Node, Node)>) -> Bindings {
+        match binding {
+            Some((delta, value)) => Bindings(Some(Rc::new((delta, value, self.clone())))),
+            None => self.clone(),
+        }
+    }
+
+    fn iter(&self) -> impl Iterator<Item = (Node, Node)> + '_ {
+        let links = std::iter::successors(self.0.as_deref(), |(_, _, rest)| rest.0.as_deref());
+        links.map(|&(delta, value, _)| (delta, value))
+    }
+}
+
+/// A classifier after substitution: the join of some variables and, where their flags are on, of
+/// what some δs stand for. Earlier parts are preferred when code is written to it.
+#[derive(Clone, Default)]
+pub struct Place {
+    pub variables: SmallVec<[Node; 2]>,
+    /// Each is a flag, and the rigid classifier or variable that it lets in.
+    pub flagged: SmallVec<[(Node, Node); 4]>,
+}
+
+impl Place {
+    fn join(mut self, other: &Place) -> Place {
+        for variable in &other.variables {
+            if !self.variables.contains(variable) {
+                self.variables.push(*variable);
+            }
+        }
+        for flagged in &other.flagged {
+            if !self.flagged.contains(flagged) {
+                self.flagged.push(*flagged);
+            }
+        }
+        self
+    }
+}
+
+/// What a constructor's argument refers back to.
+pub(super) struct Family {
+    pub knot: Option<Rc<Knot>>,
+    /// The substitution outside the variant.
+    pub outside: Bindings,
+    /// The variant's arguments; or none, to leave its parameters abstract.
+    pub arguments: Option<Box<[View]>>,
+}
+
+#[derive(Clone)]
+pub struct View {
+    pub ty: Ty,
+    pub(super) bindings: Bindings,
+    /// Joined onto the strictly positive positions of `ty`.
+    pub(super) joined: Option<Rc<Place>>,
+    pub(super) family: Option<Rc<Family>>,
+}
+
+/// An arrow with its δ substituted.
+pub struct Opened {
+    pub parameter: View,
+    pub result: View,
+    pub row: Option<RowView>,
+}
+
+impl View {
+    pub fn of(ty: Ty) -> View {
+        View { ty, bindings: Bindings::default(), joined: None, family: None }
+    }
+
+    /// The same view of another type.
+    pub fn with_type(&self, ty: Ty) -> View {
+        View { ty, ..self.clone() }
+    }
+
+    /// The same type, with one more δ substituted.
+    pub fn binding(&self, binding: Option<(Node, Node)>) -> View {
+        View { bindings: self.bindings.with(binding), ..self.clone() }
+    }
+
+    pub fn is_plain(&self) -> bool {
+        matches!(*self.ty, TyKind::Plain)
+    }
+
+    /// A strictly positive part.
+    pub fn part(&self, ty: &Ty) -> View {
+        self.with_type(ty.clone()).head()
+    }
+
+    /// Any other part, which joins do not reach.
+    pub fn inner(&self, ty: &Ty) -> View {
+        let (bindings, family) = (self.bindings.clone(), self.family.clone());
+        View { ty: ty.clone(), bindings, joined: None, family }.head()
+    }
+
+    /// Looks through instances of type variables and parameters, to the type's real constructor.
+    /// Every view that leaves this module is in this form.
+    pub fn head(mut self) -> View {
+        loop {
+            self = match &*self.ty {
+                TyKind::Joined(position, ty) => {
+                    let joined = Some(Rc::new(self.place(Some(position))));
+                    View { ty: ty.clone(), joined, ..self.clone() }
+                }
+                TyKind::Parameter(index, position) => {
+                    let arguments = self.family.as_ref().and_then(|f| f.arguments.as_ref());
+                    let Some(argument) = arguments.and_then(|all| all.get(*index)) else {
+                        return self;
+                    };
+                    if position.is_none() && self.joined.is_none() {
+                        return argument.clone();
+                    }
+                    let joined = argument.place(None).join(&self.place(position.as_ref()));
+                    return View { joined: Some(Rc::new(joined)), ..argument.clone() };
+                }
+                _ => return self,
+            };
+        }
+    }
+
+    /// `position`, substituted, with what is joined onto it.
+    pub(super) fn place(&self, position: Option<&Position>) -> Place {
+        let mut place = Place::default();
+        if let Some(position) = position {
+            place.variables.push(position.own);
+            for (delta, value) in self.bindings.iter() {
+                let flag = position.flags.iter().find(|(arrow, _)| *arrow == delta);
+                place.flagged.extend(flag.map(|&(_, flag)| (flag, value)));
+            }
+        }
+        match self.joined.as_deref() {
+            None => place,
+            Some(joined) if position.is_some_and(|p| p.defers) => joined.clone().join(&place),
+            Some(joined) => place.join(joined),
+        }
+    }
+
+    /// The classifier of code, of a value of unknown type, or of a variant's spine.
+    pub fn classifier(&self) -> Place {
+        self.place(match &*self.ty {
+            TyKind::Code(position) | TyKind::Opaque(_, position) => Some(position),
+            TyKind::Parameter(_, position) | TyKind::Data { spine: position, .. } => {
+                position.as_ref()
+            }
+            _ => None,
+        })
+    }
+
+    /// A component of a tuple.
+    pub fn component(&self, index: usize) -> View {
+        match &*self.ty {
+            TyKind::Tuple(parts) if index < parts.len() => self.part(&parts[index]),
+            _ => self.clone(),
+        }
+    }
+
+    /// The element of a list, or the content of a cell.
+    pub fn element(&self) -> View {
+        match &*self.ty {
+            TyKind::Cell(content) => self.inner(content),
+            TyKind::Data { arguments, .. } if !arguments.is_empty() => self.part(&arguments[0]),
+            _ => self.clone(),
+        }
+    }
+
+    pub fn arrow(&self) -> Option<&Arrow> {
+        match &*self.ty {
+            TyKind::Arrow(arrow) => Some(arrow),
+            _ => None,
+        }
+    }
+
+    /// The sides of an arrow, with `value` for its δ. A plain function has plain sides.
+    pub fn open(&self, value: Option<Node>) -> Opened {
+        let Some(arrow) = self.arrow() else {
+            return Opened { parameter: self.clone(), result: self.clone(), row: None };
+        };
+        let inside = self.binding(arrow.delta.zip(value));
+        Opened {
+            parameter: inside.inner(&arrow.parameter),
+            result: inside.part(&arrow.result),
+            row: arrow.row.map(|row| RowView { row, bindings: inside.bindings.clone() }),
+        }
+    }
+
+    /// The knot of a variant, and the substitution outside it.
+    pub(super) fn knot(&self) -> (Option<Rc<Knot>>, Bindings) {
+        match (&*self.ty, &self.family) {
+            (TyKind::Data { knot: None, .. }, Some(family)) => {
+                (family.knot.clone(), family.outside.clone())
+            }
+            (TyKind::Data { knot, .. }, _) => (knot.clone(), self.bindings.clone()),
+            _ => (None, Bindings::default()),
+        }
+    }
+}
+
+impl Types<'_> {
+    /// The arguments of the variant `data`, and every classifier that its declaration adds.
+    pub fn contents(&self, data: &View) -> (Vec<View>, Vec<Place>) {
+        let TyKind::Data { arguments, .. } = &*data.ty else { return Default::default() };
+        let spine = data.classifier();
+        let joined = View { joined: Some(Rc::new(spine.clone())), ..data.clone() };
+        let mut places = vec![spine];
+        let (knot, bindings) = data.knot();
+        let outside = View { bindings, ..self.plain() };
+        for argument in knot.iter().flat_map(|knot| knot.0.values()) {
+            places.extend(self.parts(argument).into_iter().filter_map(|(part, _)| match part {
+                Part::Position(position) => Some(outside.place(Some(position))),
+                _ => None,
+            }));
+        }
+        (arguments.iter().map(|ty| joined.part(ty)).collect(), places)
+    }
+
+    /// The argument of `constructor` in the variant `data`.
+    pub fn payload(&mut self, data: &View, constructor: ConstructorId) -> View {
+        let TyKind::Data { decl, arguments, .. } = &*data.ty else { return self.plain() };
+        let (ty, joined, family) = if self.variants.is_transparent(*decl) {
+            let arguments = Some(arguments.iter().map(|ty| data.part(ty)).collect());
+            let family = Family { knot: None, outside: Bindings::default(), arguments };
+            (self.transparent_argument(constructor), None, family)
+        } else {
+            let arguments = Some(arguments.iter().map(|ty| data.inner(ty)).collect());
+            let (knot, outside) = data.knot();
+            let ty = knot.as_ref().and_then(|knot| knot.0.get(&constructor).cloned());
+            (ty, Some(Rc::new(data.classifier())), Family { knot, outside, arguments })
+        };
+        let Some(ty) = ty else { return self.plain() };
+        let bindings = family.outside.clone();
+        View { ty, bindings, joined, family: Some(Rc::new(family)) }.head()
+    }
+}

@@ -1,0 +1,126 @@
+//! Faults, in the user's terms.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::rules::Extent;
+use super::solver::{Breach, Fault, Origin};
+use crate::diagnostic::{Diagnostic, ErrorCode, Role};
+use crate::escape::{Carrier, Escape, Evidence};
+use crate::program::{ClauseKind, ExprId, ExprKind, Program, VarId};
+use crate::span::Span;
+
+/// One diagnostic for each independent fault, in source order.
+pub fn diagnostics(
+    program: &Program,
+    extents: &FxHashMap<VarId, Extent>,
+    faults: &[Fault],
+) -> Vec<Diagnostic> {
+    let mut seen = FxHashSet::default();
+    let mut errors = Vec::new();
+    for fault in faults {
+        let culprit = fault.trail.culprit().map(|step| step.expr);
+        if seen.insert((fault.origin, culprit)) {
+            errors.push(diagnostic(program, extents, fault));
+        }
+    }
+    errors.sort_by_key(|error| error.labels.iter().map(|label| label.span).max());
+    errors
+}
+
+fn diagnostic(program: &Program, extents: &FxHashMap<VarId, Extent>, fault: &Fault) -> Diagnostic {
+    let Some(Origin::Binder(variable)) = fault.origin else {
+        return Diagnostic::new(ErrorCode::Internal, "a scope error was traced to no variable");
+    };
+    let name = program.var_name(variable);
+    let (handler, message, label, help) = match fault.breach {
+        Breach::Visibility => return escape(program, variable, extents.get(&variable), fault),
+        Breach::Contravariant { handler, operation } => {
+            let operation = program.name(program.operations[operation].name);
+            (
+                handler,
+                format!(
+                    "the result of `{operation}` can take in `{name}`, which is inserted later"
+                ),
+                format!(
+                    "this resumes with a function or cell that knows nothing of a later `{name}`"
+                ),
+                format!(
+                    "have `{operation}` return plain code, and use a second operation in place of \
+                     the function or cell"
+                ),
+            )
+        }
+        Breach::Replayed { handler } => (
+            handler,
+            format!("a cell can keep the inserted `{name}` from one resumption to the next"),
+            "a continuation may be resumed twice, here or in a handler around this one".to_owned(),
+            format!(
+                "resume each continuation at most once, with a direct `continue k`, or keep \
+                 `{name}` in a state handler in place of the cell"
+            ),
+        ),
+        Breach::Exposed { handler } => (
+            handler,
+            format!("the handler can read the inserted `{name}` from a cell after its scope ends"),
+            "this gets a function or cell from its body, which outlives the insertion".to_owned(),
+            "pass the handler code, not a function or cell that gives code".to_owned(),
+        ),
+    };
+    let span = |expr: ExprId| program.exprs[expr].span;
+    let mut error = Diagnostic::new(ErrorCode::UnsafeInsertion, message)
+        .label(Role::Bound, program.vars[variable].span, format!("`{name}` is bound here"))
+        .label(Role::Related, first_effect_clause(program, handler), label)
+        .help(help);
+    if let Some(quoted) = fault.trail.quoted {
+        error = error.label(Role::Quoted, span(quoted), "quoted here");
+    }
+    match fault.trail.last {
+        Some(step) if step.carrier == Carrier::Write => {
+            error.label(Role::Escapes, span(step.expr), "escapes: this puts it in a cell")
+        }
+        Some(step) => error.label(Role::Escapes, span(step.expr), "escapes: this passes it on"),
+        None => error,
+    }
+}
+
+fn first_effect_clause(program: &Program, handler: ExprId) -> Span {
+    let expr = &program.exprs[handler];
+    let ExprKind::Handle(_, handler) = &expr.kind else { return expr.span };
+    let mut continuations = handler.clauses.iter().filter_map(|clause| match clause.kind {
+        ClauseKind::Effect { continuation, .. } => Some(program.patterns[continuation].span),
+        ClauseKind::Return | ClauseKind::Exception => None,
+    });
+    continuations.next().unwrap_or(expr.span)
+}
+
+fn escape(
+    program: &Program,
+    variable: VarId,
+    extent: Option<&Extent>,
+    fault: &Fault,
+) -> Diagnostic {
+    let trail = &fault.trail;
+    let Some(escapes) = trail.culprit().map(|step| step.expr).or(trail.quoted) else {
+        return Diagnostic::new(ErrorCode::Internal, "a scope error was traced to no quote");
+    };
+    // Within the binder's own scope, only another instance of it makes a use wrong.
+    let inside = |splice: &ExprId| {
+        extent.is_some_and(|extent| extent.span.contains(program.exprs[*splice].span))
+    };
+    let repeated = extent.is_some_and(|extent| extent.repeated);
+    let used = trail.used.filter(|splice| repeated || !inside(splice));
+    let mut calls = Vec::from_iter(trail.quoted_in);
+    calls.extend(trail.culprit().and_then(|step| step.call));
+    calls.dedup();
+    let escape = Escape {
+        variable,
+        evidence: Evidence::Static,
+        quoted: trail.quoted,
+        carrier: trail.culprit().map_or(Carrier::Call, |step| step.carrier),
+        escapes,
+        used,
+        calls,
+        other_instance: used.as_ref().is_some_and(inside),
+    };
+    escape.diagnostic(program)
+}

@@ -1,0 +1,67 @@
+//! Refined environment classifiers, inferred.
+//!
+//! A classifier says which quoted binders a piece of code may mention. In
+//!
+//! ```text
+//! let cell = ref <<0>> in << fun x -> $(cell := <<x>>; <<x>>) >>
+//! ```
+//!
+//! the classifier of the cell's contents belongs to a scope from which `x` is not visible, and the
+//! write needs it to permit `x`. That is the error, and no generator runs to find it.
+//!
+//! [`rules`] walks the program, [`annotated`] turns what it says about types into constraints, and
+//! [`solver`] finds their least solution. `spec/classifiers.md` has the rules and the argument.
+
+mod annotate;
+mod annotated;
+mod budget;
+mod errors;
+mod record;
+mod rules;
+mod sabotage;
+mod solver;
+#[cfg(test)]
+mod tests;
+
+use crate::diagnostic::Diagnostic;
+use crate::limits::Limits;
+use crate::program::Program;
+use crate::types::Shapes;
+pub use annotate::annotate;
+use annotated::Types;
+use budget::Budget;
+use rules::Inference;
+#[cfg(test)]
+pub use sabotage::Sabotage;
+use solver::{Boundary, Solution};
+
+/// A static system of refined environment classifiers.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum System {
+    /// The paper's rules, with let-bound functions generalised.
+    Paper,
+    /// Those, with polymorphic recursion, higher-rank parameters, polymorphic operations and
+    /// let-insertion.
+    #[default]
+    Poly,
+}
+
+/// Decides whether `system` shows that no quoted variable of `program` leaves its scope.
+pub fn check(
+    program: &Program,
+    shapes: &Shapes,
+    system: System,
+    limits: &Limits,
+) -> Result<(), Vec<Diagnostic>> {
+    let budget = Budget::new(limits);
+    let mut inference = Inference::new(Types::new(program, shapes, system, &budget));
+    let constraints = inference.program().map_err(|span| vec![budget.error(span)])?;
+    let solution = Solution::new(&inference.types.nodes, &constraints, &Boundary::Closed, &budget);
+    let faults = solution.faults(program);
+    budget.verdict().map_err(|error| vec![error])?;
+    match errors::diagnostics(program, &inference.extents, &faults) {
+        errors if errors.is_empty() => Ok(()),
+        errors => Err(errors),
+    }
+}

@@ -1,0 +1,22 @@
+//! What inference finds on its way, kept when more than a verdict is wanted.
+
+use rustc_hash::FxHashMap;
+
+use super::annotated::View;
+use super::solver::Node;
+use crate::annotation::Scope;
+use crate::program::{Binding, ExprId, VarId};
+
+#[derive(Default)]
+pub struct Record {
+    pub inferred: Vec<(ExprId, View)>,
+    pub wanted: Vec<(ExprId, View)>,
+    pub variables: Vec<(VarId, View)>,
+    pub scopes: Vec<(Node, Scope)>,
+    /// Each group of bindings that has a scheme.
+    pub groups: Vec<Box<[Binding]>>,
+    /// The d of each call.
+    pub calls: Vec<(ExprId, Node)>,
+    /// For each use of a scheme, the copy of each quantified node.
+    pub instances: Vec<(ExprId, FxHashMap<Node, Node>)>,
+}

@@ -1,0 +1,153 @@
+//! The typing rules, as the constraints that each construct adds.
+//!
+//! For `<< fun x -> $(cell := <<x>>; <<0>>) >>` they make a rigid γx, an edge from it to the
+//! classifier of `<<x>>`, and one from there to the classifier of the cell's contents.
+
+mod bindings;
+mod expr;
+mod handler;
+mod quoted;
+mod resumptions;
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::annotated::{Op, RowView, Scheme, Ty, Types, View};
+use super::record::Record;
+use super::solver::{Constraints, Node};
+use crate::diagnostic::Diagnostic;
+use crate::program::{Bindings, ClauseKind, ExprKind, Item, Program, VarId};
+use crate::span::Span;
+
+/// What the context Γ says about a variable.
+#[derive(Clone)]
+pub enum Entry {
+    /// `x : T⁻¹`
+    Mono(View),
+    /// `x : ∀γ̄. C ⇒ T⁻¹`
+    Poly(Rc<Scheme>, Ty),
+    /// `(x : T⁰)^γ`
+    Quoted(Node),
+}
+
+/// Where a quoted binder is in scope.
+#[derive(Clone, Copy)]
+pub struct Extent {
+    pub span: Span,
+    /// It is in a function, loop or clause, so it may have several instances.
+    pub repeated: bool,
+}
+
+pub struct Inference<'a> {
+    pub types: Types<'a>,
+    program: &'a Program,
+    /// Variables have one identity each, so no entry is ever shadowed.
+    pub globals: FxHashMap<VarId, Entry>,
+    locals: FxHashMap<VarId, Entry>,
+    /// The effect set Δ of the computation being analysed.
+    row: Option<RowView>,
+    repeated: bool,
+    pub extents: FxHashMap<VarId, Extent>,
+    /// The types of the program's parts, for those who read more than the verdict.
+    record: Option<Record>,
+}
+
+impl<'a> Inference<'a> {
+    pub fn new(types: Types<'a>) -> Self {
+        Inference {
+            program: types.program,
+            types,
+            globals: FxHashMap::default(),
+            locals: FxHashMap::default(),
+            row: None,
+            repeated: false,
+            extents: FxHashMap::default(),
+            record: None,
+        }
+    }
+
+    /// The constraints of the whole program, or the place where a limit stopped the work.
+    pub fn program(&mut self) -> Result<Constraints, Span> {
+        let mut place = Span { start: 0, end: 0 };
+        for item in &self.program.items {
+            let (Item::Let(bindings) | Item::Macro(bindings) | Item::Library(bindings)) = item
+            else {
+                continue;
+            };
+            self.types.handled = self.handled_in(bindings);
+            if let Item::Let(_) = item {
+                self.run_time_item(bindings);
+            } else {
+                self.row = self.types.fresh_row(None);
+                self.bindings(bindings);
+            }
+            for var in self.program.bound_by(bindings) {
+                self.globals.extend(self.locals.remove_entry(&var));
+            }
+            self.locals = FxHashMap::default();
+            let first = bindings.bindings.first().map(|b| self.program.patterns[b.pattern].span);
+            place = first.filter(|span| !span.is_library()).unwrap_or(place);
+            if !self.types.proceed() {
+                return Err(place);
+            }
+        }
+        let constraints = self.types.finish();
+        if self.types.proceed() { Ok(constraints) } else { Err(place) }
+    }
+
+    /// Every constraint as it was made, with the types of the program's parts.
+    pub fn recorded(&mut self) -> Result<(Constraints, Record), Diagnostic> {
+        (self.types.history, self.record) = (Some(Constraints::default()), Some(Record::default()));
+        self.program().map_err(|span| self.types.budget.error(span))?;
+        let history = self.types.history.take().unwrap_or_default();
+        Ok((history, self.record.take().unwrap_or_default()))
+    }
+
+    fn lookup(&self, var: VarId) -> Option<&Entry> {
+        self.locals.get(&var).or_else(|| self.globals.get(&var))
+    }
+
+    fn record(&mut self, note: impl FnOnce(&mut Record)) {
+        if let Some(record) = &mut self.record {
+            note(record);
+        }
+    }
+
+    /// Runs `rule` in a computation of its own, which may happen any number of times.
+    fn within(&mut self, row: Option<RowView>, rule: impl FnOnce(&mut Self)) {
+        let outside = (std::mem::replace(&mut self.row, row), self.repeated);
+        self.repeated = true;
+        rule(self);
+        (self.row, self.repeated) = outside;
+    }
+
+    /// The operations that carry code to a handler in these bindings, or in a macro that they use.
+    fn handled_in(&self, bindings: &Bindings) -> Vec<Op> {
+        let mut handled = Vec::new();
+        let values = bindings.bindings.iter().map(|binding| binding.value);
+        let mut pending: Vec<_> = values.filter(|_| self.types.variants.effects).collect();
+        while let Some(expr) = pending.pop() {
+            match &self.program.exprs[expr].kind {
+                ExprKind::Var(var) => {
+                    if let Some(Entry::Poly(scheme, _)) = self.globals.get(var) {
+                        handled.extend(&scheme.operations);
+                    }
+                }
+                ExprKind::Handle(_, handler) => {
+                    handled.extend(handler.clauses.iter().filter_map(|clause| match clause.kind {
+                        ClauseKind::Effect { operation, .. } => Some(Op::Effect(operation)),
+                        ClauseKind::Exception => Some(Op::Raise),
+                        ClauseKind::Return => None,
+                    }));
+                }
+                _ => {}
+            }
+            pending.extend(self.program.parts(expr).iter().flat_map(|part| part.exprs()));
+        }
+        handled.sort_unstable();
+        handled.dedup();
+        handled.retain(|&op| self.types.carries_code(op));
+        handled
+    }
+}

@@ -1,0 +1,207 @@
+//! Why a fact holds: the few steps of its path that a person needs.
+//!
+//! A δ is no variable of the user's. It is there because a flag is on, and that flag is on because
+//! something arrived at it, so the path is followed back through flags until it meets a binder.
+
+use std::collections::VecDeque;
+
+use petgraph::graph::NodeIndex;
+use petgraph::visit::EdgeRef;
+use rustc_hash::FxHashSet;
+
+use super::propagate::{FactId, Load};
+use super::{Edge, Guards, Kind, Node, Solution};
+use crate::escape::Carrier;
+use crate::program::{ExprId, OperationId, Program, VarId};
+use crate::stack::deeper;
+
+/// How many variables are searched for a use of one escaped classifier.
+const SEARCH: usize = 1000;
+
+/// The rule that a fault breaks.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Breach {
+    /// A rigid classifier arrives where it is not visible.
+    Visibility,
+    /// The π of `handler` is not covariant in the result of `operation`.
+    Contravariant { handler: ExprId, operation: OperationId },
+    /// The π of `handler` reaches a cell, and a continuation may be resumed twice.
+    Replayed { handler: ExprId },
+    /// The π of `handler` reaches a cell, and the handler holds a function or cell that shows it.
+    Exposed { handler: ExprId },
+}
+
+/// Where a path starts.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Origin {
+    Binder(VarId),
+    /// With whatever switches this flag on.
+    Flag(Node),
+}
+
+/// An expression that moves code from one place to another.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Step {
+    pub carrier: Carrier,
+    pub expr: ExprId,
+    /// The outermost use of a macro through which it is reached.
+    pub call: Option<ExprId>,
+}
+
+/// The summary of a path. It has a fixed size, however many macros the path crosses.
+#[derive(Clone, Copy, Debug, Default)]
+pub struct Trail {
+    /// The first quoted occurrence.
+    pub quoted: Option<ExprId>,
+    /// The outermost use of the macro that holds that occurrence.
+    pub quoted_in: Option<ExprId>,
+    /// The last step.
+    pub last: Option<Step>,
+    /// The last step that leads to a handler.
+    pub jump: Option<Step>,
+    /// After `last`, the code is returned from a handler's clause.
+    pub answered: bool,
+    /// The last splice after `last`.
+    pub used: Option<ExprId>,
+}
+
+impl Trail {
+    pub fn step(carrier: Carrier, expr: ExprId) -> Trail {
+        let last = Some(Step { carrier, expr, call: None });
+        let jumps = matches!(carrier, Carrier::Perform(_) | Carrier::Raise);
+        Trail { last, jump: last.filter(|_| jumps), ..Trail::default() }
+    }
+
+    pub fn then(self, next: Trail) -> Trail {
+        let first = if self.quoted.is_some() { self } else { next };
+        Trail {
+            quoted: first.quoted,
+            quoted_in: first.quoted_in,
+            last: next.last.or(self.last),
+            jump: next.jump.or(self.jump),
+            answered: next.answered || (self.answered && next.last.is_none()),
+            used: next.used.or(self.used.filter(|_| next.last.is_none())),
+        }
+    }
+
+    /// The same path, seen from a use of the macro that holds it.
+    pub fn through(self, call: ExprId, program: &Program) -> Trail {
+        let seen = |step: Step| {
+            if program.exprs[step.expr].span.is_library() {
+                Step { expr: call, call: None, ..step }
+            } else {
+                Step { call: Some(call), ..step }
+            }
+        };
+        Trail {
+            quoted_in: self.quoted.map(|_| call),
+            last: self.last.map(seen),
+            jump: self.jump.map(seen),
+            ..self
+        }
+    }
+
+    /// The step to blame for an escape at the end of this path. When a clause returns the code,
+    /// what matters is how the clause came by it, not what it did with it on the way.
+    pub fn culprit(&self) -> Option<Step> {
+        if self.answered { self.jump.or(self.last) } else { self.last }
+    }
+}
+
+impl Edge {
+    pub fn story(&self, program: &Program) -> Trail {
+        let trail = self.trail.as_deref().copied().unwrap_or_default();
+        self.call.map_or(trail, |call| trail.through(call, program))
+    }
+}
+
+impl Solution<'_> {
+    /// The path that ends with the fact `id`.
+    pub(super) fn explain(&self, mut id: FactId, program: &Program) -> (Option<Origin>, Trail) {
+        let mut trail = Trail::default();
+        while let Some((edge, source)) = self.facts[id].cause {
+            self.budget.spend(1);
+            let edge = self.graph[edge];
+            trail = Trail { jump: self.jump(id, program), ..edge.story(program) }.then(trail);
+            id = match edge.origin {
+                None => source,
+                Some(Origin::Flag(flag)) => match self.switch(flag, &self.facts[id].guards, id) {
+                    Some(earlier) => earlier,
+                    None => return (edge.origin, trail),
+                },
+                Some(Origin::Binder(_)) => return (edge.origin, trail),
+            };
+        }
+        let origin = match self.facts[id].load {
+            Load::Rigid(node) | Load::Port(node, _) => match self.nodes.kind(node) {
+                Kind::Binder(var) | Kind::Item(var) => Some(Origin::Binder(var)),
+                _ => None,
+            },
+            Load::On => None,
+        };
+        (origin, trail)
+    }
+
+    /// The last step towards a handler on the edge that brought the fact `id`.
+    ///
+    /// An edge from a call's d to an output stands for whatever the function does with its δ. That
+    /// is not on the path: it is on the way by which the edge's guard was switched on.
+    fn jump(&self, id: FactId, program: &Program) -> Option<Step> {
+        let edge = self.graph[self.facts[id].cause?.0];
+        edge.story(program).jump.or_else(|| {
+            let guards =
+                edge.guards.flags().filter(|&flag| edge.origin != Some(Origin::Flag(flag)));
+            let switches = guards.filter_map(|flag| self.switch(flag, &self.facts[id].guards, id));
+            switches.filter_map(|switch| self.jump_before(switch, program)).next()
+        })
+    }
+
+    /// The last such step on the way to the fact `id`, since the δ that it speaks of came in.
+    fn jump_before(&self, id: FactId, program: &Program) -> Option<Step> {
+        if let Some(&known) = self.jumps.borrow().get(&id) {
+            return known;
+        }
+        let (_, source) = self.facts[id].cause?;
+        let jump = deeper(|| self.jump(id, program).or_else(|| self.jump_before(source, program)));
+        self.jumps.borrow_mut().insert(id, jump);
+        jump
+    }
+
+    /// The fact, older than `before`, that switches `flag` on when `guards` hold.
+    pub(super) fn switch(&self, flag: Node, guards: &Guards, before: FactId) -> Option<FactId> {
+        let vertex = &self.graph[*self.index.get(&flag)?];
+        let mut causes = vertex.facts.iter().copied().filter(|&id| id < before);
+        let fitting = causes.clone().find(|&id| {
+            self.facts[id].load == Load::On && self.facts[id].guards.follow_from(guards)
+        });
+        fitting.or_else(|| causes.find(|_| !vertex.port))
+    }
+
+    /// Looks onward from `start` for the last splice that uses its code, and for a port, beyond
+    /// which there may be a later one.
+    pub(super) fn onward(
+        &self,
+        start: NodeIndex,
+        program: &Program,
+    ) -> (Option<ExprId>, Option<Node>) {
+        let (mut uses, mut port) = (Vec::new(), None);
+        let mut seen = FxHashSet::from_iter([start]);
+        let mut pending = VecDeque::from([start]);
+        while let Some(at) = pending.pop_front().filter(|_| seen.len() < SEARCH) {
+            port = port.or(Some(&self.graph[at]).filter(|v| v.port).map(|vertex| vertex.node));
+            for edge in self.graph.edges(at).take(SEARCH) {
+                let target = self.graph[edge.target()].node;
+                let story = edge.weight().story(program);
+                if target == Node::USED {
+                    uses.extend(story.used);
+                } else if self.nodes.kind(target) == Kind::Variable
+                    && story.used.is_none()
+                    && seen.insert(edge.target())
+                {
+                    pending.push_back(edge.target());
+                }
+            }
+        }
+        (uses.into_iter().max_by_key(|&splice| program.exprs[splice].span.start), port)
+    }
+}

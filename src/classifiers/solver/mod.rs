@@ -1,0 +1,12 @@
+//! The order ⊑ as a graph, its least solution, and the summary of a graph that makes a scheme.
+//!
+//! Nothing here knows about types or expressions, beyond carrying places for blame.
+
+mod blame;
+mod constraint;
+mod project;
+mod propagate;
+
+pub use blame::{Breach, Origin, Step, Trail};
+pub use constraint::{Band, Constraints, Depth, Edge, Fault, Guards, Kind, Node, Nodes};
+pub use propagate::{Boundary, Solution};

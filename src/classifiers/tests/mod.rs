@@ -1,0 +1,57 @@
+//! Each verdict here is held against a run: what is called safe generates closed code, and what is
+//! said to extrude fails the lazy check.
+
+mod conditions;
+mod precision;
+mod scale;
+mod soundness;
+
+use super::{System, check};
+use crate::diagnostic::{Diagnostic, ErrorCode};
+use crate::elaborate::Check;
+use crate::limits::Limits;
+use crate::machine::{Outcome, generate};
+use crate::program::Program;
+use crate::types::Typing;
+
+const SHARING: &str = "
+effect Share : int expr -> int expr
+macro share e = perform (Share e)
+macro sharing gen = try gen () with effect Share e, k -> << let s = $e in $(continue k <<s>>) >>
+macro bind e body = << let v = $e in $(body <<v>>) >>
+";
+
+fn typed(source: &str) -> (Program, Typing) {
+    let limits = Limits::default();
+    let program = crate::names::read(source, &limits).unwrap();
+    let typing = crate::types::infer(&program, &limits).unwrap();
+    (program, typing)
+}
+
+/// The errors of `system` on `source`, which may use the macros of [`SHARING`].
+fn errors(source: &str, system: System) -> Vec<Diagnostic> {
+    let (program, typing) = typed(&format!("{SHARING}{source}"));
+    let errors = check(&program, &typing.shapes, system, &Limits::default()).err();
+    let errors = errors.unwrap_or_default();
+    assert!(errors.iter().all(|e| ![ErrorCode::Internal, ErrorCode::Limit].contains(&e.code)));
+    errors
+}
+
+fn run(source: &str) -> Outcome {
+    let (program, _) = typed(&format!("{SHARING}{source}"));
+    generate(&program, Check::Lazy, &Limits::default(), &mut std::io::sink()).outcome
+}
+
+#[track_caller]
+fn accepted(source: &str) {
+    assert!(matches!(run(source), Outcome::Generated(_)), "the program is not safe");
+    assert_eq!(errors(source, System::Poly), []);
+}
+
+#[track_caller]
+fn extrudes(source: &str, code: ErrorCode) {
+    assert!(matches!(run(source), Outcome::Rejected(_)), "the program does not extrude");
+    assert_ne!(errors(source, System::Paper), []);
+    let errors = errors(source, System::Poly);
+    assert_eq!(errors.first().map(|error| error.code), Some(code), "{errors:#?}");
+}

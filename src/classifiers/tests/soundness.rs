@@ -1,0 +1,152 @@
+//! Code is followed wherever it can hide.
+
+use super::{errors, extrudes};
+use crate::classifiers::System;
+use crate::diagnostic::ErrorCode::{EscapeByCell, EscapeByException, EscapeByOperation};
+
+/// `wrap` puts the code `v` in some value, and `unwrap` takes it out of the value `w`.
+#[track_caller]
+fn tracked(items: &str, wrap: &str, unwrap: &str) {
+    let source = format!(
+        "{items}
+         macro wrap v = {wrap}
+         macro unwrap w = {unwrap}
+         let r = $(let c = ref (wrap <<0>>) in
+                   ignore << fun x -> $(c := wrap <<x>>; <<0>>) >>;
+                   unwrap !c)"
+    );
+    extrudes(&source, EscapeByCell);
+    let inside = format!(
+        "{items}
+         macro wrap v = {wrap}
+         macro unwrap w = {unwrap}
+         macro rec nest n w = if n = 0 then unwrap w else bind (unwrap w) (fun v -> nest (n - 1) (wrap v))
+         let r = $(nest 3 (wrap <<0>>))"
+    );
+    super::accepted(&inside);
+}
+
+#[test]
+fn in_built_in_containers() {
+    tracked("", "[v]", "List.hd w");
+    tracked("", "Some (1, v)", "match w with Some (_, v) -> v | None -> <<0>>");
+    tracked("", "[| v |]", "w.(0)");
+    tracked("", "ref v", "!w");
+    tracked("", "Array.of_list [v]", "List.hd (Array.to_list w)");
+}
+
+#[test]
+fn in_closures() {
+    tracked("", "fun () -> v", "w ()");
+    tracked("", "fun k -> k v", "w (fun (v : int expr) -> v)");
+}
+
+#[test]
+fn in_variants() {
+    tracked(
+        "type t = A of int expr | B of t",
+        "B (A v)",
+        "match w with B (A v) | A v -> v | _ -> <<0>>",
+    );
+    tracked("type 'a t = T of (unit -> 'a)", "T (fun () -> v)", "match w with T f -> f ()");
+    tracked("type t = T of int expr ref", "T (ref v)", "match w with T c -> !c");
+    tracked(
+        "type s = Nil | Cons of int expr * (unit -> s)",
+        "Cons (<<0>>, fun () -> Cons (v, fun () -> Nil))",
+        "match w with Cons (_, rest) -> (match rest () with Cons (v, _) -> v | Nil -> <<0>>) | Nil -> <<0>>",
+    );
+    tracked(
+        "type v = Code of int expr | Fun of (v -> v)",
+        "Fun (fun _ -> Code v)",
+        "match w with Fun f -> (match f w with Code v -> v | Fun _ -> <<0>>) | Code v -> v",
+    );
+    tracked(
+        "type 'a nest = Here of 'a | Deeper of ('a * 'a) nest",
+        "Deeper (Here (v, v))",
+        "match w with Deeper (Here (_, v)) | Here v -> v | _ -> <<0>>",
+    );
+}
+
+#[test]
+fn in_exceptions_as_values() {
+    tracked("exception E of int expr", "E v", "try raise w with E v -> v");
+}
+
+#[test]
+fn in_a_variant_that_takes_code_in() {
+    let source = "
+        type sink = Sink of (int expr -> unit)
+        let r = $(let c = ref <<0>> in
+                  let s = List.hd [Sink (fun v -> c := v)] in
+                  ignore << fun x -> $(match s with Sink put -> put <<x>>; <<0>>) >>; !c)";
+    extrudes(source, EscapeByCell);
+}
+
+#[test]
+fn past_a_clause_that_does_not_match() {
+    let source = "
+        exception A of int expr
+        exception B of int expr
+        let r = $(try << (fun x -> $(try raise (A <<x>>) with B c -> c)) 0 >> with A c -> c)";
+    extrudes(source, EscapeByException);
+    let source = "
+        effect Op : bool * int expr -> int expr
+        let r = $(try << (fun x -> $(try perform (Op (true, <<x>>))
+                                     with effect Op (false, c), k -> continue k c)) 0 >>
+                  with effect Op (_, c), _ -> c)";
+    extrudes(source, EscapeByOperation);
+}
+
+#[test]
+fn through_the_library() {
+    let source =
+        "let r = $(sharing (fun () -> << fun x -> $(List.hd (List.map share [<<x>>])) >>))";
+    extrudes(source, EscapeByOperation);
+}
+
+#[test]
+fn through_a_macro_that_was_defined_before_the_operation() {
+    let source = "
+        macro later = ref (fun () -> ())
+        macro force () = !later ()
+        effect Note : int expr -> unit
+        let f x = $(later := (fun () -> perform (Note <<x>>)); <<0>>)
+        let r = $(try force (); <<0>> with effect Note c, _ -> c)";
+    extrudes(source, EscapeByCell);
+}
+
+#[test]
+fn through_an_operation_whose_argument_performs_it() {
+    let source = "
+        effect Fork : (unit -[Fork, Share]-> unit) -> unit
+        macro rec schedule task = try task () with effect Fork other, k -> schedule other; continue k ()
+        macro rec spawn n x = if n = 0 then ignore (share x) else perform (Fork (fun () -> spawn (n - 1) x))
+        let r = $(try << (fun x -> $(schedule (fun () -> spawn 4 <<x>>); <<0>>)) 1 >>
+                  with effect Share e, k -> ";
+    extrudes(&format!("{source} e)"), EscapeByOperation);
+    super::accepted(&format!("{source} continue k e)"));
+}
+
+#[test]
+fn through_a_continuation_that_is_resumed_from_under_a_binder() {
+    let source = "
+        effect Ask : unit -> int expr
+        let r = $(let c = ref <<0>> in
+                  ignore (try c := perform (Ask ()); <<0>>
+                          with effect Ask (), k -> << let y = 1 in $(continue k <<y>>) >>);
+                  !c)";
+    extrudes(source, EscapeByCell);
+}
+
+#[test]
+fn independent_faults_are_each_reported_once() {
+    let source = "
+        macro leak () = let c = ref <<0>> in ignore << fun x -> $(c := <<x>>; <<0>>) >>; !c
+        let a = $(leak ()) + $(leak ())
+        let b = $(sharing (fun () -> << fun y -> $(share <<y>>) >>))";
+    for system in [System::Paper, System::Poly] {
+        let messages = errors(source, system).into_iter().map(|error| error.message);
+        let mine: Vec<_> = messages.filter(|m| m.contains("`x`") || m.contains("`y`")).collect();
+        assert_eq!(mine.len(), 2, "{mine:?}");
+    }
+}
