@@ -19,6 +19,7 @@ use console::Console;
 mod check;
 mod completions;
 mod explain;
+mod run;
 
 /// Declares the subcommands, in the order in which `--help` lists them.
 macro_rules! commands {
@@ -40,6 +41,7 @@ macro_rules! commands {
 
 commands! {
     Check => check,
+    Run => run,
     Explain => explain,
     Completions => completions,
 }

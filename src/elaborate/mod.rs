@@ -21,6 +21,7 @@ use crate::program::{ExprId, Program, VarId};
 
 /// A dynamic check for scope extrusion.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Check {
     /// No check at all.
     Naive,

@@ -18,8 +18,11 @@ pub use findings::{LocatedDiagnostic, LocatedLabel, Report};
 pub use source::{Position, Source};
 pub use verdict::{Checker, Finding, Status, Verdict};
 
+use crate::code::Generated;
 use crate::diagnostic::Diagnostic;
+pub use crate::elaborate::Check as Dynamic;
 use crate::limits::{Limit, Limits};
+use crate::machine::{self, Outcome};
 use crate::program::Program;
 use crate::span::Span;
 use crate::types::{self, Typing};
@@ -79,8 +82,25 @@ impl Unit {
     }
 
     /// Runs the checks. `printed` gets what the generator prints, once.
-    pub fn check(&self, _: &Options, _: &mut dyn Write) -> Report {
-        self.stopped_by(Checker::Types, self.typed.as_ref().err().cloned().unwrap_or_default())
+    pub fn check(&self, options: &Options, printed: &mut dyn Write) -> Report {
+        let typed = match &self.typed {
+            Ok(typed) => typed,
+            Err(errors) => return self.stopped_by(Checker::Types, errors.clone()),
+        };
+        let mut runs = Runs { printed: Once::new(printed), stopped: None };
+        let mut findings = vec![Finding::new(Checker::Types, Vec::new())];
+        let decider = match options.classifiers {
+            Some(_) if !options.static_only => {
+                findings.extend(typed.side_by_side(options, &mut runs));
+                Checker::LAZY
+            }
+            _ if options.static_only => Checker::Types,
+            _ => {
+                findings.push(typed.dynamic(options.dynamic, &options.limits, &mut runs));
+                Checker::Dynamic(options.dynamic)
+            }
+        };
+        Report { source: Arc::clone(&self.source), findings, decider }
     }
 
     /// The report of work that got as far as `decider`.
@@ -88,6 +108,49 @@ impl Unit {
         let types = (decider != Checker::Types).then(|| Finding::new(Checker::Types, Vec::new()));
         let findings = types.into_iter().chain([Finding::new(decider, errors)]).collect();
         Report { source: Arc::clone(&self.source), findings, decider }
+    }
+}
+
+impl Typed {
+    /// Runs the generator under `check`. `printed` gets what it prints.
+    pub fn generate(
+        &self,
+        check: Dynamic,
+        limits: &Limits,
+        printed: &mut dyn Write,
+    ) -> Result<Generated, Diagnostic> {
+        let mut printed = Once::new(printed);
+        generated(machine::generate(&self.program, check, limits, printed.next_run()).outcome)
+    }
+
+    /// The findings of `--classifiers`, after that of `types`.
+    fn side_by_side(&self, options: &Options, runs: &mut Runs) -> Vec<Finding> {
+        let limits = &options.limits;
+        let mut findings = Vec::new();
+        if !options.static_only {
+            // The strictest runs first: it may reject a generator that goes on to loop.
+            let [eager, c4c, lazy] = [Dynamic::Eager, Dynamic::C4c, Dynamic::Lazy]
+                .map(|check| self.dynamic(check, limits, runs));
+            findings.extend([lazy, eager, c4c]);
+        }
+        findings
+    }
+
+    fn dynamic(&self, check: Dynamic, limits: &Limits, runs: &mut Runs) -> Finding {
+        let checker = Checker::Dynamic(check);
+        runs.attempt(checker, |printed| {
+            let run = machine::generate(&self.program, check, limits, printed);
+            let errors = Vec::from_iter(generated(run.outcome).err());
+            Finding { steps: Some(run.steps), ..Finding::new(checker, errors) }
+        })
+    }
+}
+
+/// The generated program, or the error that says why there is none.
+pub fn generated(outcome: Outcome) -> Result<Generated, Diagnostic> {
+    match outcome {
+        Outcome::Generated(generated) => Ok(generated),
+        Outcome::Rejected(error) | Outcome::Failed(error) | Outcome::Undecided(error) => Err(error),
     }
 }
 
@@ -125,18 +188,4 @@ pub enum System {
     Paper,
     /// Polymorphic classifiers.
     Poly,
-}
-
-/// A dynamic check.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Dynamic {
-    /// No check.
-    Naive,
-    /// The lazy check.
-    Lazy,
-    /// The eager check.
-    Eager,
-    /// The Cause-for-Concern check.
-    C4c,
 }

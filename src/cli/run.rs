@@ -1,0 +1,41 @@
+//! `qsc run`.
+
+use std::mem::ManuallyDrop;
+use std::path::PathBuf;
+
+use super::flags::DynamicFlag;
+use super::input::Loaded;
+use super::{Console, Exit};
+use crate::limits::Limits;
+use crate::machine;
+
+/// Generate the program and run it
+///
+/// What the generator prints goes to standard error, and what the generated program prints goes to
+/// standard output.
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  qsc run power.qsc                    generate under the C4C check, then run
+  qsc run --dynamic lazy power.qsc     refuse only code that is really ill scoped
+  echo 'let () = print_int $(lift 42)' | qsc run -")]
+pub struct Args {
+    /// A file, or - for standard input
+    file: PathBuf,
+    #[command(flatten)]
+    dynamic: DynamicFlag,
+}
+
+impl Args {
+    pub fn run(self, console: &mut Console, limits: &Limits) -> Exit {
+        let file = Loaded::new(&self.file, console, limits)?;
+        let generated = file.typed.generate(self.dynamic.check.0, limits, &mut console.err);
+        let generated = ManuallyDrop::new(generated.map_err(|error| file.fail(console, &[error]))?);
+        console.err.give_way();
+        match machine::execute(&file.typed.program, &generated, limits, &mut console.out) {
+            // With no one left to read its output, how the program ended is of no interest.
+            Err(error) if !console.out.is_closed() => Err(file.fail(console, &[error])),
+            _ => Ok(()),
+        }
+    }
+}
