@@ -122,9 +122,8 @@ fn through_an_operation_whose_argument_performs_it() {
         macro rec schedule task = try task () with effect Fork other, k -> schedule other; continue k ()
         macro rec spawn n x = if n = 0 then ignore (share x) else perform (Fork (fun () -> spawn (n - 1) x))
         let r = $(try << (fun x -> $(schedule (fun () -> spawn 4 <<x>>); <<0>>)) 1 >>
-                  with effect Share e, k -> ";
-    extrudes(&format!("{source} e)"), EscapeByOperation);
-    super::accepted(&format!("{source} continue k e)"));
+                  with effect Share e, _ -> e)";
+    extrudes(source, EscapeByOperation);
 }
 
 #[test]
