@@ -13,7 +13,7 @@ mod library;
 mod pattern;
 mod spelling;
 #[cfg(test)]
-mod tests;
+pub mod tests;
 mod types;
 
 use index_vec::IndexVec;

@@ -1,0 +1,177 @@
+//! Names for parameters. Each keeps the name of its source binder, unless it would capture a use.
+//!
+//! In `let v = 1 in let v = 2 in v + v`, where the last `v` means the first binder, the second
+//! binder stands between the two and becomes `v_1`. The binders in scope are kept on one stack per
+//! name. A use pops and renames those above its own, so each is visited once, however many uses
+//! there are.
+
+use std::borrow::Cow;
+
+use rustc_hash::FxHashMap;
+
+use crate::code::{Param, Store};
+use crate::program::{Program, VarId};
+use crate::syntax::is_operator;
+
+/// How to write a variable that is used outside its binder.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Free {
+    Plain,
+    /// With a suffix that nothing binds.
+    Marked,
+}
+
+#[derive(Clone, Copy, Default)]
+struct Status {
+    /// How many of its binders are open. A continuation that is resumed twice can repeat one.
+    open: u32,
+    spelling: Spelling,
+}
+
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+enum Spelling {
+    #[default]
+    Kept,
+    /// To be numbered when it is first written, so that the numbers rise through the text.
+    Renamed,
+    Numbered(u32),
+}
+
+pub struct Naming<'a> {
+    program: &'a Program,
+    store: &'a Store,
+    free: Free,
+    params: FxHashMap<Param, Status>,
+    /// For each name, the open binders that still go by it, innermost last.
+    holders: FxHashMap<&'a str, Vec<Param>>,
+    /// What the variables of the pattern being written stand for.
+    declared: FxHashMap<VarId, Param>,
+    last_suffix: FxHashMap<&'a str, u32>,
+}
+
+impl<'a> Naming<'a> {
+    pub fn new(program: &'a Program, store: &'a Store, free: Free) -> Self {
+        let (params, holders, declared, last_suffix) = Default::default();
+        Naming { program, store, free, params, holders, declared, last_suffix }
+    }
+
+    fn source_name(&self, param: Param) -> &'a str {
+        self.program.var_name(self.store.binder(param))
+    }
+
+    /// What a new name for `param` starts with.
+    fn stem(&self, param: Param) -> &'a str {
+        Some(self.source_name(param)).filter(|name| !is_operator(name)).unwrap_or("op")
+    }
+
+    fn status(&self, param: Param) -> Status {
+        self.params.get(&param).copied().unwrap_or_default()
+    }
+
+    pub fn enter(&mut self, params: &[Param]) {
+        for &param in params {
+            self.params.entry(param).or_default().open += 1;
+            self.holders.entry(self.source_name(param)).or_default().push(param);
+        }
+    }
+
+    pub fn leave(&mut self, params: &[Param]) {
+        for &param in params {
+            self.params.entry(param).and_modify(|status| status.open -= 1);
+            self.holders.entry(self.source_name(param)).or_default().pop_if(|top| *top == param);
+        }
+    }
+
+    /// Closes every scope, which top-level items and an unfinished run leave open.
+    pub fn leave_all(&mut self) {
+        self.params.values_mut().for_each(|status| status.open = 0);
+        self.holders.clear();
+    }
+
+    pub fn note_use(&mut self, param: Param) {
+        if let Some(name) = self.kept_name(param) {
+            self.uncover(name, Some(param));
+        }
+    }
+
+    pub fn note_global(&mut self, name: &str) {
+        self.uncover(name, None);
+    }
+
+    /// Renames the open binders of `name` that hide `meant`.
+    fn uncover(&mut self, name: &str, meant: Option<Param>) {
+        let Some(holders) = self.holders.get_mut(name) else { return };
+        while let Some(hider) = holders.pop_if(|top| Some(*top) != meant) {
+            self.params.entry(hider).or_default().spelling = Spelling::Renamed;
+        }
+    }
+
+    /// The source name of `param`, if a use of it here is written so.
+    pub fn kept_name(&self, param: Param) -> Option<&'a str> {
+        let status = self.status(param);
+        let kept = if status.open == 0 {
+            self.free == Free::Plain
+        } else {
+            status.spelling == Spelling::Kept
+        };
+        kept.then(|| self.source_name(param))
+    }
+
+    /// The source name of `var`, if the pattern being written keeps it.
+    pub fn kept_binder(&self, var: VarId) -> Option<&'a str> {
+        let kept =
+            self.declared.get(&var).is_none_or(|&it| self.status(it).spelling == Spelling::Kept);
+        kept.then(|| self.program.var_name(var))
+    }
+
+    /// Whether the binders of `a` and `b` are written alike.
+    pub fn same_name(&self, a: Param, b: Param) -> bool {
+        let kept = |param| self.status(param).spelling == Spelling::Kept;
+        a == b || (kept(a) && kept(b) && self.source_name(a) == self.source_name(b))
+    }
+
+    pub fn declare(&mut self, params: &[Param]) {
+        self.declared.extend(params.iter().map(|&param| (self.store.binder(param), param)));
+    }
+
+    /// A number such that `stem_number` is in neither the source nor the text so far.
+    pub fn fresh_suffix(&mut self, stem: &'a str) -> u32 {
+        let suffix = self.last_suffix.entry(stem).or_default();
+        *suffix += 1;
+        while self.program.names.contains(format!("{stem}_{suffix}")) {
+            *suffix += 1;
+        }
+        *suffix
+    }
+
+    fn bound_name(&mut self, param: Param) -> Cow<'a, str> {
+        let suffix = match self.status(param).spelling {
+            Spelling::Kept => return self.source_name(param).into(),
+            Spelling::Numbered(suffix) => suffix,
+            Spelling::Renamed => self.fresh_suffix(self.stem(param)),
+        };
+        self.params.entry(param).or_default().spelling = Spelling::Numbered(suffix);
+        format!("{}_{suffix}", self.stem(param)).into()
+    }
+
+    pub fn binder(&mut self, var: VarId) -> Cow<'a, str> {
+        match self.declared.get(&var) {
+            Some(&param) => self.bound_name(param),
+            None => self.program.var_name(var).into(),
+        }
+    }
+
+    pub fn occurrence(&mut self, param: Param) -> Cow<'a, str> {
+        if self.status(param).open > 0 {
+            return self.bound_name(param);
+        }
+        if self.free == Free::Plain {
+            return self.source_name(param).into();
+        }
+        let mut name = format!("{}_unbound", self.stem(param));
+        while self.program.names.contains(&name) {
+            name.push('\'');
+        }
+        name.into()
+    }
+}
