@@ -8,6 +8,7 @@ use crate::diagnostic::{Diagnostic, ErrorCode, Role};
 use crate::program::{Pattern, PatternId, PatternKind, Symbol, Var, VarId};
 use crate::span::Span;
 use crate::stack::deeper;
+use crate::syntax::MAX_ERRORS;
 use crate::syntax::tree::{self, Name};
 
 /// The variables of one row of patterns.
@@ -145,7 +146,7 @@ impl Resolver<'_> {
                 }
             }
         }
-        if let Some((first, _)) = expected.filter(|_| !agree) {
+        if let Some((first, _)) = expected.filter(|_| !agree && self.errors.len() < MAX_ERRORS) {
             // The body may use any of them without a second error.
             binders.bound.extend(first);
         }

@@ -45,7 +45,6 @@ impl<'a> Row<'a, '_> {
             }
             (ExprKind::Let(group, _), &[ref values @ .., scope]) => {
                 let (params, inside) = self.scope(scope);
-                self.begin(Breaks::Together);
                 self.bindings(group, params, if group.recursive { inside } else { values });
                 self.space(0).text("in").end().space(0).body(scope, statement(context.next))
             }
@@ -58,24 +57,25 @@ impl<'a> Row<'a, '_> {
                     self.function(function, " ->", context.next).end()
                 }
                 None => {
-                    self.begin(Breaks::Together);
-                    self.clauses("function", false, cases.iter().map(value_clause), parts).end()
+                    self.begin(Breaks::Together).text("function");
+                    self.clauses(false, cases.iter().map(value_clause), parts).end()
                 }
             },
             (ExprKind::Match(_, cases), &[scrutinee, ref scopes @ ..]) => {
                 self.begin(Breaks::Together).text("match ").code(scrutinee, Context::ELEMENT);
-                self.clauses(" with", false, cases.iter().map(value_clause), scopes).end()
+                self.text(" with").clauses(false, cases.iter().map(value_clause), scopes).end()
             }
             (ExprKind::Handle(_, handler), &[body, ref scopes @ ..]) => {
                 let clauses = handler.clauses.iter().copied();
                 let is_match = clauses.clone().any(|c| matches!(c.kind, ClauseKind::Return));
                 self.begin(Breaks::Together);
                 if is_match {
-                    self.text("match ").code(body, Context::ELEMENT).text(" ");
+                    self.text("match ").code(body, Context::ELEMENT).text(" with");
                 } else {
-                    self.text("try").space(2).code(body, Context::ENCLOSED).space(0);
+                    self.begin(Breaks::Together).text("try").space(2).code(body, Context::ENCLOSED);
+                    self.space(0).text("with").end();
                 }
-                self.clauses("with", is_match, clauses, scopes).end()
+                self.clauses(is_match, clauses, scopes).end()
             }
             (&ExprKind::For { index, direction, .. }, &[from, to, scope]) => {
                 let (params, _) = self.scope(scope);
@@ -165,7 +165,7 @@ impl<'a> Row<'a, '_> {
         earlier.copied().flatten().any(|&a| params.iter().any(|&b| self.naming.same_name(a, b)))
     }
 
-    /// `let [rec] p = e and …`, after which `params` are in scope.
+    /// `let [rec] p = e and …`, after which `params` are in scope. The last box is left open.
     fn bindings(&mut self, group: &'a Bindings, params: &'a [Param], values: &[CodeId]) {
         self.steps.extend(group.recursive.then_some(Step::Enter(params)));
         let mut undeclared = params;
@@ -177,7 +177,9 @@ impl<'a> Row<'a, '_> {
             };
             let count = self.program.pattern_vars(binding.pattern).len();
             let own = undeclared.split_off(..count).unwrap_or_default();
-            self.steps.extend((index > 0).then_some(Step::Newline));
+            if index > 0 {
+                self.end().step(Step::Newline);
+            }
             self.begin(Breaks::Together).begin(Breaks::AsNeeded).text(keyword);
             self.step(Step::Declare(own)).pattern(binding.pattern, PatternPosition::Free);
             let is_name =
@@ -187,7 +189,6 @@ impl<'a> Row<'a, '_> {
                 Some(function) => self.function(function, " =", Next::Nothing),
                 None => self.text(" =").end().space(2).code(value, Context::ENCLOSED),
             };
-            self.end();
         }
         self.steps.extend((!group.recursive).then_some(Step::Enter(params)));
     }
@@ -195,23 +196,22 @@ impl<'a> Row<'a, '_> {
     pub fn expand_item(&mut self, item: &'a GeneratedItem) {
         if let Item::Let(group) = &self.program.items[item.source] {
             self.bindings(group, &item.params, &item.values);
+            self.end();
         }
     }
 
-    /// One clause follows `keyword` on its line, and several take a line each. An exception's
+    /// One clause may stay on its keyword's line, and several take a line each. An exception's
     /// clause says so if it stands `beside_values`.
     fn clauses(
         &mut self,
-        keyword: &'a str,
         beside_values: bool,
         clauses: impl Iterator<Item = Clause>,
         scopes: &[CodeId],
     ) -> &mut Self {
-        self.text(keyword);
         for (index, (Clause { kind, case }, &scope)) in clauses.zip(scopes).enumerate() {
             let (params, inside) = self.scope(scope);
             match scopes.len() {
-                1 => self.space(0).begin(Breaks::Together),
+                1 => self.space(2).begin(Breaks::Together),
                 _ => self.step(Step::Newline).begin(Breaks::Together).text("| "),
             };
             self.step(Step::Declare(params));

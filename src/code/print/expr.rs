@@ -105,7 +105,7 @@ impl<'a> Row<'a, '_> {
             Notation::Name(step, name) => self.value_name(step, is_operator(name)),
             Notation::Literal(Literal::Float(value)) if value.is_nan() => {
                 let (zero, divide) = (Step::Literal(&ZERO), Step::Global("/."));
-                self.text("(").step(zero).text(" ").step(divide).text(" ").step(zero).text(")")
+                self.step(zero).text(" ").step(divide).text(" ").step(zero)
             }
             Notation::Literal(Literal::Float(value)) if value.is_infinite() => {
                 self.step(Step::Global(if *value > 0.0 { "infinity" } else { "neg_infinity" }))
@@ -200,8 +200,10 @@ impl<'a> Row<'a, '_> {
 impl Notation<'_> {
     fn precedence(self) -> Precedence {
         use crate::program::Primitive::{ArrayGet, ArraySet, Assert, FloatNegate, Negate, Read};
-        use ExprKind::*;
+        use ExprKind::{Annotated, Array, Construct, For, Fun, Handle, If, Let, List, Match};
+        use ExprKind::{Primitive, Sequence, Tuple, While};
         match self {
+            Notation::Literal(Literal::Float(value)) if value.is_nan() => Precedence::Multiply,
             Notation::Literal(literal) if is_negative(literal) => Precedence::Negate,
             Notation::Name(..) | Notation::Literal(_) => Precedence::Atom,
             Notation::Infix(_, precedence, _) => precedence,

@@ -1,0 +1,152 @@
+//! What the printer writes, and that it reads back.
+
+mod random;
+
+use insta::assert_snapshot;
+
+use super::{excerpt, print_program};
+use crate::code::Generated;
+use crate::diagnostic::ErrorCode;
+use crate::elaborate::Check;
+use crate::limits::Limits;
+use crate::machine::{Outcome, execute, generate};
+use crate::names::tests::{examples, resolved};
+use crate::program::Program;
+use crate::{names, types};
+
+fn generated(source: &str) -> (Program, Generated) {
+    let program = resolved(source);
+    match generate(&program, Check::Naive, &Limits::default(), &mut Vec::new()).outcome {
+        Outcome::Generated(generated) => (program, generated),
+        other => panic!("{source}\n{other:?}"),
+    }
+}
+
+fn printed(source: &str) -> String {
+    let (program, generated) = generated(source);
+    print_program(&program, &generated, &Limits::default()).unwrap()
+}
+
+fn output(source: &str) -> (String, bool) {
+    let (program, generated) = generated(source);
+    let mut out = Vec::new();
+    let ended = execute(&program, &generated, &Limits::default(), &mut out).is_ok();
+    (String::from_utf8(out).unwrap(), ended)
+}
+
+/// The printed program, which must have a type and do what `source` does.
+#[track_caller]
+fn faithful(source: &str) -> String {
+    let text = printed(source);
+    let typing = types::infer(&resolved(&text), &Limits::default());
+    assert!(typing.is_ok(), "{text}\n{:?}", typing.err());
+    assert_eq!(output(&text), output(source), "{text}");
+    text
+}
+
+fn beside_sources(sources: &[&str]) -> String {
+    sources.iter().map(|source| format!("{source}\n-->\n{}\n\n", faithful(source))).collect()
+}
+
+#[test]
+fn every_safe_example_prints_faithfully_within_the_margin() {
+    let mut safe = examples();
+    safe.retain(|source| source.contains("lazy=accepted"));
+    assert!(!safe.is_empty());
+    for source in safe {
+        let text = faithful(&source);
+        assert_eq!(printed(&text), text);
+        assert!(
+            text.lines().all(|line| line.chars().count() <= 80 || line.contains('"')),
+            "{text}"
+        );
+    }
+}
+
+#[test]
+fn a_program_that_is_laid_out_well_prints_as_it_is() {
+    let source = include_str!("laid-out.qsc");
+    assert_eq!(faithful(source), source);
+}
+
+#[test]
+fn only_binders_that_would_capture_are_renamed() {
+    assert_snapshot!(beside_sources(&[
+        "let f x = let x = x + 1 in fun x -> x",
+        "macro add c = << fun x -> x + $c >>\nlet f x x_1 = $(add <<x>>) x_1",
+        "macro m c = << abs (- $c) + 1 >>\nlet f abs ( + ) ( ~- ) = $(m << abs + 1 >>)",
+        "let x = 1\nmacro first = <<x>>\nlet x = 2\nlet () = print_int (x - $first)",
+        "macro m c = << let x = $c and y = 2 in x + y >>\nlet f x = $(m <<x>>)",
+        "effect Op : int expr -> int expr\n\
+         let f = $(try << fun x -> $(perform (Op <<x>>)) >>\n\
+         with effect Op y, k -> let inner = continue k y in continue k << $inner 1 + $y >>)",
+    ]));
+}
+
+#[test]
+fn only_the_declarations_that_run_time_code_needs_are_printed() {
+    assert_snapshot!(beside_sources(&[
+        "type unused = U\ntype a = A of b | N and b = B of a * a\neffect E : int -> int\nlet x = N",
+        "type n = Known of int | Later of int expr\ntype expr = X\nlet x = (Known 1, X)",
+        "type t = P of int * int | Q of int * int\nlet f p = [P p; Q (1, 2)]",
+        "type t = A\nmacro a = <<A>>\ntype t = A | None\nlet x = ($a, A, None, Option.value (Some 1) 2)",
+        "effect A : unit -> unit\nexception E of (int -[A]-> int) * (int, int) continuation\n\
+         let f (x : 'a) = try x with E _ -> x",
+    ]));
+}
+
+#[test]
+fn lifted_constants_read_back_exactly() {
+    assert_snapshot!(faithful(
+        r#"let ints = [abs $(lift (-1)); 1 - $(lift (-1)); $(lift min_int)]
+           let floats = [$(lift (0.1 +. 0.2)); $(lift 1e300); sqrt $(lift (-0.)); $(lift (1. /. 0.))]
+           let undefined = [$(lift (0. /. 0.))]
+           let text = $(lift "\"\\ '(*\n\027\255é")"#
+    ));
+}
+
+#[test]
+fn an_escaped_variable_stays_unbound() {
+    let text = printed(
+        "macro cell = ref <<0>>
+         let f abs = $(cell := <<abs>>; <<0>>)
+         let g abs = $(!cell)",
+    );
+    assert_eq!(text, "let f abs = 0\n\nlet g abs = abs_unbound\n");
+    assert_eq!(names::read(&text, &Limits::default()).unwrap_err()[0].code, ErrorCode::UnknownName);
+}
+
+const DEEP: &str = "
+    macro rec nest n acc = if n = 0 then acc else << let v = 1 in $(nest (n - 1) << $acc + v >>) >>
+    macro rec power n = if n = 0 then <<1>> else << 2 * $(power (n - 1)) >>
+    macro rec double n c = if n = 0 then c else double (n - 1) << $c + $c >>";
+
+#[test]
+fn deep_code_prints_in_linear_space_within_the_margin() {
+    for (call, reads_back) in [("nest 30000 <<0>>", true), ("power 30000", false)] {
+        let text = printed(&format!("{DEEP} let () = print_int $({call})"));
+        assert!(text.len() < 30_000 * 64 && text.lines().all(|line| line.len() <= 80), "{call}");
+        assert_eq!(names::read(&text, &Limits::default()).is_ok(), reads_back);
+    }
+}
+
+#[test]
+fn code_that_is_shared_exponentially_stops_at_the_memory_limit() {
+    let (program, generated) = generated(&format!("{DEEP} let x = $(double 200 <<1>>)"));
+    let error = print_program(&program, &generated, &Limits::default()).unwrap_err();
+    assert_eq!(error.code, ErrorCode::Limit);
+}
+
+#[test]
+fn an_excerpt_is_one_short_line_whatever_the_code() {
+    let excerpt_of = |code: &str| {
+        let (program, generated) = generated(&format!("{DEEP} let y = 1 let x = {code}"));
+        excerpt(&program, &generated.store, generated.items[1].values[0], 40)
+    };
+    assert_eq!(
+        excerpt_of("match y with 0 -> \"\\n\" | _ -> \"\""),
+        r#"match y with | 0 -> "\n" | _ -> """#
+    );
+    assert_eq!(excerpt_of("$(nest 1000 <<0>>)"), "let v = 1 in let v = 1 in let v = 1 in…");
+    assert_eq!(excerpt_of("$(double 200 <<y>>)"), "… + … + (… + …) + (… + … + (… + …)) + (…");
+}

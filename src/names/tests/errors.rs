@@ -1,0 +1,58 @@
+//! The errors of name resolution and level checking, each beside its source.
+
+use insta::assert_snapshot;
+
+use super::errors;
+
+#[test]
+fn a_level_error_names_both_levels_and_the_fix() {
+    assert_snapshot!(errors(&[
+        "macro twice n = << n + n >>",
+        "macro m x = x\nlet y = m 1",
+        "let f n = $(lift n)",
+        "let helper n = n\nmacro m = helper 1",
+        "macro x = 1\nlet f x = $(x)",
+        "let one = lift 1",
+        "macro m = << List.map lift [] >>",
+    ]));
+}
+
+#[test]
+fn a_misplaced_quote_or_splice_is_one_error() {
+    assert_snapshot!(errors(&[
+        "let x = $(<< << 1 >> >>)",
+        "let power x = if true then <<1>> else << $x * $x >>\nlet y = $(power <<2>>)",
+        "macro m x = $x",
+        "let x = $(ignore $(<<1>>))",
+    ]));
+}
+
+#[test]
+fn an_unknown_name_is_reported_once_with_a_suggestion() {
+    assert_snapshot!(errors(&[
+        "let total = 1\nlet a = totla + totla\nlet b = List.lenght",
+        "let f n = f n",
+        "let f c = 1+!c",
+        "let () = Printf.printf \"\"\nlet t = Hashtbl.create 1",
+        "effect Share : int -> int\nlet a = Share 1\nlet b = perform (Shar 1)",
+        "let a = perform Exit\nlet b = Nome",
+        "effect A : int code -> strng",
+        "effect A : 'a -> unit",
+    ]));
+}
+
+#[test]
+fn malformed_bindings_and_declarations_are_refused() {
+    assert_snapshot!(errors(&[
+        "let (x, x) = (1, 2)",
+        "let f = 1 and f = 2",
+        "let f = function Some x | None -> x",
+        "let rec xs = 1 :: xs",
+        "let List.map = 1",
+        "let a = Some\nlet b = None 1",
+        "let f op = perform op",
+        "type t = A | A of list",
+        "type a = b list and b = a option",
+        "effect A : unit -> unit\ntype t = B of (int ! A) list",
+    ]));
+}
