@@ -7,6 +7,7 @@
 use smallvec::SmallVec;
 
 use super::core::{Atom, Core, Row, Slot, Term, TermId};
+use super::tagged::Tags;
 use super::{Plan, Unrunnable};
 use crate::code::{Code, CodeId, Param, Store};
 use crate::program::{ExprId, ExprKind, Literal, Part, Program, VarId};
@@ -62,7 +63,8 @@ pub struct Hole {
 }
 
 enum Task {
-    Elaborate(Node, Mode, Hole),
+    /// The atom is Θ.
+    Elaborate(Node, Mode, Hole, Atom),
     Mean(Name, Option<Atom>),
 }
 
@@ -74,6 +76,9 @@ pub struct Builder<'a> {
     /// The expression that new terms come from.
     pub source: ExprId,
     pub globals: usize,
+    pub tags: Option<&'a Tags>,
+    /// What tags are given as Θ just now.
+    pub theta: Atom,
     store: Option<&'a Store>,
     max_bytes: usize,
     tasks: Vec<Task>,
@@ -98,6 +103,8 @@ impl<'a> Builder<'a> {
             failure: None,
             source: ExprId::new(0),
             globals: 0,
+            tags: None,
+            theta: Atom::Unit,
             store,
             max_bytes,
             tasks: Vec::new(),
@@ -114,10 +121,17 @@ impl<'a> Builder<'a> {
             match task {
                 Task::Mean(name, meaning) => *self.meaning(name) = meaning,
                 Task::Elaborate(..) if self.failure.is_some() => {}
-                Task::Elaborate(Node::Source(expr), mode @ (Mode::Outer | Mode::Quoted), at) => {
-                    self.quoted(expr, mode, at);
+                Task::Elaborate(node, mode, at, theta) => {
+                    let outside = std::mem::replace(&mut self.theta, theta);
+                    match (self.tag_around(node, at), node, mode) {
+                        (None, ..) => {}
+                        (Some(at), Node::Source(expr), Mode::Outer | Mode::Quoted) => {
+                            self.quoted(expr, mode, at);
+                        }
+                        (Some(at), ..) => self.plain(node, at),
+                    }
+                    self.theta = outside;
                 }
-                Task::Elaborate(node, _, at) => self.plain(node, at),
             }
             if self.core.bytes() > self.max_bytes {
                 self.failure.get_or_insert(Unrunnable::TooLarge(self.source));
@@ -142,7 +156,7 @@ impl<'a> Builder<'a> {
     }
 
     pub fn later(&mut self, node: Node, mode: Mode, at: Hole) {
-        self.tasks.push(Task::Elaborate(node, mode, at));
+        self.tasks.push(Task::Elaborate(node, mode, at, self.theta));
     }
 
     /// A new term, which will be the elaboration of `node`.

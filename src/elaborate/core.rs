@@ -9,6 +9,7 @@ use std::ops::Index;
 
 use index_vec::{IndexVec, define_index_type};
 
+use super::tagged::TagId;
 use crate::program::{
     ClauseKind, ConstructorId, Direction, ExprId, ItemId, Literal, OperationId, PatternId,
     Primitive, VarId,
@@ -84,6 +85,9 @@ pub enum Term {
     Dlet(Atom, TermId),
     Tls(TermId),
     Err,
+    /// Shows its operands to the run's monitor, which says how to go on with the term inside. Only
+    /// the [classifier-tagged core](super::tagged) has these.
+    Tag(TagId, Row<Atom>, TermId),
 
     /// Binds one slot for the whole group of functions.
     Rec(Row<Function>, TermId),

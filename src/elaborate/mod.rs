@@ -13,9 +13,11 @@ pub mod core;
 mod items;
 mod plain;
 mod quoted;
+pub mod tagged;
 
 use self::builder::Builder;
 use self::core::{Core, Muted};
+use self::tagged::Tags;
 use crate::code::Generated;
 use crate::program::{ExprId, Program, VarId};
 
@@ -81,7 +83,13 @@ pub enum Unrunnable {
 
 /// The generator: a core program that runs the macros and builds the code of the `let` items.
 pub fn generator(program: &Program, plan: Plan) -> Core {
+    tagged_generator(program, plan, None)
+}
+
+/// The same, with `tags` in it.
+pub fn tagged_generator(program: &Program, plan: Plan, tags: Option<&Tags>) -> Core {
     let mut builder = Builder::new(program, plan, None, usize::MAX);
+    builder.tags = tags;
     builder.library();
     builder.generator_items();
     builder.core

@@ -105,6 +105,7 @@ impl Builder<'_> {
             // Levels rule out a splice here, and `parts` gives each construct its children.
             _ => Term::Err,
         };
+        self.tag_call(expr, term, at);
         self.fill(*at, term);
     }
 
@@ -114,7 +115,8 @@ impl Builder<'_> {
 
     /// `node` as an atom, after a `do` if it needs one.
     fn operand(&mut self, node: Node, at: &mut Hole) -> Atom {
-        self.atom(node).unwrap_or_else(|| {
+        let atom = if self.is_tagged(node) { None } else { self.atom(node) };
+        atom.unwrap_or_else(|| {
             let bound = self.subterm(node, at);
             self.bind(at, None, bound)
         })
@@ -187,26 +189,31 @@ impl Builder<'_> {
         at: &mut Hole,
     ) -> SmallVec<[Atom; 2]> {
         if bindings.recursive {
-            return self.recursive(bindings, names, values, at);
+            let first = bindings.bindings.first();
+            return self.group(first, at, |this, at| this.recursive(bindings, names, values, at));
         }
         let mut meanings = SmallVec::new();
         for (binding, &value) in bindings.bindings.iter().zip(values) {
-            let (pattern, bound) = (binding.pattern, self.subterm(value, at));
-            let name = self.sole_variable(pattern);
-            let value = self.bind(at, name, bound);
-            if self.needs_no_match(pattern) {
-                meanings.extend(name.map(|_| value));
-                continue;
-            }
-            let vars = self.program.pattern_vars(pattern);
-            meanings.extend(slots(at.next).take(vars.len()));
-            let rest = self.hole(at.next + vars.len());
-            let binders = Row::push(&mut self.core.binders, &vars);
-            let case =
-                Case { kind: ClauseKind::Return, pattern, binders, guard: None, body: rest.term };
-            let cases = Row::push(&mut self.core.cases, &[case]);
-            self.fill(std::mem::replace(at, rest), Term::Match(value, cases));
+            let bind = |this: &mut Self, at: &mut Hole| this.binding(binding.pattern, value, at);
+            meanings.extend(self.group(Some(binding), at, bind));
         }
+        meanings
+    }
+
+    fn binding(&mut self, pattern: PatternId, value: Node, at: &mut Hole) -> SmallVec<[Atom; 2]> {
+        let (name, bound) = (self.sole_variable(pattern), self.subterm(value, at));
+        let value = self.bind(at, name, bound);
+        if self.needs_no_match(pattern) {
+            return name.map(|_| value).into_iter().collect();
+        }
+        let vars = self.program.pattern_vars(pattern);
+        let meanings = slots(at.next).take(vars.len()).collect();
+        let rest = self.hole(at.next + vars.len());
+        let binders = Row::push(&mut self.core.binders, &vars);
+        let case =
+            Case { kind: ClauseKind::Return, pattern, binders, guard: None, body: rest.term };
+        let cases = Row::push(&mut self.core.cases, &[case]);
+        self.fill(std::mem::replace(at, rest), Term::Match(value, cases));
         meanings
     }
 

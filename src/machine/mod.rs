@@ -24,6 +24,7 @@ mod scopes;
 mod show;
 mod stack;
 mod state;
+pub mod tags;
 #[cfg(test)]
 pub mod tests;
 mod value;
@@ -31,11 +32,13 @@ mod value;
 use std::io;
 
 use self::driver::{Cause, Halt, Machine};
-use self::monitor::Monitor;
-use self::state::State;
-use self::value::Value;
+pub use self::heap::Moves;
+pub use self::monitor::{Event, Monitor};
+pub use self::state::State;
+pub use self::value::{Address, Env, Value};
 use crate::code::Generated;
 use crate::diagnostic::{Diagnostic, ErrorCode, Role};
+use crate::elaborate::core::Core;
 use crate::elaborate::{self, Check, Plan, Unrunnable};
 use crate::limits::{Limit, Limits};
 use crate::program::{ConstructorId, Program};
@@ -74,8 +77,18 @@ fn monitored<M: Monitor>(
     out: &mut dyn io::Write,
     monitor: M,
 ) -> (Run, M) {
-    let core = elaborate::generator(program, plan);
-    let mut machine = Machine::new(State::new(program, &core, limits, out), monitor);
+    run_generator(program, &elaborate::generator(program, plan), limits, out, monitor)
+}
+
+/// Runs `core`, which is an elaboration of the generator of `program`.
+pub fn run_generator<M: Monitor>(
+    program: &Program,
+    core: &Core,
+    limits: &Limits,
+    out: &mut dyn io::Write,
+    monitor: M,
+) -> (Run, M) {
+    let mut machine = Machine::new(State::new(program, core, limits, out), monitor);
     let result = machine.run();
     let Machine { state, monitor, .. } = machine;
     let steps = state.meter.steps;

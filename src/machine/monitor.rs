@@ -3,9 +3,11 @@
 
 use super::State;
 use super::heap::Moves;
+use super::tags::{Reply, Tagged};
 use super::value::{Address, Block, Value};
 use crate::code::{CodeId, Param};
 use crate::elaborate::core::{Muted, TermId};
+use crate::elaborate::tagged::TagId;
 use crate::program::OperationId;
 
 /// Something that the machine has just done.
@@ -73,6 +75,14 @@ pub trait Monitor {
 
     /// `event` has happened at `term`.
     fn event(&mut self, event: Event, term: TermId, state: &mut State);
+
+    /// The term in focus is a tag.
+    fn tag(&mut self, _tag: Tagged, _state: &mut State) -> Reply {
+        Reply::Proceed
+    }
+
+    /// The term inside `tag`, to which the reply was to [await](Reply::Await) it, has returned.
+    fn awaited(&mut self, _tag: TagId, _saved: Value, _result: Value, _state: &mut State) {}
 
     /// A collection has changed every address.
     fn collected(&mut self, _moves: &Moves) {}

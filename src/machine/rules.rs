@@ -71,6 +71,7 @@ impl<M: Monitor> Machine<'_, M> {
             Term::Err => {
                 return self.failed_check.map_or_else(|| self.stuck(), |halt| Err(Box::new(halt)));
             }
+            Term::Tag(tag, operands, inner) => return Ok(self.tag(tag, operands, inner, env)),
             Term::Rec(_, body) => {
                 let env = self.state.heap.extend(env, Value::Unit);
                 return self.computed(Focus::Term(body, env));
@@ -151,6 +152,7 @@ impl<M: Monitor> Machine<'_, M> {
                 self.tell(Event::EndedSplice);
                 self.returning(value)
             }
+            (Term::Tag(tag, ..), _) => Ok(self.leave_tag(tag, env, value)),
             (_, Phase::Call) => {
                 // A mark is no frame, so passing it is no step.
                 self.state.meter.steps -= 1;

@@ -127,6 +127,11 @@ impl State<'_> {
         std::iter::once(self.stack.frames).chain(lower).flat_map(|top| self.frames_from(top))
     }
 
+    /// The frames above the innermost handler, innermost first.
+    pub(super) fn top_frames(&self) -> impl Iterator<Item = Frame> + '_ {
+        self.frames_from(self.stack.frames)
+    }
+
     /// Marks the call `site`. Tail calls pile up at most `kept` marks, so they still take no space.
     pub(super) fn mark_call(&mut self, site: TermId, kept: usize) {
         let marks =

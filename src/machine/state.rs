@@ -85,7 +85,7 @@ impl<'a> State<'a> {
 
     /// Whether the run would be within its memory with `more` bytes on the heap. A collection
     /// copies the heap, so the heap counts twice.
-    pub(super) fn has_room_for(&self, more: usize) -> bool {
+    pub fn has_room_for(&self, more: usize) -> bool {
         let rest =
             self.core.bytes() + self.store.bytes() + self.scopes.bytes() + self.stack.bytes();
         self.heap.bytes().saturating_add(more).saturating_mul(2).saturating_add(rest)
