@@ -33,7 +33,7 @@ pub fn annotate(
 ) -> Result<Annotation, Diagnostic> {
     let budget = Budget::new(limits);
     let mut inference = Inference::new(Types::new(program, shapes, system, &budget));
-    let (mut constraints, record) = inference.recorded()?;
+    let (_, mut constraints, record) = inference.recorded()?;
     let mut types = inference.types;
     let mut names: FxHashMap<Node, Name> =
         record.scopes.iter().map(|&(node, scope)| (node, Name::Scope(scope))).collect();
@@ -80,10 +80,9 @@ fn parameterise(
     names: &mut FxHashMap<Node, Name>,
 ) -> FxHashMap<Node, Parameter> {
     let mut parameters = FxHashMap::default();
-    for (&node, &copy) in record.instances.iter().flat_map(|(_, copies)| copies) {
-        if types.nodes.kind(node) == Kind::Flag {
-            constraints.edges.push(Edge::plain(Node::ALWAYS, node).when(copy));
-        } else if !parameters.contains_key(&node) {
+    constraints.edges.extend(record.flag_ties(&types.nodes));
+    for &node in record.instances.iter().flat_map(|(_, copies)| copies.keys()) {
+        if types.nodes.kind(node) == Kind::Variable && !parameters.contains_key(&node) {
             let parameter = Parameter::new(parameters.len());
             let rigid = types.nodes.add(Kind::Parameter, types.nodes.depth(node));
             constraints.edges.push(Edge::plain(rigid, node));
@@ -165,6 +164,7 @@ impl Writer<'_> {
             TyKind::Cell(_) => Type::Cell(self.ty(&view.element())),
             TyKind::Data { decl, .. } => {
                 let (arguments, hidden) = self.types.contents(view);
+                let hidden: Vec<Place> = hidden.into_iter().map(|(place, _)| place).collect();
                 let arguments = arguments.iter().map(|argument| self.ty(argument)).collect();
                 Type::Data { decl: *decl, arguments, hidden: self.classifier(&hidden) }
             }

@@ -16,9 +16,11 @@ mod annotate;
 mod annotated;
 mod budget;
 mod errors;
+mod picture;
 mod record;
 mod rules;
 mod sabotage;
+mod signature;
 mod solver;
 #[cfg(test)]
 mod tests;
@@ -30,9 +32,11 @@ use crate::types::Shapes;
 pub use annotate::annotate;
 use annotated::Types;
 use budget::Budget;
+pub use picture::{Arrow, Picture, Region, Subject, picture};
 use rules::Inference;
 #[cfg(test)]
 pub use sabotage::Sabotage;
+pub use signature::{Signature, signatures};
 use solver::{Boundary, Solution};
 
 /// A static system of refined environment classifiers.

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::annotated::View;
-use super::solver::Node;
+use super::solver::{Edge, Kind, Node, Nodes};
 use crate::annotation::Scope;
 use crate::program::{Binding, ExprId, VarId};
 
@@ -19,4 +19,13 @@ pub struct Record {
     pub calls: Vec<(ExprId, Node)>,
     /// For each use of a scheme, the copy of each quantified node.
     pub instances: Vec<(ExprId, FxHashMap<Node, Node>)>,
+}
+
+impl Record {
+    /// Edges that switch each flag of a scheme on, in its body, if some instance switches it on.
+    pub fn flag_ties(&self, nodes: &Nodes) -> Vec<Edge> {
+        let copies = self.instances.iter().flat_map(|(_, copies)| copies);
+        let flags = copies.filter(|&(&node, _)| nodes.kind(node) == Kind::Flag);
+        flags.map(|(&flag, &copy)| Edge::plain(Node::ALWAYS, flag).when(copy)).collect()
+    }
 }

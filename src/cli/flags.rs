@@ -47,6 +47,14 @@ pub struct DynamicFlag {
     pub check: Named<Dynamic>,
 }
 
+#[derive(Args)]
+pub struct SystemFlag {
+    /// The static system
+    #[arg(long = "classifiers", value_name = "SYSTEM", default_value = "poly")]
+    #[arg(num_args = 0..=1, require_equals = true, default_missing_value = "poly")]
+    pub system: Named<System>,
+}
+
 /// A check as the command line names it. The wrapper keeps clap out of the library's API.
 #[derive(Clone, Copy)]
 pub struct Named<T>(pub T);

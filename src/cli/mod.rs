@@ -19,7 +19,9 @@ use console::Console;
 mod check;
 mod completions;
 mod explain;
+mod graph;
 mod run;
+mod types;
 
 /// Declares the subcommands, in the order in which `--help` lists them.
 macro_rules! commands {
@@ -42,6 +44,8 @@ macro_rules! commands {
 commands! {
     Check => check,
     Run => run,
+    Types => types,
+    Graph => graph,
     Explain => explain,
     Completions => completions,
 }

@@ -14,11 +14,13 @@
 //! Whatever a user wrote passes through [`text`] on its way into any format.
 
 mod conclusion;
+pub mod dot;
 mod error;
 mod excerpt;
 pub mod explain;
 mod faults;
 pub mod json;
+pub mod signatures;
 mod style;
 #[cfg(test)]
 mod tests;

@@ -7,12 +7,22 @@ use super::{Shape, ShapeId, TypeVar};
 use crate::program::{Base, CellKind, Program};
 use crate::stack::deeper;
 
-/// What to add to one arrow, continuation or code type. Empty strings add nothing.
+/// A part of a type that can be decorated.
+#[derive(Clone, Copy, Debug)]
+pub enum Spot {
+    /// An arrow, continuation or code type, with the index of its effect set.
+    Effects(usize),
+    Variant,
+}
+
+/// What to add to one [`Spot`]. Empty strings add nothing.
 #[derive(Debug, Default)]
 pub struct Decoration {
     /// Shown as `a -[effects]-> b`, `(a, b ! effects) continuation` or `(a ! effects) expr`.
     pub effects: String,
-    /// Shown straight after `->`, `continuation` or `expr`.
+    /// Shown before an arrow's parameter, or a continuation's.
+    pub prefix: String,
+    /// Shown straight after `expr` or a variant's name.
     pub suffix: String,
 }
 
@@ -37,13 +47,13 @@ struct Output<'a> {
     /// How many more nodes to show. The rest are left out.
     room: usize,
     decorated: usize,
-    decorate: &'a mut dyn FnMut(usize) -> Decoration,
+    decorate: &'a mut dyn FnMut(Spot) -> Decoration,
 }
 
 impl Output<'_> {
     fn decoration(&mut self) -> Decoration {
         self.decorated += 1;
-        (self.decorate)(self.decorated - 1)
+        (self.decorate)(Spot::Effects(self.decorated - 1))
     }
 }
 
@@ -57,12 +67,11 @@ impl<'a> TypePrinter<'a> {
         self.print(shape, 40, &mut |_| Decoration::default())
     }
 
-    /// `shape` in full. `decorate` is called with 0, 1, 2, … for its arrows, continuations and
-    /// code types, in pre-order of the shape written as a tree.
+    /// `shape` in full. `decorate` is called for each spot, in pre-order of the shape written as a tree.
     pub fn decorated(
         &mut self,
         shape: ShapeId,
-        mut decorate: impl FnMut(usize) -> Decoration,
+        mut decorate: impl FnMut(Spot) -> Decoration,
     ) -> String {
         self.print(shape, usize::MAX, &mut decorate)
     }
@@ -71,7 +80,7 @@ impl<'a> TypePrinter<'a> {
         &mut self,
         shape: ShapeId,
         room: usize,
-        decorate: &mut dyn FnMut(usize) -> Decoration,
+        decorate: &mut dyn FnMut(Spot) -> Decoration,
     ) -> String {
         let mut out = Output { text: String::new(), room, decorated: 0, decorate };
         self.shape(shape, Precedence::Arrow, &mut out);
@@ -103,21 +112,22 @@ impl<'a> TypePrinter<'a> {
             Shape::Base(base) => out.text += base_name(*base),
             Shape::Tuple(parts) => self.separated(parts, " * ", Precedence::Atom, out),
             Shape::Arrow(parameter, result) => {
-                let Decoration { effects, suffix } = out.decoration();
+                let Decoration { effects, prefix, .. } = out.decoration();
+                out.text += &prefix;
                 self.shape(*parameter, Precedence::Tuple, out);
                 out.text += &match effects.as_str() {
-                    "" => format!(" ->{suffix} "),
-                    _ => format!(" -[{effects}]->{suffix} "),
+                    "" => " -> ".to_owned(),
+                    _ => format!(" -[{effects}]-> "),
                 };
                 self.shape(*result, Precedence::Arrow, out);
             }
             Shape::Continuation(argument, answer) => {
-                let Decoration { effects, suffix } = out.decoration();
+                let Decoration { effects, prefix, .. } = out.decoration();
+                out.text += &prefix;
                 self.applied(&[*argument, *answer], &effects, "continuation", out);
-                out.text += &suffix;
             }
             Shape::Code(value) => {
-                let Decoration { effects, suffix } = out.decoration();
+                let Decoration { effects, suffix, .. } = out.decoration();
                 self.applied(&[*value], &effects, "expr", out);
                 out.text += &suffix;
             }
@@ -127,7 +137,9 @@ impl<'a> TypePrinter<'a> {
             }
             Shape::Data(decl, arguments) => {
                 let name = self.program.name(self.program.decls[*decl].name);
+                let suffix = (out.decorate)(Spot::Variant).suffix;
                 self.applied(arguments, "", name, out);
+                out.text += &suffix;
             }
         }
     }

@@ -48,7 +48,7 @@ pub struct Types<'a> {
     pub nodes: Nodes,
     pub rows: IndexVec<RowId, Row>,
     pub variants: Variants,
-    variances: Variances,
+    pub variances: Variances,
     /// The scope being analysed. New variables belong to it.
     pub depth: Depth,
     /// The operations that the current item handles, itself or through the macros that it uses.

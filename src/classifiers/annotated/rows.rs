@@ -121,11 +121,25 @@ impl Types<'_> {
     pub fn entry(&mut self, row: Option<&RowView>, op: Op) -> View {
         match row {
             Some(row) if self.carries_code(op) => {
-                let entry = View::of(self.materialise(row.row, op));
-                let shared = self.rows[row.row].is_shared();
-                if shared { entry } else { View { bindings: row.bindings.clone(), ..entry } }
+                let entry = self.materialise(row.row, op);
+                self.seen_from(row, entry)
             }
             _ => self.plain(),
+        }
+    }
+
+    /// The entries that an effect set has so far.
+    pub fn entries(&self, row: &RowView) -> Vec<(Op, View)> {
+        let entries = self.rows[row.row].entries.iter();
+        entries.map(|(op, entry)| (*op, self.seen_from(row, entry.clone()))).collect()
+    }
+
+    /// A shared entry may lie inside itself, and is under none of the arrows around the set.
+    fn seen_from(&self, row: &RowView, entry: Ty) -> View {
+        let shared = self.rows[row.row].is_shared();
+        View {
+            bindings: if shared { Bindings::default() } else { row.bindings.clone() },
+            ..View::of(entry)
         }
     }
 

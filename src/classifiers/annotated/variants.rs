@@ -73,9 +73,13 @@ impl Variants {
         holds.code || holds.variable || (holds.arrow && self.effects)
     }
 
+    pub fn holds_code(&self, decl: DeclId) -> bool {
+        self.decls[decl].code
+    }
+
     /// Whether the variant is only a container of its arguments, as `list` is.
     pub fn is_transparent(&self, decl: DeclId) -> bool {
-        !self.decls[decl].code && self.is_first_order(decl)
+        !self.holds_code(decl) && self.is_first_order(decl)
     }
 
     /// Whether the variant holds no function and no cell, beyond those in its arguments.

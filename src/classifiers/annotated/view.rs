@@ -8,7 +8,7 @@ use std::rc::Rc;
 use smallvec::SmallVec;
 
 use super::ty::Knot;
-use super::{Arrow, Part, Position, RowView, Ty, TyKind, Types};
+use super::{Arrow, Part, Polarity, Position, RowView, Ty, TyKind, Types};
 use crate::classifiers::solver::Node;
 use crate::program::ConstructorId;
 
@@ -215,18 +215,20 @@ impl View {
 
 impl Types<'_> {
     /// The arguments of the variant `data`, and every classifier that its declaration adds.
-    pub fn contents(&self, data: &View) -> (Vec<View>, Vec<Place>) {
+    pub fn contents(&self, data: &View) -> (Vec<View>, Vec<(Place, Polarity)>) {
         let TyKind::Data { arguments, .. } = &*data.ty else { return Default::default() };
         let spine = data.classifier();
         let joined = View { joined: Some(Rc::new(spine.clone())), ..data.clone() };
-        let mut places = vec![spine];
+        let mut places = vec![(spine, Polarity::WHOLE)];
         let (knot, bindings) = data.knot();
         let outside = View { bindings, ..self.plain() };
         for argument in knot.iter().flat_map(|knot| knot.0.values()) {
-            places.extend(self.parts(argument).into_iter().filter_map(|(part, _)| match part {
-                Part::Position(position) => Some(outside.place(Some(position))),
-                _ => None,
-            }));
+            places.extend(self.parts(argument).into_iter().filter_map(
+                |(part, polarity)| match part {
+                    Part::Position(position) => Some((outside.place(Some(position)), polarity)),
+                    _ => None,
+                },
+            ));
         }
         (arguments.iter().map(|ty| joined.part(ty)).collect(), places)
     }

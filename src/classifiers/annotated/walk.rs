@@ -18,11 +18,19 @@ pub struct Polarity {
 }
 
 impl Polarity {
-    const WHOLE: Polarity = Polarity { output: true, input: false, hidden: false };
-    const ANY: Polarity = Polarity { output: true, input: true, hidden: true };
+    pub const WHOLE: Polarity = Polarity { output: true, input: false, hidden: false };
+    pub const ANY: Polarity = Polarity { output: true, input: true, hidden: true };
 
-    fn flipped(self) -> Polarity {
+    pub fn flipped(self) -> Polarity {
         Polarity { output: self.input, input: self.output, hidden: true }
+    }
+
+    pub fn under(self, variance: Variance) -> Polarity {
+        match variance {
+            Variance::Unused | Variance::Covariant => self,
+            Variance::Contravariant => self.flipped(),
+            Variance::Invariant => Polarity::ANY,
+        }
     }
 
     fn hidden_if(self, hidden: bool) -> Polarity {
@@ -74,12 +82,7 @@ impl Types<'_> {
                 let polarity = polarity.hidden_if(!first_order);
                 parts.extend(spine.iter().map(|spine| (Part::Position(spine), polarity)));
                 for (argument, variance) in arguments.iter().zip(self.variances.of(*decl)) {
-                    let polarity = match variance {
-                        Variance::Unused | Variance::Covariant => polarity,
-                        Variance::Contravariant => polarity.flipped(),
-                        Variance::Invariant => Polarity::ANY,
-                    };
-                    self.walk(argument, polarity, parts);
+                    self.walk(argument, polarity.under(*variance), parts);
                 }
                 // Under an arrow, a knot may meet itself at either polarity.
                 let polarity = if first_order { polarity } else { Polarity::ANY };

@@ -96,12 +96,12 @@ impl<'a> Inference<'a> {
         if self.types.proceed() { Ok(constraints) } else { Err(place) }
     }
 
-    /// Every constraint as it was made, with the types of the program's parts.
-    pub fn recorded(&mut self) -> Result<(Constraints, Record), Diagnostic> {
+    /// Those constraints, then every constraint as it was made, then the types of the parts.
+    pub fn recorded(&mut self) -> Result<(Constraints, Constraints, Record), Diagnostic> {
         (self.types.history, self.record) = (Some(Constraints::default()), Some(Record::default()));
-        self.program().map_err(|span| self.types.budget.error(span))?;
+        let top = self.program().map_err(|span| self.types.budget.error(span))?;
         let history = self.types.history.take().unwrap_or_default();
-        Ok((history, self.record.take().unwrap_or_default()))
+        Ok((top, history, self.record.take().unwrap_or_default()))
     }
 
     fn lookup(&self, var: VarId) -> Option<&Entry> {

@@ -30,6 +30,12 @@ struct EffectSet {
 type Contents = FxHashMap<Node, Vec<OperationId>>;
 
 impl Effects {
+    /// The operations that [`describe`](Self::describe) names.
+    pub fn operations(&self, var: VarId, index: usize) -> &[OperationId] {
+        let set = self.of_var.get(&var).and_then(|sets| sets.get(index));
+        set.map_or(&[], |set| &set.operations)
+    }
+
     /// The set on the arrow, continuation or code type at `index`, in pre-order, of the shape of
     /// `var`: `Log, 'e1`. It is empty when there is nothing to say.
     pub fn describe(&self, program: &Program, var: VarId, index: usize) -> String {

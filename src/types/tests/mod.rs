@@ -5,7 +5,7 @@ mod errors;
 mod limits;
 mod shapes;
 
-use super::{Decoration, TypePrinter, Typing};
+use super::{Decoration, Spot, TypePrinter, Typing};
 use crate::diagnostic::{Diagnostic, ErrorCode};
 use crate::limits::Limits;
 use crate::program::{Item, Program};
@@ -27,9 +27,11 @@ fn type_of(source: &str) -> String {
         _ => None,
     });
     let var = groups.flat_map(|group| program.bound_by(group)).last().unwrap();
-    TypePrinter::new(&program, &shapes.table).decorated(shapes.of_var[var], |index| Decoration {
-        effects: effects.describe(&program, var, index),
-        suffix: String::new(),
+    TypePrinter::new(&program, &shapes.table).decorated(shapes.of_var[var], |spot| match spot {
+        Spot::Effects(index) => {
+            Decoration { effects: effects.describe(&program, var, index), ..Decoration::default() }
+        }
+        Spot::Variant => Decoration::default(),
     })
 }
 

@@ -1,0 +1,118 @@
+//! The types of the items, for a person to read.
+//!
+//! A scheme has a variable for each `expr`, and a flag for each arrow around it. What is shown is
+//! one typing that the scheme allows, with as little in it as will do:
+//!
+//! ```text
+//! power : int -> int expr[a] -> int expr[a]
+//! loop  : 'a array expr[a] -> (∀δ. int expr[δ] -> unit expr[a ⊔ δ]) -> unit expr[a]
+//! ```
+
+mod outline;
+mod simplify;
+
+use super::System;
+use super::annotated::{Op, Types, View};
+use super::budget::Budget;
+use super::rules::{Entry, Inference};
+use super::solver::{Boundary, Solution};
+use crate::diagnostic::Diagnostic;
+use crate::limits::Limits;
+use crate::program::{Item, Program, VarId};
+use crate::types::{Decoration, ShapeId, Spot, TypePrinter, Typing};
+use outline::{Mark, Outline};
+use simplify::Names;
+
+/// The type of one top-level variable.
+pub struct Signature {
+    pub var: VarId,
+    pub ty: String,
+    /// The classifiers of the operations in its effect sets, then what is left of ⊑.
+    pub conditions: Vec<String>,
+}
+
+/// The signatures of the user's items, whether or not `system` accepts. The error is a limit.
+pub fn signatures(
+    program: &Program,
+    typing: &Typing,
+    system: System,
+    limits: &Limits,
+) -> Result<Vec<Signature>, Diagnostic> {
+    let budget = Budget::new(limits);
+    let mut inference = Inference::new(Types::new(program, &typing.shapes, system, &budget));
+    let constraints = inference.program().map_err(|span| budget.error(span))?;
+    let (types, globals) = (&inference.types, &inference.globals);
+    let whole = Solution::new(&types.nodes, &constraints, &Boundary::Closed, &budget);
+    let mut signatures = Vec::new();
+    for item in &program.items {
+        let (Item::Let(bindings) | Item::Macro(bindings)) = item else { continue };
+        for var in program.bound_by(bindings) {
+            let (view, scheme) = match globals.get(&var) {
+                Some(Entry::Poly(scheme, ty)) => (View::of(ty.clone()), Some(&**scheme)),
+                Some(Entry::Mono(view)) => (view.clone(), None),
+                Some(Entry::Quoted(_)) | None => (types.plain(), None),
+            };
+            let outline = Outline::new(types, &typing.effects, var, &view);
+            let names = match scheme {
+                Some(scheme) => Names::of_scheme(types, &outline, scheme),
+                None => Names::of_value(&outline, &whole),
+            };
+            signatures.push(write(program, typing, var, &outline, &names));
+        }
+    }
+    budget.verdict().map(|()| signatures)
+}
+
+fn write(
+    program: &Program,
+    typing: &Typing,
+    var: VarId,
+    outline: &Outline,
+    names: &Names,
+) -> Signature {
+    let mut printer = TypePrinter::new(program, &typing.shapes.table);
+    let mut print = |shape: ShapeId, marks: &[Mark], effects: &dyn Fn(usize) -> String| {
+        let mut marks = marks.iter();
+        printer.decorated(shape, |spot| {
+            let mut decoration = match marks.next() {
+                Some(&Mark::Classifier(slot)) => {
+                    Decoration { suffix: format!("[{}]", names.slot(slot)), ..Default::default() }
+                }
+                Some(&Mark::Arrow(delta)) => {
+                    Decoration { prefix: names.quantifier(delta), ..Default::default() }
+                }
+                Some(Mark::None) | None => Decoration::default(),
+            };
+            if let Spot::Effects(index) = spot {
+                decoration.effects = effects(index);
+            }
+            decoration
+        })
+    };
+    let effects = |index| typing.effects.describe(program, var, index);
+    let ty = print(typing.shapes.of_var[var], &outline.marks, &effects);
+    let mut conditions = Vec::new();
+    for entry in &outline.entries {
+        let verb = if entry.performed { "performs" } else { "handles" };
+        let condition = match (entry.op, &entry.argument[..]) {
+            (Op::Effect(operation), _) => {
+                let (argument, result) = typing.shapes.signatures[operation];
+                let [argument, result] = [(argument, &entry.argument), (result, &entry.result)]
+                    .map(|(shape, marks)| print(shape, marks, &|_| String::new()))
+                    .map(|side| if side.contains("->") { format!("({side})") } else { side });
+                let name = program.name(program.operations[operation].name);
+                let quantifier = entry.delta.map(|delta| names.quantifier(delta));
+                format!("{verb} {name} : {}{argument} -> {result}", quantifier.unwrap_or_default())
+            }
+            (Op::Raise, &[Mark::Classifier(slot)]) if !names.is_closed(slot) => {
+                format!("raises exn[{}]", names.slot(slot))
+            }
+            (Op::Raise, _) => continue,
+        };
+        if !conditions.contains(&condition) {
+            conditions.push(condition);
+        }
+    }
+    conditions.extend(names.order.iter().cloned());
+    Signature { var, ty, conditions }
+}

@@ -1,0 +1,171 @@
+//! Lines an annotated type up with the spots at which its shape is printed.
+
+use index_vec::{IndexVec, define_index_type};
+
+use crate::classifiers::annotated::{Op, Place, Polarity, RowView, TyKind, Types, View};
+use crate::classifiers::solver::Node;
+use crate::program::VarId;
+use crate::stack::deeper;
+use crate::types::{Effects, Shape, ShapeId};
+
+define_index_type! { pub struct SlotId = u32; }
+
+/// A classifier that is shown. Each arrow is opened with its own name for its δ.
+pub struct Slot {
+    /// Several for a variant, which shows the join of the classifiers of the code that it gives.
+    pub places: Vec<Place>,
+    pub polarity: Polarity,
+}
+
+/// What stands at one spot.
+#[derive(Clone, Copy)]
+pub enum Mark {
+    None,
+    Classifier(SlotId),
+    Arrow(Node),
+}
+
+/// Who supplies the function that an arrow describes.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Supplier {
+    /// It is the item itself, or what that returns.
+    Item,
+    /// The item passes it to the user.
+    Body,
+    User,
+}
+
+/// An operation in one of the type's effect sets.
+pub struct Operation {
+    pub op: Op,
+    /// The item performs it, rather than letting the user's function do so.
+    pub performed: bool,
+    pub delta: Option<Node>,
+    pub argument: Vec<Mark>,
+    pub result: Vec<Mark>,
+}
+
+#[derive(Default)]
+pub struct Outline {
+    pub marks: Vec<Mark>,
+    pub entries: Vec<Operation>,
+    pub slots: IndexVec<SlotId, Slot>,
+    pub arrows: Vec<(Node, Supplier)>,
+}
+
+struct Walker<'w> {
+    types: &'w Types<'w>,
+    outline: Outline,
+    /// The effect sets met so far, with their indices.
+    rows: Vec<(usize, RowView, Polarity)>,
+    sets: usize,
+}
+
+impl Outline {
+    pub fn new(types: &Types, effects: &Effects, var: VarId, view: &View) -> Outline {
+        let mut walker = Walker { types, outline: Outline::default(), rows: Vec::new(), sets: 0 };
+        let marks = walker.marks(types.shapes.of_var[var], view, Polarity::WHOLE, true);
+        for (index, row, polarity) in std::mem::take(&mut walker.rows) {
+            for (op, entry) in types.entries(&row) {
+                let shown = match op {
+                    Op::Effect(operation) => effects.operations(var, index).contains(&operation),
+                    Op::Raise => polarity.output,
+                };
+                if shown {
+                    walker.operation(op, &entry, polarity);
+                }
+            }
+        }
+        Outline { marks, ..walker.outline }
+    }
+}
+
+impl Walker<'_> {
+    fn marks(&mut self, shape: ShapeId, view: &View, polarity: Polarity, spine: bool) -> Vec<Mark> {
+        self.walk(shape, view, polarity, spine);
+        std::mem::take(&mut self.outline.marks)
+    }
+
+    /// An entry is a parameter of the arrow whose effect set has it.
+    fn operation(&mut self, op: Op, entry: &View, polarity: Polarity) {
+        let delta = self.quantify(entry, polarity.flipped(), false);
+        let arrow = entry.open(delta);
+        let (argument, result) = match op {
+            Op::Raise => (vec![self.variant(&arrow.parameter, polarity).0], Vec::new()),
+            Op::Effect(operation) => {
+                let (argument, result) = self.types.shapes.signatures[operation];
+                let argument = self.marks(argument, &arrow.parameter, polarity, false);
+                (argument, self.marks(result, &arrow.result, polarity.flipped(), false))
+            }
+        };
+        let performed = polarity.output;
+        self.outline.entries.push(Operation { op, performed, delta, argument, result });
+    }
+
+    fn quantify(&mut self, arrow: &View, polarity: Polarity, spine: bool) -> Option<Node> {
+        let delta = arrow.arrow()?.delta?;
+        let supplier = match (spine, polarity.input) {
+            (true, _) => Supplier::Item,
+            (false, false) => Supplier::Body,
+            (false, true) => Supplier::User,
+        };
+        self.outline.arrows.push((delta, supplier));
+        Some(delta)
+    }
+
+    fn slot(&mut self, places: Vec<Place>, polarity: Polarity) -> Mark {
+        Mark::Classifier(self.outline.slots.push(Slot { places, polarity }))
+    }
+
+    /// The mark of a variant, and its arguments.
+    fn variant(&mut self, view: &View, polarity: Polarity) -> (Mark, Vec<View>) {
+        let (arguments, places) = self.types.contents(view);
+        let mark = match &*view.ty {
+            TyKind::Data { decl, .. } if self.types.variants.holds_code(*decl) => {
+                let given = places.into_iter().filter(|(_, within)| within.output);
+                self.slot(given.map(|(place, _)| place).collect(), polarity)
+            }
+            _ => Mark::None,
+        };
+        (mark, arguments)
+    }
+
+    fn walk(&mut self, shape: ShapeId, view: &View, polarity: Polarity, spine: bool) {
+        let (types, plain) = (self.types, self.types.plain());
+        deeper(|| match &types.shapes.table[shape] {
+            Shape::Var(_) | Shape::Parameter(_) | Shape::Base(_) => {}
+            Shape::Tuple(parts) => {
+                for (index, &part) in parts.iter().enumerate() {
+                    self.walk(part, &view.component(index), polarity, spine);
+                }
+            }
+            Shape::Cell(_, content) => self.walk(*content, &view.element(), Polarity::ANY, false),
+            Shape::Code(value) => {
+                let tracked = matches!(*view.ty, TyKind::Code(_));
+                let mark = tracked.then(|| self.slot(vec![view.classifier()], polarity));
+                self.outline.marks.push(mark.unwrap_or(Mark::None));
+                self.sets += 1;
+                self.walk(*value, &plain, polarity, false);
+            }
+            Shape::Arrow(parameter, result) | Shape::Continuation(parameter, result) => {
+                let delta = self.quantify(view, polarity, spine);
+                self.outline.marks.push(delta.map_or(Mark::None, Mark::Arrow));
+                let arrow = view.open(delta);
+                self.rows.extend(arrow.row.map(|row| (self.sets, row, polarity)));
+                self.sets += 1;
+                self.walk(*parameter, &arrow.parameter, polarity.flipped(), false);
+                self.walk(*result, &arrow.result, polarity, spine);
+            }
+            Shape::Data(decl, shapes) => {
+                let (mark, views) = self.variant(view, polarity);
+                self.outline.marks.push(mark);
+                for (index, (&shape, &variance)) in
+                    shapes.iter().zip(types.variances.of(*decl)).enumerate()
+                {
+                    let view = views.get(index).unwrap_or(&plain);
+                    self.walk(shape, view, polarity.under(variance), false);
+                }
+            }
+        });
+    }
+}

@@ -1,0 +1,40 @@
+//! `qsc types`.
+
+use std::path::PathBuf;
+
+use super::flags::SystemFlag;
+use super::input::Loaded;
+use super::{Console, Exit};
+use crate::classifiers;
+use crate::limits::Limits;
+use crate::report::signatures;
+
+/// Print each item's inferred type, with its effects and classifiers
+///
+/// `int expr[a]` is code that may mention the binders in a. `a ⊔ b` permits what either does, `⊥`
+/// permits only top-level names, and `_` takes any code. `∀δ.` marks a function that must work
+/// under binders that it cannot know. If the classifiers reject the program, the errors follow.
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  qsc types power.qsc                       the types that poly infers
+  qsc types --classifiers=paper power.qsc   those under the paper's rules")]
+pub struct Args {
+    /// A .qsc file, or - for standard input
+    file: PathBuf,
+    #[command(flatten)]
+    classifiers: SystemFlag,
+}
+
+impl Args {
+    pub fn run(self, console: &mut Console, limits: &Limits) -> Exit {
+        let loaded = Loaded::new(&self.file, console, limits)?;
+        let (program, typing) = (&loaded.typed.program, &loaded.typed.typing);
+        let system = self.classifiers.system.0;
+        let found = classifiers::signatures(program, typing, system, limits)
+            .map_err(|error| loaded.fail(console, &[error]))?;
+        console.print(&signatures::listing(program, &found, console.out.style));
+        classifiers::check(program, &typing.shapes, system, limits)
+            .map_err(|errors| loaded.fail(console, &errors))
+    }
+}
