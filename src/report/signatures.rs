@@ -22,15 +22,27 @@ pub fn listing(program: &Program, signatures: &[Signature], style: Style) -> Str
     out
 }
 
-/// Adds `line`, broken after arrows where it is too wide.
+/// Adds `line`, broken after arrows where it is too wide: outside parentheses, if that will do.
 fn wrap(out: &mut String, line: &str, style: Style) {
-    const HANGING: &str = "\n      ";
+    const HANGING: &str = "      ";
+    let line = text::visible(line);
+    let mut pieces = Vec::new();
+    let (mut group, mut depth) = (Vec::new(), 0);
+    for piece in line.split_inclusive("-> ") {
+        group.push(piece);
+        depth = (depth + piece.matches('(').count()).saturating_sub(piece.matches(')').count());
+        if depth == 0 && HANGING.len() + group.concat().width() <= style.width {
+            pieces.push(std::mem::take(&mut group).concat());
+        } else if depth == 0 {
+            pieces.extend(group.drain(..).map(str::to_owned));
+        }
+    }
     let mut column = 0;
-    for piece in text::visible(line).split_inclusive("-> ") {
+    for piece in pieces.iter().map(String::as_str).chain(group) {
         if column > HANGING.len() && column + piece.trim_end().width() > style.width {
             out.truncate(out.trim_end().len());
-            out.push_str(HANGING);
-            column = HANGING.len() - 1;
+            out.extend(["\n", HANGING]);
+            column = HANGING.len();
         }
         out.push_str(piece);
         column += piece.width();

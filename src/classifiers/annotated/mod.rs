@@ -36,6 +36,8 @@ use variants::Variants;
 #[derive(Default)]
 struct Frame {
     constraints: Constraints,
+    /// What the frames inside it said about its nodes alone.
+    inherited: Vec<Edge>,
     links: Vec<Link>,
 }
 

@@ -72,17 +72,16 @@ impl<'a> Types<'a> {
         operations.sort_unstable();
         operations.dedup();
 
-        let frame = std::mem::replace(&mut self.frame, before.frame);
+        let collected = self.close(before.frame);
         self.depth = outer;
         let boundary = Boundary::Open { outer, interface: &interface };
-        let solution = Solution::new(&self.nodes, &frame.constraints, &boundary, self.budget);
+        let solution = Solution::new(&self.nodes, &collected, &boundary, self.budget);
         let Constraints { edges, equal, faults } = solution.project(self.program);
-        self.remember(frame.constraints);
 
         let quantified = |node: Node| self.nodes.depth(node) > outer;
         let parent = &mut self.frame;
         let mut constraints = Constraints {
-            edges: keep(edges, &mut parent.constraints.edges, |e| e.nodes().any(quantified)),
+            edges: keep(edges, &mut parent.inherited, |e| e.nodes().any(quantified)),
             equal: keep(equal, &mut parent.constraints.equal, |p| {
                 quantified(p.0) || quantified(p.1)
             }),
@@ -114,18 +113,18 @@ impl<'a> Types<'a> {
     /// Closes the last frame, and returns its constraints.
     pub fn finish(&mut self) -> Constraints {
         self.follow_links(|_| false);
-        let constraints = std::mem::take(&mut self.frame).constraints;
-        if self.history.is_some() {
-            self.remember(constraints.clone());
-        }
-        constraints
+        self.close(Frame::default())
     }
 
-    fn remember(&mut self, constraints: Constraints) {
+    /// Puts `next` in place of the current frame, and returns all that the current one collected.
+    fn close(&mut self, next: Frame) -> Constraints {
+        let Frame { mut constraints, inherited, .. } = std::mem::replace(&mut self.frame, next);
         if let Some(history) = &mut self.history {
-            history.edges.extend(constraints.edges);
-            history.equal.extend(constraints.equal);
+            history.edges.extend_from_slice(&constraints.edges);
+            history.equal.extend_from_slice(&constraints.equal);
         }
+        constraints.edges.extend(inherited);
+        constraints
     }
 
     /// The nodes and effect sets of `types`, with those of their entries.

@@ -21,8 +21,6 @@ struct Flows<'f> {
     types: &'f Types<'f>,
     /// The variable whose type each node is first in.
     holders: FxHashMap<Node, Subject>,
-    /// The quote around each quoted variable and each splice.
-    quotes: FxHashMap<ExprId, ExprId>,
     /// What the faults speak of.
     blamed: FxHashSet<Subject>,
     graph: DiGraphMap<Point, ()>,
@@ -40,7 +38,6 @@ pub fn arrows(
     let mut flows = Flows {
         types,
         holders: FxHashMap::default(),
-        quotes: enclosing_quotes(program),
         blamed: faults.iter().flat_map(stations).collect(),
         graph: DiGraphMap::new(),
     };
@@ -107,16 +104,16 @@ impl Flows<'_> {
         let mut path = vec![from];
         if edge.to == Node::USED {
             let used = trail.used.map(Subject::Use).filter(|used| self.blamed.contains(used));
-            path.extend(used.map(Point::Named));
+            path.extend(used.filter(|_| edge.call.is_none()).map(Point::Named));
         } else if edge.to != Node::CELL {
-            let quote = trail.quoted.or(trail.used).and_then(|part| self.quotes.get(&part));
+            let quote = trail.quote.filter(|&quote| !is_bare(program, quote));
             let carrier = trail.last.filter(|step| {
                 !program.exprs[step.expr].span.is_library()
                     && (step.carrier != Carrier::Call
                         || self.blamed.contains(&Subject::Carrier(step.expr)))
             });
             if edge.call.is_none() {
-                path.extend(quote.map(|&quote| Point::Named(Subject::Quote(quote))));
+                path.extend(quote.map(|quote| Point::Named(Subject::Quote(quote))));
                 path.extend(carrier.map(|step| Point::Named(Subject::Carrier(step.expr))));
             }
             path.push(self.point(edge.to));
@@ -143,19 +140,8 @@ impl Flows<'_> {
     }
 }
 
-/// For each variable and splice in a quote, that quote, unless it is only `<<x>>`.
-fn enclosing_quotes(program: &Program) -> FxHashMap<ExprId, ExprId> {
-    let mut quotes = FxHashMap::default();
-    for (quote, expr) in program.exprs.iter_enumerated() {
-        let ExprKind::Quote(body) = expr.kind else { continue };
-        let mut pending = vec![body];
-        while let Some(part) = pending.pop() {
-            match program.exprs[part].kind {
-                ExprKind::Var(_) if part == body => {}
-                ExprKind::Var(_) | ExprKind::Splice(_) => quotes.extend([(part, quote)]),
-                _ => pending.extend(program.parts(part).iter().flat_map(|part| part.exprs())),
-            }
-        }
-    }
-    quotes
+/// Whether `quote` is only `<<x>>`, which the binder itself can stand for.
+fn is_bare(program: &Program, quote: ExprId) -> bool {
+    let ExprKind::Quote(body) = program.exprs[quote].kind else { return false };
+    matches!(program.exprs[body].kind, ExprKind::Var(_))
 }

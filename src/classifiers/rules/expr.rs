@@ -74,7 +74,7 @@ impl Inference<'_> {
     fn introduce(&mut self, expr: ExprId, wanted: &View, blame: &Blame) {
         match &self.program.exprs[expr].kind {
             ExprKind::Fun(cases) => self.function(expr, cases, wanted, blame),
-            ExprKind::Quote(body) => self.quote(*body, wanted, blame),
+            ExprKind::Quote(body) => self.quote(expr, *body, wanted, blame),
             ExprKind::Handle(body, handler) => self.handle(expr, *body, handler, wanted, blame),
             ExprKind::Let(bindings, body) => {
                 self.bindings(bindings);

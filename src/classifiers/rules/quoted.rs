@@ -16,6 +16,7 @@ use crate::stack::deeper;
 
 /// The quote that encloses some code. There is none in c-mode, where every binder in scope stays.
 struct Quote<'q> {
+    expr: ExprId,
     classifier: Place,
     /// The binders from outside it. It absorbs the others.
     free: Band,
@@ -24,9 +25,9 @@ struct Quote<'q> {
 
 impl Inference<'_> {
     /// s-Quote: `<< e >>` has the classifier under which `e` is checked.
-    pub(super) fn quote(&mut self, body: ExprId, wanted: &View, blame: &Blame) {
+    pub(super) fn quote(&mut self, expr: ExprId, body: ExprId, wanted: &View, blame: &Blame) {
         let free = Band::up_to(self.types.depth);
-        self.quoted(body, Some(&Quote { classifier: wanted.classifier(), free, blame }));
+        self.quoted(body, Some(&Quote { expr, classifier: wanted.classifier(), free, blame }));
     }
 
     /// A top-level `let`. Its scope is the rest of the program, which no code can leave, so `poly`
@@ -104,6 +105,7 @@ impl Inference<'_> {
     }
 
     fn enclose(&mut self, code: &Place, quote: &Quote, trail: Trail) {
+        let trail = Trail { quote: Some(quote.expr), ..trail };
         let trail = quote.blame.as_deref().map_or(trail, |&after| trail.then(after));
         self.types.flow(code, &quote.classifier, quote.free, &Some(Rc::new(trail)));
     }

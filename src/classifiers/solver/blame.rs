@@ -55,6 +55,8 @@ pub struct Trail {
     pub quoted: Option<ExprId>,
     /// The outermost use of the macro that holds that occurrence.
     pub quoted_in: Option<ExprId>,
+    /// The last quote that the code goes into.
+    pub quote: Option<ExprId>,
     /// The last step.
     pub last: Option<Step>,
     /// The last step that leads to a handler.
@@ -77,6 +79,7 @@ impl Trail {
         Trail {
             quoted: first.quoted,
             quoted_in: first.quoted_in,
+            quote: next.quote.or(self.quote),
             last: next.last.or(self.last),
             jump: next.jump.or(self.jump),
             answered: next.answered || (self.answered && next.last.is_none()),
