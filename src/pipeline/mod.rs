@@ -180,12 +180,4 @@ impl Runs<'_> {
     }
 }
 
-/// A static system.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum System {
-    /// The paper's refined environment classifiers.
-    Paper,
-    /// Polymorphic classifiers.
-    Poly,
-}
+pub use crate::classifiers::System;
