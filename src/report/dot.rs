@@ -20,7 +20,7 @@ const LABEL: usize = 34;
 const INDENT: usize = 16;
 
 const PREAMBLE: &str = r##"digraph classifiers {
-  graph [rankdir=LR, fontname="Helvetica", fontsize=11, nodesep=0.2, ranksep=0.35]
+  graph [rankdir=LR, newrank=true, fontname="Helvetica", fontsize=11, nodesep=0.2, ranksep=0.55]
   node [fontname="Courier", fontsize=11, style=filled, fillcolor=white, height=0.3, width=0.3]
   edge [color="#546e7a", arrowsize=0.7]"##;
 
