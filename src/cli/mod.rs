@@ -18,6 +18,7 @@ use console::Console;
 
 mod check;
 mod completions;
+mod expand;
 mod explain;
 mod graph;
 mod run;
@@ -43,6 +44,7 @@ macro_rules! commands {
 
 commands! {
     Check => check,
+    Expand => expand,
     Run => run,
     Types => types,
     Graph => graph,

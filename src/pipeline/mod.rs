@@ -18,6 +18,7 @@ pub use findings::{LocatedDiagnostic, LocatedLabel, Report};
 pub use source::{Position, Source};
 pub use verdict::{Checker, Finding, Status, Verdict};
 
+pub use crate::classifiers::System;
 use crate::code::Generated;
 use crate::diagnostic::Diagnostic;
 pub use crate::elaborate::Check as Dynamic;
@@ -26,7 +27,7 @@ use crate::machine::{self, Outcome};
 use crate::program::Program;
 use crate::span::Span;
 use crate::types::{self, Typing};
-use crate::{names, syntax};
+use crate::{classifiers, code, names, syntax};
 use once::Once;
 
 /// The most that any source may hold, so that every offset in its decoded text fits a [`Span`].
@@ -90,17 +91,27 @@ impl Unit {
         let mut runs = Runs { printed: Once::new(printed), stopped: None };
         let mut findings = vec![Finding::new(Checker::Types, Vec::new())];
         let decider = match options.classifiers {
-            Some(_) if !options.static_only => {
+            Some(system) => {
                 findings.extend(typed.side_by_side(options, &mut runs));
-                Checker::LAZY
+                Checker::Static(system)
             }
-            _ if options.static_only => Checker::Types,
-            _ => {
+            None if options.static_only => Checker::Types,
+            None => {
                 findings.push(typed.dynamic(options.dynamic, &options.limits, &mut runs));
                 Checker::Dynamic(options.dynamic)
             }
         };
         Report { source: Arc::clone(&self.source), findings, decider }
+    }
+
+    /// The text of the generated program, or the report that says why there is none.
+    pub fn expand(&self, options: &Options, printed: &mut dyn Write) -> Result<String, Report> {
+        match &self.typed {
+            Ok(typed) => typed
+                .expand(options.dynamic, &options.limits, printed)
+                .map_err(|error| self.stopped_by(Checker::Dynamic(options.dynamic), vec![error])),
+            Err(errors) => Err(self.stopped_by(Checker::Types, errors.clone())),
+        }
     }
 
     /// The report of work that got as far as `decider`.
@@ -123,10 +134,23 @@ impl Typed {
         generated(machine::generate(&self.program, check, limits, printed.next_run()).outcome)
     }
 
+    /// The text of the program that is generated under `check`.
+    pub fn expand(
+        &self,
+        check: Dynamic,
+        limits: &Limits,
+        printed: &mut dyn Write,
+    ) -> Result<String, Diagnostic> {
+        code::print_program(&self.program, &self.generate(check, limits, printed)?, limits)
+    }
+
     /// The findings of `--classifiers`, after that of `types`.
     fn side_by_side(&self, options: &Options, runs: &mut Runs) -> Vec<Finding> {
         let limits = &options.limits;
-        let mut findings = Vec::new();
+        let mut findings = Vec::from([System::Paper, System::Poly].map(|system| {
+            let errors = classifiers::check(&self.program, &self.typing.shapes, system, limits);
+            Finding::new(Checker::Static(system), errors.err().unwrap_or_default())
+        }));
         if !options.static_only {
             // The strictest runs first: it may reject a generator that goes on to loop.
             let [eager, c4c, lazy] = [Dynamic::Eager, Dynamic::C4c, Dynamic::Lazy]
@@ -179,5 +203,3 @@ impl Runs<'_> {
         finding
     }
 }
-
-pub use crate::classifiers::System;

@@ -1,0 +1,34 @@
+//! `qsc expand`.
+
+use std::path::PathBuf;
+
+use super::flags::DynamicFlag;
+use super::input::Loaded;
+use super::{Console, Exit};
+use crate::limits::Limits;
+
+/// Print the generated program
+///
+/// The output has no macros, quotes or splices, and is OCaml 5.3. What the generator itself prints
+/// goes to standard error.
+#[derive(clap::Args)]
+#[command(after_help = "\
+Examples:
+  qsc expand power.qsc > power.ml       save the generated program
+  qsc expand --dynamic none leak.qsc    see the ill-scoped code that a check rejects")]
+pub struct Args {
+    /// A file, or - for standard input
+    file: PathBuf,
+    #[command(flatten)]
+    dynamic: DynamicFlag,
+}
+
+impl Args {
+    pub fn run(self, console: &mut Console, limits: &Limits) -> Exit {
+        let file = Loaded::new(&self.file, console, limits)?;
+        let text = file.typed.expand(self.dynamic.check.0, limits, &mut console.err);
+        let text = text.map_err(|error| file.fail(console, &[error]))?;
+        console.print(&text);
+        Ok(())
+    }
+}
