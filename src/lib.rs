@@ -52,6 +52,8 @@ mod program;
 
 mod report;
 
+mod scoped;
+
 mod span;
 
 mod stack;
