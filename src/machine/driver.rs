@@ -124,7 +124,7 @@ impl<'a, M: Monitor> Machine<'a, M> {
         state.output.flush();
         let work = state.scopes.work();
         state.meter.charge((work - std::mem::replace(&mut self.scope_work, work)) as usize);
-        if state.meter.interrupted {
+        if state.meter.interrupted || state.output.is_closed() {
             return self.halt(Cause::Interrupted);
         }
         if state.meter.steps_left() == 0 {

@@ -93,7 +93,7 @@ impl<'a> State<'a> {
     }
 }
 
-/// What the program prints. Once a write has failed, as to a closed pipe, the rest is dropped.
+/// What the program prints. Once a write has failed, as to a closed pipe, the run is interrupted.
 pub(super) struct Output<'a> {
     sink: Option<&'a mut dyn io::Write>,
     buffer: Vec<u8>,
@@ -102,6 +102,10 @@ pub(super) struct Output<'a> {
 impl Output<'_> {
     pub fn write(&mut self, bytes: &[u8]) {
         self.buffer.extend_from_slice(bytes);
+    }
+
+    pub fn is_closed(&self) -> bool {
+        self.sink.is_none()
     }
 
     pub fn flush(&mut self) {
