@@ -26,6 +26,7 @@ Examples:
   qsc check --dynamic eager power.qsc           under the eager check instead
   qsc check --classifiers power.qsc             every verdict, side by side
   qsc check --classifiers --static-only src/    a folder, running no generator
+  qsc check --scoped leak.qsc                   also the obligation that a run breaks
   qsc check --format json - < power.qsc         standard input, for a program")]
 pub struct Args {
     /// Files, folders of .qsc files, or - for standard input
@@ -38,6 +39,10 @@ pub struct Args {
     /// Run no generator
     #[arg(long)]
     static_only: bool,
+    /// Run the Scoped check even on a rejected program, to show the obligation that breaks
+    /// (implies --classifiers)
+    #[arg(long, conflicts_with = "static_only")]
+    scoped: bool,
     #[command(flatten)]
     dynamic: DynamicFlag,
     /// How to print the verdicts
@@ -55,10 +60,12 @@ enum Format {
 
 impl Args {
     pub fn run(self, console: &mut Console, limits: &Limits) -> Exit {
+        let named = self.classifiers.map(|Named(system)| system);
         let options = Options {
-            classifiers: self.classifiers.map(|Named(system)| system),
+            classifiers: named.or(self.scoped.then(System::default)),
             dynamic: self.dynamic.check.0,
             static_only: self.static_only,
+            force_scoped: self.scoped,
             limits: *limits,
         };
         let inputs = Input::all(&self.paths);

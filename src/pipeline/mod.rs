@@ -10,6 +10,7 @@ mod source;
 #[cfg(test)]
 mod tests;
 mod verdict;
+mod witness;
 
 use std::io::Write;
 use std::sync::Arc;
@@ -43,6 +44,8 @@ pub struct Options {
     pub dynamic: Dynamic,
     /// Runs no generator.
     pub static_only: bool,
+    /// Runs the Scoped check even if the deciding system rejects.
+    pub force_scoped: bool,
     /// When to give up.
     pub limits: Limits,
 }
@@ -50,7 +53,13 @@ pub struct Options {
 impl Default for Options {
     fn default() -> Self {
         let limits = Limits::default();
-        Options { classifiers: None, dynamic: Dynamic::C4c, static_only: false, limits }
+        Options {
+            classifiers: None,
+            dynamic: Dynamic::C4c,
+            static_only: false,
+            force_scoped: false,
+            limits,
+        }
     }
 }
 
@@ -92,7 +101,7 @@ impl Unit {
         let mut findings = vec![Finding::new(Checker::Types, Vec::new())];
         let decider = match options.classifiers {
             Some(system) => {
-                findings.extend(typed.side_by_side(options, &mut runs));
+                findings.extend(typed.side_by_side(system, options, &mut runs));
                 Checker::Static(system)
             }
             None if options.static_only => Checker::Types,
@@ -145,7 +154,7 @@ impl Typed {
     }
 
     /// The findings of `--classifiers`, after that of `types`.
-    fn side_by_side(&self, options: &Options, runs: &mut Runs) -> Vec<Finding> {
+    fn side_by_side(&self, decider: System, options: &Options, runs: &mut Runs) -> Vec<Finding> {
         let limits = &options.limits;
         let mut findings = Vec::from([System::Paper, System::Poly].map(|system| {
             let errors = classifiers::check(&self.program, &self.typing.shapes, system, limits);
@@ -155,7 +164,15 @@ impl Typed {
             // The strictest runs first: it may reject a generator that goes on to loop.
             let [eager, c4c, lazy] = [Dynamic::Eager, Dynamic::C4c, Dynamic::Lazy]
                 .map(|check| self.dynamic(check, limits, runs));
-            findings.extend([lazy, eager, c4c]);
+            let decides = |found: &Finding| found.checker == Checker::Static(decider);
+            let accepted = findings.iter().any(|f| decides(f) && f.verdict == Verdict::Accepted);
+            let scoped = (accepted || options.force_scoped).then(|| {
+                let run = |_: &mut dyn Write| {
+                    witness::finding(self.scoped(decider, limits), lazy.verdict)
+                };
+                runs.attempt(Checker::Scoped, run)
+            });
+            findings.extend([lazy, eager, c4c].into_iter().chain(scoped));
         }
         findings
     }

@@ -4,6 +4,7 @@ use std::fmt;
 
 use super::{Dynamic, System};
 use crate::diagnostic::{Diagnostic, ErrorCode};
+use crate::scoped::Confirmed;
 
 /// Something that gives a verdict on a program.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -122,6 +123,8 @@ pub struct Finding {
     pub diagnostics: Vec<Diagnostic>,
     /// The steps that the machine took, if it ran.
     pub steps: Option<u64>,
+    /// What the Scoped check tested, if this is its acceptance.
+    pub confirmed: Option<Confirmed>,
     /// A few words for the check's row in the table of verdicts.
     pub remark: Option<String>,
 }
@@ -136,6 +139,6 @@ impl Finding {
                 _ => Verdict::Undecided,
             },
         };
-        Finding { checker, verdict, diagnostics, steps: None, remark: None }
+        Finding { checker, verdict, diagnostics, steps: None, confirmed: None, remark: None }
     }
 }

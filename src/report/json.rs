@@ -12,13 +12,18 @@ use crate::pipeline::{Checker, LocatedDiagnostic, Report, Source, Status};
 pub fn report(name: &str, report: &Report) -> String {
     let verdicts =
         report.verdicts().map(|(check, verdict)| (check.to_string(), verdict.name().into()));
-    file(name, report.status(), verdicts.collect(), report.diagnostics())
+    let mut fields = file(name, report.status(), verdicts.collect(), report.diagnostics());
+    if let Some(confirmed) = report.finding(Checker::Scoped).and_then(|found| found.confirmed) {
+        fields["scoped"] =
+            json!({"obligations": confirmed.obligations, "retyped": confirmed.retyped});
+    }
+    line(&fields)
 }
 
 /// The line of a file on which no check gave a verdict.
 pub fn unchecked(name: &str, error: &Diagnostic) -> String {
     let located = LocatedDiagnostic::new(Checker::Types, error, &Source::default());
-    file(name, Status::of(std::slice::from_ref(error)), Map::new(), [located].into_iter())
+    line(&file(name, Status::of(std::slice::from_ref(error)), Map::new(), [located].into_iter()))
 }
 
 fn file(
@@ -26,13 +31,13 @@ fn file(
     status: Status,
     verdicts: Map<String, Value>,
     diagnostics: impl Iterator<Item = LocatedDiagnostic>,
-) -> String {
-    line(&json!({
+) -> Value {
+    json!({
         "file": name,
         "status": status as u8,
         "verdicts": verdicts,
         "diagnostics": diagnostics.map(diagnostic).collect::<Value>(),
-    }))
+    })
 }
 
 fn diagnostic(error: LocatedDiagnostic) -> Value {
