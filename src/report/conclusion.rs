@@ -97,6 +97,6 @@ fn in_full(report: &Report) -> Option<Conclusion> {
         Checker::Types | Checker::Scoped => None,
     };
     let flags: Vec<String> = with(report, Verdict::Rejected).into_iter().filter_map(flag).collect();
-    let text = format!("check with only {}", flags.join(" or "));
-    (!flags.is_empty()).then_some(Conclusion { tone: Tone::Hint, keyword: "to see why", text })
+    let text = format!("check again with just {}", flags.join(" or "));
+    (!flags.is_empty()).then_some(Conclusion { tone: Tone::Hint, keyword: "for details", text })
 }

@@ -73,6 +73,10 @@ impl File<'_> {
             }
         });
         let diagnostic = MietteDiagnostic::new(prose(&error.message)).with_labels(spans);
+        let footnote = |(number, text): &(String, String)| {
+            style.paragraph(&format!("  {number} "), number.len() + 3, text)
+        };
+        let footnotes: String = excerpt.footnotes.iter().map(footnote).collect();
         let report = Report::new(diagnostic).with_source_code(excerpt);
 
         let handler = GraphicalReportHandler::new_themed(theme)
@@ -81,7 +85,11 @@ impl File<'_> {
             .with_word_splitter(WordSplitter::NoHyphenation);
         let mut drawn = String::new();
         match handler.render_report(&mut drawn, report.as_ref()) {
-            Ok(()) => drawn.lines().flat_map(|line| [line.trim_end(), "\n"]).collect(),
+            Ok(()) => drawn
+                .lines()
+                .flat_map(|line| [line.trim_end(), "\n"])
+                .chain([&*footnotes])
+                .collect(),
             Err(_) => style.paragraph("  error: ", 4, &prose(&error.message)),
         }
     }

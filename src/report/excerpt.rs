@@ -7,6 +7,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use miette::{MietteError, MietteSpanContents, SourceCode, SourceSpan, SpanContents};
+use unicode_width::UnicodeWidthStr;
 
 use super::style::wrapping;
 use super::text::prose;
@@ -21,8 +22,11 @@ const NEAR: usize = 3;
 const GUTTER: usize = 4;
 const POINTER: usize = 4;
 
-/// The narrowest column that the text of a label is wrapped to.
-const NARROWEST_LABEL: usize = 16;
+/// The columns of a footnote's number, which every label has room for.
+const NARROWEST_LABEL: usize = 4;
+
+/// A label that would wrap to more lines than this becomes a footnote.
+const TALLEST_LABEL: usize = 3;
 
 /// An underline in the excerpt.
 pub struct Mark {
@@ -46,6 +50,8 @@ pub struct Excerpt {
     blocks: Vec<Block>,
     /// In order of position.
     pub marks: Vec<Mark>,
+    /// The number and text of each label that does not fit beside its mark.
+    pub footnotes: Vec<(String, String)>,
 }
 
 /// A label, cut to the first line of its span.
@@ -67,7 +73,8 @@ impl Excerpt {
         let digits = lines.keys().next_back().map_or(1, |last| last.to_string().len());
         let columns = screen.saturating_sub(digits + GUTTER);
 
-        let mut excerpt = Excerpt { name, text: String::new(), blocks: vec![], marks: vec![] };
+        let mut excerpt =
+            Excerpt { name, text: String::new(), blocks: vec![], marks: vec![], footnotes: vec![] };
         for (line, mut placed) in lines {
             placed.sort_by_key(|placed| (placed.range.start, placed.range.end));
             let start = excerpt.text.len();
@@ -104,14 +111,24 @@ impl Excerpt {
             }
 
             let texts: Vec<String> = group.iter().map(|placed| prose(&placed.label.text)).collect();
-            let text =
-                textwrap::fill(&texts.join(";\n"), wrapping(room(under).max(NARROWEST_LABEL)));
+            let text = self.hang(texts.join("; "), room(under));
             let start = self.text.len() + bytes(before);
             let range = start..start + bytes(under);
             self.marks.push(Mark { range, role: label.role, text, position: *position });
         }
         self.text.extend(glyphs.iter().map(|glyph| glyph.shown.as_str()));
         self.text.push('\n');
+    }
+
+    /// `text` wrapped to `room` columns or, if that would be cramped, the number of its footnote.
+    fn hang(&mut self, text: String, room: usize) -> String {
+        let lines = textwrap::wrap(&text, wrapping(room).break_words(false));
+        if lines.len() <= TALLEST_LABEL && lines.iter().all(|line| line.width() <= room) {
+            return lines.join("\n");
+        }
+        let number = format!("({})", self.footnotes.len() + 1);
+        self.footnotes.push((number.clone(), text));
+        number
     }
 }
 

@@ -42,8 +42,7 @@ fn labels_on_one_span_are_both_shown() {
       ╭─[a.qsc:1:3]
     1 │ <<x>>
       ·   ┬
-      ·   ╰─┤ first;
-      ·     │ second
+      ·   ╰── first; second
       ╰────
     ");
 }
@@ -70,14 +69,29 @@ fn labels_far_apart_on_a_long_line_share_one_window() {
     insta::assert_snapshot!(labelled(&text, &labels), @r"
      error[escape-by-cell]: message
       ╭─[a.qsc:1:240009]
-    1 │ …; 0; 0; 0; 0; 0; 0; 0; first; 0; 0;…; 0; 0; 0; second; 0; 0; 0; 0; 0; 0; …
-      ·                         ──┬──                   ───┬──
-      ·                           │                        ╰─┤ a text that is too
-      ·                           │                          │ long for what is
-      ·                           │                          │ left of the line
-      ·                           ╰─┤ a text that is too long for what is left of
-      ·                             │ the line
+    1 │ …; 0; 0; 0; first; 0; 0; 0; 0; 0; 0; … 0; 0; 0; 0; 0; 0; 0; 0; second; 0; …
+      ·             ──┬──                                              ───┬──
+      ·               │                                                   ╰── (1)
+      ·               ╰── a text that is too long for what is left of the line
       ╰────
+     (1) a text that is too long for what is left of the line
+    ");
+}
+
+#[test]
+fn a_line_that_fits_stays_whole_and_a_cramped_label_becomes_a_footnote() {
+    let text = format!("let x = {}last + 0 + 0", "0 + ".repeat(13));
+    let labels =
+        [(Role::Bound, "x", "short"), (Role::Used, "last", "too much to say in the corner")];
+    insta::assert_snapshot!(labelled(&text, &labels), @r"
+     error[escape-by-cell]: message
+      ╭─[a.qsc:1:5]
+    1 │ let x = 0 + 0 + 0 + 0 + 0 + 0 + 0 + 0 + 0 + 0 + 0 + 0 + 0 + last + 0 + 0
+      ·     ┬                                                       ──┬─
+      ·     │                                                         ╰── (1)
+      ·     ╰── short
+      ╰────
+     (1) too much to say in the corner
     ");
 }
 

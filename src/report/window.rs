@@ -19,10 +19,12 @@ pub struct Glyph {
 
 const TAB: &str = "    ";
 
-/// The columns that stay free to the right of the last anchor, for the text of its label.
-const LABEL_ROOM: usize = 26;
+/// The columns that are wanted after the last anchor, and the least that will do.
+const TAIL: usize = 34;
+const NARROWEST_TAIL: usize = 12;
 
-/// The least that is kept of the text between two anchors.
+/// The least that is kept of the text before the first anchor, and of that between two anchors.
+const NARROWEST_LEAD: usize = 12;
 const NARROWEST_GAP: usize = 4;
 
 impl Glyph {
@@ -93,23 +95,25 @@ impl Stretch<'_> {
 /// which are sorted, and the last glyph is a space that stands for the end of the line.
 pub fn window(text: &str, line: Range<usize>, anchors: &[usize], columns: usize) -> Vec<Glyph> {
     let stretch = |from: usize, to: usize| Stretch { text: &text[from..to], offset: from };
-    let starts = std::iter::once(&line.start).chain(anchors);
-    let gaps: Vec<Stretch> = starts.zip(anchors).map(|(&from, &to)| stretch(from, to)).collect();
+    let anchor = |found: Option<&usize>| found.copied().unwrap_or(line.start);
+    let lead = stretch(line.start, anchor(anchors.first()));
+    let gaps: Vec<Stretch> = anchors.windows(2).map(|pair| stretch(pair[0], pair[1])).collect();
+    let tail = stretch(anchor(anchors.last()), line.end);
+    let measure = |stretch: &Stretch| stretch.whole(columns).map_or(columns, |all| width(&all));
+    let widths: Vec<usize> = gaps.iter().map(measure).collect();
 
-    // The gaps before the anchors share a budget, and the widest are the first to be cut.
-    let budget = columns.saturating_sub(LABEL_ROOM);
-    let widths: Vec<usize> =
-        gaps.iter().map(|gap| gap.whole(budget).map_or(budget + 1, |all| width(&all))).collect();
+    // The ends of the line give way first.
+    let wanted = widths.iter().sum::<usize>() + measure(&tail).clamp(NARROWEST_TAIL, TAIL);
+    let mut glyphs = lead.fit(columns.saturating_sub(wanted).max(NARROWEST_LEAD), 0);
+
+    // The gaps share what is left, and the widest are the first to be cut.
+    let budget = columns.saturating_sub(width(&glyphs) + NARROWEST_TAIL);
     let fits = |&cap: &usize| widths.iter().map(|&width| width.min(cap)).sum::<usize>() <= budget;
     let cap = (NARROWEST_GAP..=budget).rfind(fits).unwrap_or(NARROWEST_GAP);
+    glyphs.extend(gaps.iter().flat_map(|gap| gap.fit(cap, cap / 2)));
 
-    let mut glyphs = Vec::new();
-    for (index, gap) in gaps.iter().enumerate() {
-        glyphs.extend(gap.fit(cap, if index == 0 { 0 } else { cap / 2 }));
-    }
     let left = columns.saturating_sub(width(&glyphs)).max(NARROWEST_GAP);
-    let last = anchors.last().copied().unwrap_or(line.start);
-    glyphs.extend(stretch(last, line.end).fit(left, left - 1));
+    glyphs.extend(tail.fit(left, left - 1));
     glyphs.push(Glyph::new(line.end, ' '));
     glyphs
 }
