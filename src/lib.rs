@@ -40,6 +40,8 @@ mod env;
 
 mod escape;
 
+mod fuzz;
+
 mod limits;
 
 mod machine;

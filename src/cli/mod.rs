@@ -20,6 +20,7 @@ mod check;
 mod completions;
 mod expand;
 mod explain;
+mod fuzz;
 mod graph;
 mod run;
 mod types;
@@ -48,6 +49,7 @@ commands! {
     Run => run,
     Types => types,
     Graph => graph,
+    Fuzz => fuzz,
     Explain => explain,
     Completions => completions,
 }

@@ -1,0 +1,156 @@
+//! What must hold of every well-typed program, tested on one.
+
+use std::io;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+
+use crate::classifiers::{self, System};
+use crate::code::{self, Generated};
+use crate::diagnostic::{Diagnostic, ErrorCode};
+use crate::elaborate::Check;
+use crate::limits::Limits;
+use crate::machine;
+use crate::pipeline::{Checker, Finding, Typed, Unit, Verdict, generated};
+
+/// The checks whose verdicts are tallied, in the order of [`Verdicts`].
+pub const CHECKERS: [Checker; 5] =
+    [Checker::PAPER, Checker::POLY, Checker::LAZY, Checker::EAGER, Checker::C4C];
+
+pub type Verdicts = [Verdict; CHECKERS.len()];
+
+/// Whether a variable really is out of scope in the output.
+pub fn extrudes([_, _, lazy, ..]: &Verdicts) -> bool {
+    *lazy == Verdict::Rejected
+}
+
+pub fn needs_poly([paper, poly, ..]: &Verdicts) -> bool {
+    (*paper, *poly) == (Verdict::Rejected, Verdict::Accepted)
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Claim {
+    NeverPanics,
+    WellTyped,
+    PaperImpliesPoly,
+    PolyImpliesLazy,
+    EagerImpliesC4c,
+    C4cImpliesLazy,
+    LazyMeansClosed,
+    NeverStuck,
+    PrintsFaithfully,
+}
+
+impl Claim {
+    pub fn statement(self) -> &'static str {
+        match self {
+            Claim::NeverPanics => "qsc does not panic",
+            Claim::WellTyped => "a program that is built well typed is accepted by `types`",
+            Claim::PaperImpliesPoly => "what `paper` accepts, `poly` accepts",
+            Claim::PolyImpliesLazy => "what `poly` accepts, `lazy` accepts",
+            Claim::EagerImpliesC4c => "what `eager` accepts, `c4c` accepts",
+            Claim::C4cImpliesLazy => "what `c4c` accepts, `lazy` accepts",
+            Claim::LazyMeansClosed => "`lazy` accepts exactly when the unchecked output is closed",
+            Claim::NeverStuck => "neither the generator nor its closed output gets stuck or fails",
+            Claim::PrintsFaithfully => {
+                "closed output, printed and read again, is well typed and prints the same"
+            }
+        }
+    }
+}
+
+/// What became of one program.
+pub struct Trial {
+    /// Absent if it got no further than its types.
+    pub verdicts: Option<Verdicts>,
+    pub broken: Vec<Claim>,
+}
+
+pub fn typed(source: &str, limits: &Limits) -> Result<Typed, Vec<Diagnostic>> {
+    Unit::read(source.as_bytes(), limits).typed
+}
+
+/// The verdict of one of [`CHECKERS`].
+pub fn verdict(typed: &Typed, checker: Checker, limits: &Limits) -> Verdict {
+    let statically =
+        |system| classifiers::check(&typed.program, &typed.typing.shapes, system, limits).err();
+    let dynamically = |check| generate(typed, check, limits).err().map(|error| vec![error]);
+    let errors = match checker {
+        Checker::PAPER => statically(System::Paper),
+        Checker::POLY => statically(System::Poly),
+        Checker::Dynamic(check) => dynamically(check),
+        _ => None,
+    };
+    Finding::new(checker, errors.unwrap_or_default()).verdict
+}
+
+pub fn trial(source: &str, limits: &Limits) -> Trial {
+    let stopped = |broken: Option<Claim>| Trial { verdicts: None, broken: Vec::from_iter(broken) };
+    let attempt = AssertUnwindSafe(|| match typed(source, limits) {
+        Ok(typed) => test_claims(&typed, limits),
+        Err(errors) => stopped((!errors.iter().all(is_limit)).then_some(Claim::WellTyped)),
+    });
+    catch_unwind(attempt).unwrap_or_else(|_| stopped(Some(Claim::NeverPanics)))
+}
+
+/// A limit breaks no claim.
+fn test_claims(typed: &Typed, limits: &Limits) -> Trial {
+    use Verdict::{Accepted, Failed, Rejected};
+    let verdicts = CHECKERS.map(|checker| verdict(typed, checker, limits));
+    let [paper, poly, lazy, eager, c4c] = verdicts;
+    let implies = |premise, conclusion| (premise, conclusion) != (Accepted, Rejected);
+
+    let output = generate(typed, Check::Naive, limits);
+    let printed =
+        output.as_ref().map_err(Clone::clone).and_then(|output| execute(typed, output, limits));
+    let fault = printed.as_ref().err().map(|error| error.code);
+    let is_open = fault == Some(ErrorCode::UnknownName);
+    let was_stopped = fault == Some(ErrorCode::Limit);
+
+    let claims = [
+        (Claim::PaperImpliesPoly, implies(paper, poly)),
+        (Claim::PolyImpliesLazy, implies(poly, lazy)),
+        (Claim::EagerImpliesC4c, implies(eager, c4c)),
+        (Claim::C4cImpliesLazy, implies(c4c, lazy)),
+        (Claim::LazyMeansClosed, was_stopped || lazy != if is_open { Accepted } else { Rejected }),
+        (
+            Claim::NeverStuck,
+            (printed.is_ok() || is_open || was_stopped) && !verdicts.contains(&Failed),
+        ),
+        (
+            Claim::PrintsFaithfully,
+            match (&output, &printed) {
+                (Ok(output), Ok(printed)) => reprint(typed, output, limits)
+                    .map_or_else(|errors| errors.iter().all(is_limit), |again| again == *printed),
+                _ => true,
+            },
+        ),
+    ];
+    let broken = claims.into_iter().filter(|(_, holds)| !holds).map(|(claim, _)| claim);
+    Trial { verdicts: Some(verdicts), broken: broken.collect() }
+}
+
+/// What `output` prints when it is run from its text.
+fn reprint(
+    original: &Typed,
+    output: &Generated,
+    limits: &Limits,
+) -> Result<Vec<u8>, Vec<Diagnostic>> {
+    let text =
+        code::print_program(&original.program, output, limits).map_err(|error| vec![error])?;
+    let again = typed(&text, limits)?;
+    let printed =
+        generate(&again, Check::Naive, limits).and_then(|output| execute(&again, &output, limits));
+    printed.map_err(|error| vec![error])
+}
+
+fn generate(typed: &Typed, check: Check, limits: &Limits) -> Result<Generated, Diagnostic> {
+    generated(machine::generate(&typed.program, check, limits, &mut io::sink()).outcome)
+}
+
+fn execute(typed: &Typed, output: &Generated, limits: &Limits) -> Result<Vec<u8>, Diagnostic> {
+    let mut printed = Vec::new();
+    machine::execute(&typed.program, output, limits, &mut printed).map(|()| printed)
+}
+
+fn is_limit(error: &Diagnostic) -> bool {
+    error.code == ErrorCode::Limit
+}

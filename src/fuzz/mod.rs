@@ -1,0 +1,171 @@
+//! Random programs, to test the claims that qsc makes and to tell its checks apart.
+//!
+//! Program 7 of seed 1 is always the same text. [`run`] takes each such program through every
+//! check and tests each [`Claim`] on it. If `poly` accepted one that `lazy` rejects, it would be
+//! shrunk to a few lines that still show as much. [`find`] shrinks towards verdicts of the user's
+//! choosing instead.
+
+mod claims;
+mod generate;
+mod mutate;
+mod shrink;
+mod source;
+mod term;
+#[cfg(test)]
+mod tests;
+mod ty;
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+
+use fastrand::Rng;
+use rayon::prelude::*;
+
+pub use self::claims::{CHECKERS, Claim, Verdicts, extrudes, needs_poly};
+use self::claims::{trial, typed, verdict};
+use self::term::Sample;
+use crate::limits::Limits;
+use crate::pipeline::{Checker, Verdict};
+
+/// Programs between two reports of progress.
+const BATCH: u64 = 1000;
+
+/// Past these, a run of one of these small programs is given up.
+const MOST_STEPS: u64 = 1_000_000;
+const MOST_MEMORY_MIB: u64 = 8;
+
+/// How many of the programs that break one claim are shrunk and shown.
+const MOST_SHOWN: usize = 5;
+
+/// How many programs with the wanted verdicts are shrunk, for the smallest to be chosen.
+const CANDIDATES: usize = 24;
+
+/// A sequence of programs.
+#[derive(Clone, Copy, Debug)]
+pub struct Campaign {
+    pub seed: u64,
+    pub count: u64,
+    pub limits: Limits,
+}
+
+#[derive(Debug, Default, PartialEq)]
+pub struct Summary {
+    /// How many programs had each combination of verdicts, commonest first.
+    pub tally: Vec<(Verdicts, u64)>,
+    pub broken: BTreeMap<Claim, Breach>,
+}
+
+impl Summary {
+    /// How many programs have verdicts that pass `test`.
+    pub fn count(&self, test: impl Fn(&Verdicts) -> bool) -> u64 {
+        self.tally.iter().filter(|(verdicts, _)| test(verdicts)).map(|(_, programs)| programs).sum()
+    }
+}
+
+#[derive(Debug, Default, PartialEq)]
+pub struct Breach {
+    pub programs: u64,
+    /// The first few, shrunk, shortest first.
+    pub examples: Vec<String>,
+}
+
+/// Tests every claim on every program. `progress` is told how many are done.
+pub fn run(campaign: Campaign, mut progress: impl FnMut(u64)) -> Summary {
+    let limits = &campaign.program_limits();
+    let mut summary = Summary::default();
+    let mut failures = Vec::new();
+    for batch in campaign.batches() {
+        let attempt = |index| (index, trial(&campaign.sample(index).source(), limits));
+        for (index, trial) in batch.clone().into_par_iter().map(attempt).collect::<Vec<_>>() {
+            match summary.tally.iter_mut().find(|(seen, _)| Some(*seen) == trial.verdicts) {
+                Some((_, programs)) => *programs += 1,
+                None => summary.tally.extend(trial.verdicts.map(|verdicts| (verdicts, 1))),
+            }
+            for claim in trial.broken {
+                let breach = summary.broken.entry(claim).or_default();
+                breach.programs += 1;
+                failures.extend((breach.programs <= MOST_SHOWN as u64).then_some((claim, index)));
+            }
+        }
+        progress(batch.end);
+    }
+    summary.tally.sort_by_key(|(_, programs)| std::cmp::Reverse(*programs));
+
+    let shrink = |(claim, index)| {
+        (claim, campaign.shrunk(index, |source| trial(source, limits).broken.contains(&claim)))
+    };
+    let mut examples: Vec<_> = failures.into_par_iter().map(shrink).collect();
+    examples.sort_by_key(|(claim, source)| (*claim, source.len(), source.clone()));
+    examples.dedup();
+    for (claim, source) in examples {
+        summary.broken.entry(claim).or_default().examples.push(source);
+    }
+    summary
+}
+
+/// A small program with the `wanted` verdicts, if one of the campaign's programs has them.
+pub fn find(
+    campaign: Campaign,
+    wanted: &[(Checker, Verdict)],
+    mut progress: impl FnMut(u64),
+) -> Option<String> {
+    let limits = &campaign.program_limits();
+    let is_wanted = |source: &str| {
+        typed(source, limits).is_ok_and(|typed| {
+            wanted.iter().all(|(checker, wanted)| verdict(&typed, *checker, limits) == *wanted)
+        })
+    };
+    let mut found = Vec::new();
+    for batch in campaign.batches() {
+        let matches = |index: &u64| is_wanted(&campaign.sample(*index).source());
+        found.par_extend(batch.clone().into_par_iter().filter(matches));
+        progress(batch.end);
+        if found.len() >= CANDIDATES {
+            break;
+        }
+    }
+    found.truncate(CANDIDATES);
+    let shrunk: Vec<_> =
+        found.into_par_iter().map(|index| campaign.shrunk(index, is_wanted)).collect();
+    shrunk.into_iter().min_by_key(String::len)
+}
+
+impl Campaign {
+    fn program_limits(&self) -> Limits {
+        let steps = self.limits.steps.min(MOST_STEPS);
+        Limits { steps, memory_mib: self.limits.memory_mib.min(MOST_MEMORY_MIB), ..self.limits }
+    }
+
+    fn batches(&self) -> impl Iterator<Item = Range<u64>> {
+        let starts = (0..self.count).step_by(BATCH as usize);
+        starts.map(|start| start..start.saturating_add(BATCH).min(self.count))
+    }
+
+    /// The program at `index`. Every fourth is a mutant of one that `poly` accepts, since the
+    /// faults that a checker is likeliest to miss lie next to what it accepts.
+    fn sample(&self, index: u64) -> Sample {
+        let rng =
+            &mut Rng::with_seed(Rng::with_seed(self.seed).u64(..) ^ Rng::with_seed(!index).u64(..));
+        let mut sample = generate::sample(rng);
+        if index % 4 != 3 {
+            return sample;
+        }
+        let limits = &self.program_limits();
+        let is_accepted = |sample: &Sample| {
+            typed(&sample.source(), limits)
+                .is_ok_and(|typed| verdict(&typed, Checker::POLY, limits) == Verdict::Accepted)
+        };
+        for _ in 0..4 {
+            if is_accepted(&sample) {
+                break;
+            }
+            sample = generate::sample(rng);
+        }
+        (0..rng.u8(1..=2)).fold(sample, |sample, _| mutate::mutate(&sample, rng).unwrap_or(sample))
+    }
+
+    fn shrunk(&self, index: u64, holds: impl Fn(&str) -> bool) -> String {
+        let is_well_typed = |source: &str| typed(source, &self.program_limits()).is_ok();
+        shrink::shrink(self.sample(index), is_well_typed, holds).source()
+    }
+}

@@ -1,0 +1,102 @@
+use fastrand::Rng;
+
+use super::term::Form;
+use super::*;
+use crate::pipeline::Verdict::{Accepted, Rejected};
+
+fn campaign(seed: u64, count: u64) -> Campaign {
+    Campaign { seed, count, limits: Limits::default() }
+}
+
+fn samples(count: u64) -> impl Iterator<Item = Sample> {
+    (0..count).map(|seed| generate::sample(&mut Rng::with_seed(seed)))
+}
+
+fn is_well_typed(source: &str) -> bool {
+    typed(source, &Limits::default()).is_ok()
+}
+
+#[test]
+fn every_claim_holds_on_programs_that_are_worth_checking() {
+    let summary = run(campaign(0, 1000), |_| {});
+    assert_eq!(summary.broken, BTreeMap::new());
+    assert!(summary.count(extrudes) >= 200, "{summary:?}");
+    assert!(summary.count(needs_poly) >= 200, "{summary:?}");
+}
+
+#[test]
+fn a_seed_fixes_the_programs_whatever_the_count() {
+    let source = |seed, count| campaign(seed, count).sample(7).source();
+    assert_eq!(source(1, 10), source(1, 1000));
+    assert_ne!(source(1, 10), source(2, 10));
+}
+
+#[test]
+fn progress_ends_at_the_count() {
+    let mut reports = Vec::new();
+    let summary = run(campaign(0, 5), |done| reports.push(done));
+    assert_eq!((reports, summary.count(|_| true)), (vec![5], 5));
+}
+
+#[test]
+fn programs_use_the_whole_range_of_constructs() {
+    let sources: String = samples(3000).map(|sample| sample.source()).collect();
+    let constructs = "for |let rec |macro rec |macro r1 |when |raise |exception Stop c|Link (|List.fold_left|\
+                      .(0) <-|effect Tick x|-[Ask]->|expr ref|Some |==|lift ";
+    for construct in constructs.split('|') {
+        assert!(sources.contains(construct), "no program has `{construct}`");
+    }
+}
+
+#[test]
+fn mutants_differ_and_stay_well_typed() {
+    let rng = &mut Rng::with_seed(0);
+    let mut mutants = 0;
+    for sample in samples(300) {
+        let Some(mutant) = mutate::mutate(&sample, rng) else { continue };
+        assert_ne!(mutant.items, sample.items);
+        assert!(is_well_typed(&mutant.source()), "{}", mutant.source());
+        mutants += 1;
+    }
+    assert!(mutants > 200);
+}
+
+#[test]
+fn shrinking_keeps_the_types_and_the_property_and_little_else() {
+    let writes = |source: &str| source.contains(":=");
+    let has_write = |sample: &Sample| writes(&sample.source());
+    for sample in samples(40).filter(has_write) {
+        let shrunk = shrink::shrink(sample, is_well_typed, writes);
+        let source = shrunk.source();
+        assert!(writes(&source) && is_well_typed(&source), "{source}");
+        assert_eq!(shrunk.items.subterms().filter(|term| term.form == Form::Write).count(), 1);
+        assert!(source.len() < 200, "{source}");
+    }
+}
+
+#[test]
+fn find_gives_a_small_program_that_separates_two_checks() {
+    let wanted = [(Checker::EAGER, Rejected), (Checker::C4C, Accepted)];
+    let source = find(campaign(0, 500), &wanted, |_| {}).unwrap();
+    let [.., eager, c4c] = trial(&source, &Limits::default()).verdicts.unwrap();
+    assert_eq!([eager, c4c], [Rejected, Accepted]);
+    assert!(source.lines().count() <= 8, "{source}");
+}
+
+#[test]
+fn find_gives_nothing_where_one_check_implies_the_other() {
+    let wanted = [(Checker::POLY, Accepted), (Checker::LAZY, Rejected)];
+    assert_eq!(find(campaign(0, 100), &wanted, |_| {}), None);
+}
+
+#[test]
+fn an_ill_typed_program_breaks_a_claim() {
+    assert_eq!(trial("let x = 1 + true", &Limits::default()).broken, [Claim::WellTyped]);
+}
+
+#[test]
+fn a_program_that_fails_breaks_a_claim() {
+    for source in ["macro x = raise Exit", "let x = raise Exit"] {
+        assert_eq!(trial(source, &Limits::default()).broken, [Claim::NeverStuck]);
+    }
+}
