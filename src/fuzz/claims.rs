@@ -37,6 +37,7 @@ pub enum Claim {
     LazyMeansClosed,
     NeverStuck,
     PrintsFaithfully,
+    Scoped,
 }
 
 impl Claim {
@@ -50,6 +51,7 @@ impl Claim {
             Claim::C4cImpliesLazy => "what `c4c` accepts, `lazy` accepts",
             Claim::LazyMeansClosed => "`lazy` accepts exactly when the unchecked output is closed",
             Claim::NeverStuck => "neither the generator nor its closed output gets stuck or fails",
+            Claim::Scoped => "what `paper` or `poly` accepts passes the Scoped check",
             Claim::PrintsFaithfully => {
                 "closed output, printed and read again, is well typed and prints the same"
             }
@@ -74,10 +76,9 @@ pub fn verdict(typed: &Typed, checker: Checker, limits: &Limits) -> Verdict {
         |system| classifiers::check(&typed.program, &typed.typing.shapes, system, limits).err();
     let dynamically = |check| generate(typed, check, limits).err().map(|error| vec![error]);
     let errors = match checker {
-        Checker::PAPER => statically(System::Paper),
-        Checker::POLY => statically(System::Poly),
+        Checker::Static(system) => statically(system),
         Checker::Dynamic(check) => dynamically(check),
-        _ => None,
+        Checker::Types | Checker::Scoped => None,
     };
     Finding::new(checker, errors.unwrap_or_default()).verdict
 }
@@ -105,7 +106,16 @@ fn test_claims(typed: &Typed, limits: &Limits) -> Trial {
     let is_open = fault == Some(ErrorCode::UnknownName);
     let was_stopped = fault == Some(ErrorCode::Limit);
 
+    let is_scoped = |(system, verdict)| {
+        verdict != Accepted
+            || typed
+                .scoped(system, limits)
+                .err()
+                .is_none_or(|error| is_limit(&error) || error.code == ErrorCode::UncaughtException)
+    };
+
     let claims = [
+        (Claim::Scoped, [(System::Paper, paper), (System::Poly, poly)].into_iter().all(is_scoped)),
         (Claim::PaperImpliesPoly, implies(paper, poly)),
         (Claim::PolyImpliesLazy, implies(poly, lazy)),
         (Claim::EagerImpliesC4c, implies(eager, c4c)),

@@ -27,8 +27,11 @@ impl Sample {
             Form::Var(name) => Some(name),
             _ => None,
         });
-        let mut printer =
-            Printer { used: used.collect(), names: Default::default(), counts: Default::default() };
+        let mut printer = Printer {
+            used: used.collect(),
+            names: Default::default(),
+            numbers: Default::default(),
+        };
         let mut source = self.declarations.source(&self.items);
         let mut items = &self.items;
         while let Some(rest) = items.parts.last() {
@@ -107,7 +110,7 @@ struct Printer {
     used: FxHashSet<Name>,
     /// A variable of type `unit` has no name.
     names: FxHashMap<Name, (String, Binding)>,
-    counts: FxHashMap<char, usize>,
+    numbers: FxHashMap<char, FxHashMap<Name, usize>>,
 }
 
 impl Printer {
@@ -256,8 +259,7 @@ impl Printer {
         let keyword = if is_macro { "macro" } else { "let" };
         let definition = match &term.parts[..] {
             [base, step, scope] => {
-                let name = self.fresh('f');
-                let fuel = self.fresh('n');
+                let [name, fuel] = ['f', 'n'].map(|letter| self.name(&scope.binders[0], letter));
                 let parameters = self.binders(base, " ");
                 let base_case = self.term(&base.term, Binding::Application);
                 if let Some(itself) = step.binders.last() {
@@ -276,6 +278,9 @@ impl Printer {
                 hang(format!("{keyword} rec {name} {fuel} {parameters} ="), stack(body))
             }
             [value, scope] => {
+                if term.form == Form::Define {
+                    self.used.insert(scope.binders[0].name);
+                }
                 let head = [self.binders(scope, " "), self.binders(value, " ")].join(" ");
                 hang(
                     format!("{keyword} {} =", head.trim_end()),
@@ -293,24 +298,25 @@ impl Printer {
 
     fn binder(&mut self, var: &Var) -> String {
         let letter = match (&var.ty, var.level) {
-            (Ty::Fun(_), _) => 'f',
             (Ty::Unit, _) => return "()".into(),
             _ if !self.used.contains(&var.name) => return "_".into(),
+            (Ty::Fun(_), _) => 'f',
             (Ty::Continuation(_), _) => 'k',
             (_, Level::Run) => 'x',
             (Ty::Code(_), _) => 'c',
             (Ty::Cell(..), _) => 'r',
             _ => 'v',
         };
-        let name = self.fresh(letter);
+        let name = self.name(var, letter);
         self.names.insert(var.name, (name.clone(), Binding::Atom));
         name
     }
 
-    fn fresh(&mut self, letter: char) -> String {
-        let count = self.counts.entry(letter).or_default();
-        *count += 1;
-        format!("{letter}{count}")
+    /// The copies that mutation makes of one binder share its name, and so shadow as they should.
+    fn name(&mut self, var: &Var, letter: char) -> String {
+        let numbers = self.numbers.entry(letter).or_default();
+        let next = numbers.len() + 1;
+        format!("{letter}{}", numbers.entry(var.name).or_insert(next))
     }
 }
 
