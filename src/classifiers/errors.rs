@@ -2,6 +2,7 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::System;
 use super::rules::Extent;
 use super::solver::{Breach, Fault, Origin};
 use crate::diagnostic::{Diagnostic, ErrorCode, Role};
@@ -9,22 +10,42 @@ use crate::escape::{Carrier, Escape, Evidence};
 use crate::program::{ClauseKind, ExprId, ExprKind, Program, VarId};
 use crate::span::Span;
 
+/// The most faults that are told. Finding the words for one takes a pass over the program.
+const MOST: usize = 200;
+
 /// One diagnostic for each independent fault, in source order.
 pub fn diagnostics(
     program: &Program,
     extents: &FxHashMap<VarId, Extent>,
     faults: &[Fault],
+    system: System,
 ) -> Vec<Diagnostic> {
     let mut seen = FxHashSet::default();
     let mut errors = Vec::new();
     for fault in faults {
         let culprit = fault.trail.culprit().map(|step| step.expr);
-        if seen.insert((fault.origin, culprit)) {
-            errors.push(diagnostic(program, extents, fault));
+        if errors.len() < MOST && seen.insert((fault.origin, culprit)) {
+            let error = diagnostic(program, extents, fault);
+            errors.push(if system == System::Paper { monomorphic(error) } else { error });
         }
     }
     errors.sort_by_key(|error| error.labels.iter().map(|label| label.span).max());
     errors
+}
+
+/// Under the paper's rules, a call or an operation is at fault whatever is done with its argument.
+fn monomorphic(error: Diagnostic) -> Diagnostic {
+    match error.code {
+        ErrorCode::EscapeByCall => error.help(
+            "the paper's rules give a parameter, a recursive function or a continuation one scope, \
+             outside this binder; --classifiers=poly gives it one for each call",
+        ),
+        ErrorCode::EscapeByOperation => error.help(
+            "the paper's rules let an operation carry only variables that are bound outside its \
+             handler: install the handler below the binder, or use --classifiers=poly",
+        ),
+        _ => error,
+    }
 }
 
 fn diagnostic(program: &Program, extents: &FxHashMap<VarId, Extent>, fault: &Fault) -> Diagnostic {
@@ -41,9 +62,7 @@ fn diagnostic(program: &Program, extents: &FxHashMap<VarId, Extent>, fault: &Fau
                 format!(
                     "the result of `{operation}` can take in `{name}`, which is inserted later"
                 ),
-                format!(
-                    "this resumes with a function or cell that knows nothing of a later `{name}`"
-                ),
+                "resumed with a function or cell",
                 format!(
                     "have `{operation}` return plain code, and use a second operation in place of \
                      the function or cell"
@@ -53,7 +72,7 @@ fn diagnostic(program: &Program, extents: &FxHashMap<VarId, Extent>, fault: &Fau
         Breach::Replayed { handler } => (
             handler,
             format!("a cell can keep the inserted `{name}` from one resumption to the next"),
-            "a continuation may be resumed twice, here or in a handler around this one".to_owned(),
+            "this or an outer continuation may run twice",
             format!(
                 "resume each continuation at most once, with a direct `continue k`, or keep \
                  `{name}` in a state handler in place of the cell"
@@ -62,13 +81,13 @@ fn diagnostic(program: &Program, extents: &FxHashMap<VarId, Extent>, fault: &Fau
         Breach::Exposed { handler } => (
             handler,
             format!("the handler can read the inserted `{name}` from a cell after its scope ends"),
-            "this gets a function or cell from its body, which outlives the insertion".to_owned(),
+            "this handler gets a function or cell from its body",
             "pass the handler code, not a function or cell that gives code".to_owned(),
         ),
     };
     let span = |expr: ExprId| program.exprs[expr].span;
     let mut error = Diagnostic::new(ErrorCode::UnsafeInsertion, message)
-        .label(Role::Bound, program.vars[variable].span, format!("`{name}` is bound here"))
+        .label(Role::Bound, program.vars[variable].span, "bound here")
         .label(Role::Related, first_effect_clause(program, handler), label)
         .help(help);
     if let Some(quoted) = fault.trail.quoted {
@@ -76,9 +95,9 @@ fn diagnostic(program: &Program, extents: &FxHashMap<VarId, Extent>, fault: &Fau
     }
     match fault.trail.last {
         Some(step) if step.carrier == Carrier::Write => {
-            error.label(Role::Escapes, span(step.expr), "escapes: this puts it in a cell")
+            error.label(Role::Escapes, span(step.expr), "escapes by this write")
         }
-        Some(step) => error.label(Role::Escapes, span(step.expr), "escapes: this passes it on"),
+        Some(step) => error.label(Role::Escapes, span(step.expr), "escapes by this call"),
         None => error,
     }
 }

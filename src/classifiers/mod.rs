@@ -64,7 +64,7 @@ pub fn check(
     let solution = Solution::new(&inference.types.nodes, &constraints, &Boundary::Closed, &budget);
     let faults = solution.faults(program);
     budget.verdict().map_err(|error| vec![error])?;
-    match errors::diagnostics(program, &inference.extents, &faults) {
+    match errors::diagnostics(program, &inference.extents, &faults, system) {
         errors if errors.is_empty() => Ok(()),
         errors => Err(errors),
     }
