@@ -70,7 +70,6 @@ enum Task {
 
 pub struct Builder<'a> {
     pub program: &'a Program,
-    pub plan: Plan,
     pub core: Core,
     pub failure: Option<Unrunnable>,
     /// The expression that new terms come from.
@@ -93,13 +92,10 @@ impl<'a> Builder<'a> {
         store: Option<&'a Store>,
         max_bytes: usize,
     ) -> Self {
-        let mut core = Core::default();
-        core.tracks_scope = plan.declares_outer;
         let params = store.map_or(0, Store::param_count);
         let mut builder = Builder {
             program,
-            plan,
-            core,
+            core: Core { plan, ..Core::default() },
             failure: None,
             source: ExprId::new(0),
             globals: 0,

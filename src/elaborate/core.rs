@@ -9,6 +9,7 @@ use std::ops::Index;
 
 use index_vec::{IndexVec, define_index_type};
 
+use super::Plan;
 use super::tagged::TagId;
 use crate::program::{
     ClauseKind, ConstructorId, Direction, ExprId, ItemId, Literal, OperationId, PatternId,
@@ -52,6 +53,16 @@ pub enum Muted {
     Counted,
     /// `check_M`
     Excused,
+}
+
+impl Muted {
+    /// The name of the check that treats M this way.
+    pub fn name(self) -> &'static str {
+        match self {
+            Muted::Counted => "check",
+            Muted::Excused => "check_M",
+        }
+    }
 }
 
 /// A computation. A `name` is the source variable that a binder stands for, if there is one.
@@ -165,8 +176,7 @@ pub struct Core {
     /// The expression that each term comes from.
     pub sources: IndexVec<TermId, ExprId>,
     pub literals: IndexVec<LiteralId, Literal>,
-    /// Whether any term is a `dlet` or a check.
-    pub tracks_scope: bool,
+    pub plan: Plan,
     /// The terms of the standard library come first.
     pub(super) library_terms: usize,
     pub(super) atoms: Vec<Atom>,

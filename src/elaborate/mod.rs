@@ -12,11 +12,16 @@ mod builder;
 pub mod core;
 mod items;
 mod plain;
+mod print;
 mod quoted;
 pub mod tagged;
+#[cfg(test)]
+mod tests;
+mod walk;
 
 use self::builder::Builder;
 use self::core::{Core, Muted};
+pub use self::print::print;
 use self::tagged::Tags;
 use crate::code::Generated;
 use crate::program::{ExprId, Program, VarId};
@@ -36,7 +41,7 @@ pub enum Check {
 }
 
 /// What an elaboration adds to the naive one.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Plan {
     /// A `dlet` for each binder outside the top-level splices (c-mode).
     pub declares_outer: bool,
@@ -58,9 +63,7 @@ impl From<Check> for Plan {
     fn from(check: Check) -> Plan {
         let everywhere = |muted| Plan { after_splice: muted, in_quotes: muted, ..Plan::OBSERVED };
         match check {
-            Check::Naive => {
-                Plan { declares_outer: false, declares_quoted: false, ..Plan::OBSERVED }
-            }
+            Check::Naive => Plan::default(),
             Check::Lazy => Plan {
                 declares_quoted: false,
                 after_splice: Some(Muted::Counted),

@@ -20,12 +20,12 @@ impl Builder<'_> {
     /// ⟦expr⟧ in c-mode or q-mode.
     pub(super) fn quoted(&mut self, expr: ExprId, mode: Mode, mut at: Hole) {
         self.source = expr;
-        let check = self.plan.in_quotes.filter(|_| mode == Mode::Quoted);
+        let check = self.core.plan.in_quotes.filter(|_| mode == Mode::Quoted);
         match self.program.exprs[expr].kind {
             // ⟦$e⟧c = check(tls(⟦e⟧s)) and ⟦$e⟧q = ⟦e⟧s
             ExprKind::Splice(inner) => {
                 if mode == Mode::Outer {
-                    self.check(&mut at, self.plan.after_splice);
+                    self.check(&mut at, self.core.plan.after_splice);
                     self.enter(&mut at, Term::Tls);
                 }
                 self.later(Node::Source(inner), Mode::Plain, at);
@@ -91,8 +91,8 @@ impl Builder<'_> {
         }
         self.check(at, check.filter(|_| !binders.is_empty()));
         let declares = match mode {
-            Mode::Outer => self.plan.declares_outer,
-            Mode::Quoted | Mode::Plain => self.plan.declares_quoted,
+            Mode::Outer => self.core.plan.declares_outer,
+            Mode::Quoted | Mode::Plain => self.core.plan.declares_quoted,
         };
         for &param in params.iter().filter(|_| declares) {
             self.enter(at, |inner| Term::Dlet(param, inner));

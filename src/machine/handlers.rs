@@ -52,14 +52,14 @@ impl<'a, M: Monitor> Machine<'a, M> {
     /// Eff-Op: ⟨op(v); E₁\[handle E₂ with h\]; M; I⟩ → ⟨t\[v/x, κ/k\]; E₁; M ∪ π(E₂); min(len(E₁), I)⟩,
     /// where op(x, k) ↦ t is in h, E₂ has no clause that matches, and κ is handle E₂ with h.
     pub(super) fn perform(&mut self, operation: OperationId, value: Value) -> Step {
-        self.tell(Event::Performing(value));
+        self.tell(Event::Performing);
         let signal = Signal::Operation(operation, Address::NULL);
         self.search(Search { signal, value, site: self.state.site(self.at) }, None)
     }
 
     /// As Eff-Op, but E₂ is dropped, and M and I stay as they are.
     pub(super) fn raise(&mut self, value: Value) -> Step {
-        self.tell(Event::Raising(value));
+        self.tell(Event::Raising);
         self.search(
             Search { signal: Signal::Exception, value, site: self.state.site(self.at) },
             None,
@@ -142,11 +142,11 @@ impl<'a, M: Monitor> Machine<'a, M> {
             Signal::Operation(operation, _) => {
                 self.state.lower_mark();
                 self.at = search.site;
-                self.tell(Event::Handled(operation));
+                self.tell(Event::Handled(operation, search.value));
             }
             Signal::Exception => {
                 self.at = search.site;
-                self.tell(Event::Caught);
+                self.tell(Event::Caught(search.value));
             }
             Signal::Value => self.tell(Event::Computed),
         }

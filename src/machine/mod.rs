@@ -10,6 +10,7 @@
 //! Eff-Cnt  continue k          π(E) = {x}  M = {x}
 //! ```
 
+mod blame;
 mod compare;
 mod driver;
 mod handlers;
@@ -17,6 +18,7 @@ mod heap;
 mod meter;
 mod monitor;
 mod number;
+mod observe;
 mod pattern;
 mod primitive;
 mod rules;
@@ -27,6 +29,7 @@ mod state;
 pub mod tags;
 #[cfg(test)]
 pub mod tests;
+mod trace;
 mod value;
 
 use std::io;
@@ -34,7 +37,9 @@ use std::io;
 use self::driver::{Cause, Halt, Machine};
 pub use self::heap::Moves;
 pub use self::monitor::{Event, Monitor};
+pub use self::observe::{Notion, Observation, observe};
 pub use self::state::State;
+pub use self::trace::{Detail, Rule, TraceStep, Variables, trace};
 pub use self::value::{Address, Env, Value};
 use crate::code::Generated;
 use crate::diagnostic::{Diagnostic, ErrorCode, Role};
@@ -93,15 +98,9 @@ pub fn run_generator<M: Monitor>(
     let Machine { state, monitor, .. } = machine;
     let steps = state.meter.steps;
     let outcome = match result.map_err(|halt| *halt) {
-        Ok(items) => Outcome::Generated(Generated { store: state.store, items }),
+        Ok(items) => Outcome::Generated(Generated { store: state.into_store(), items }),
         Err(Halt { cause: Cause::Extrusion { code, param }, site }) => {
-            let _ = code;
-            let binder = state.store.binder(param);
-            let message = format!("`{}` escapes its scope", program.var_name(binder));
-            let error = Diagnostic::new(ErrorCode::EscapeByCall, message)
-                .label(Role::Bound, program.vars[binder].span, "bound here")
-                .label(Role::Used, program.exprs[core.sources[site]].span, "used here");
-            Outcome::Rejected(error)
+            Outcome::Rejected(blame::tell(state, limits, (code, param), core.sources[site]))
         }
         Err(halt @ Halt { cause: Cause::Limit(_) | Cause::Interrupted, .. }) => {
             Outcome::Undecided(describe(halt, &state, GENERATOR, limits))
@@ -146,8 +145,7 @@ fn refuse(reason: Unrunnable, program: &Program, limits: &Limits) -> Diagnostic 
 /// The error for a run of `subject` that ended other than by a failed check.
 fn describe(halt: Halt, state: &State, subject: &str, limits: &Limits) -> Diagnostic {
     let program = state.program;
-    let source = program.exprs.get(state.core.sources[halt.site]);
-    let span = source.map_or(crate::span::Span::LIBRARY, |expr| expr.span);
+    let span = state.span(halt.site);
     match halt.cause {
         Cause::Limit(limit) => limits.exceeded(limit, subject, span),
         Cause::Interrupted => Diagnostic::new(

@@ -23,14 +23,14 @@ pub enum Event {
     /// The body of a handler returned.
     HandlerReturned,
     /// An operation is about to look for its handler.
-    Performing(Value),
+    Performing,
     /// An operation entered a clause.
-    Handled(OperationId),
+    Handled(OperationId, Value),
     Resumed,
     /// An exception is about to look for its handler.
-    Raising(Value),
+    Raising,
     /// An exception entered a clause.
-    Caught,
+    Caught(Value),
     Generated(Param),
     Built(CodeId),
     /// It pushed a `dlet` frame.

@@ -258,7 +258,7 @@ impl<M: Monitor> Machine<'_, M> {
     }
 
     pub(super) fn built(&mut self, code: CodeId) {
-        if self.state.core.tracks_scope {
+        if self.state.core.plan.declares_outer {
             self.state.scopes.stamp_new(&self.state.store);
         }
         self.tell(Event::Built(code));

@@ -3,11 +3,13 @@
 use super::State;
 use super::number::show_float;
 use super::value::Value;
+use crate::code;
 use crate::program::ConstructorId;
 
 /// Past this many characters, the parts that remain are written `…`. Every part takes at least one,
 /// so this also bounds the recursion.
 const ROOM: usize = 100;
+const CODE_ROOM: usize = 32;
 
 impl State<'_> {
     pub(super) fn show(&self, value: Value) -> String {
@@ -53,8 +55,8 @@ impl State<'_> {
             Value::Continuation(_) => text.push_str("<continuation>"),
             Value::Param(param) => text.push_str(self.program.var_name(self.store.binder(param))),
             Value::Code(code) => {
-                let _ = code;
-                text.push_str("<code>");
+                let excerpt = code::excerpt(self.program, &self.store, code, CODE_ROOM);
+                text.push_str(&format!("<<{excerpt}>>"));
             }
         }
     }

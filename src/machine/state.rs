@@ -13,6 +13,7 @@ use crate::code::Store;
 use crate::elaborate::core::{Atom, Core, Global, TermId};
 use crate::limits::Limits;
 use crate::program::{ExprId, Literal, Program, VarId};
+use crate::span::Span;
 
 pub struct State<'a> {
     pub program: &'a Program,
@@ -55,6 +56,15 @@ impl<'a> State<'a> {
     /// The user's expression for `term`.
     pub fn source(&self, term: TermId) -> ExprId {
         self.core.sources[self.site(term)]
+    }
+
+    pub fn span(&self, term: TermId) -> Span {
+        self.program.exprs.get(self.source(term)).map_or(Span::LIBRARY, |expr| expr.span)
+    }
+
+    /// Frees all but the code.
+    pub fn into_store(self) -> Store {
+        self.store
     }
 
     #[inline]

@@ -1,6 +1,7 @@
 //! Tests of the machine, and what they share.
 
 mod examples;
+mod kernel;
 
 use super::{Outcome, execute, generate};
 use crate::diagnostic::Diagnostic;

@@ -1,0 +1,107 @@
+//! The replay that finds the calls in progress when a variable escaped, and when it was used.
+
+use crate::elaborate::core::TermId;
+use crate::machine::State;
+use crate::machine::monitor::{Event, Monitor};
+use crate::machine::stack::Phase;
+use crate::program::{ExprId, ExprKind, Program, VarId};
+
+/// How many calls a chain shows at each of its ends.
+const CHAIN_ENDS: usize = 3;
+
+/// The stack at one step.
+#[derive(Default)]
+pub struct Sighting {
+    /// Outermost first, with a run of recursive calls from one place given once.
+    calls: Vec<ExprId>,
+    /// Some instance of the variable's binder is declared.
+    pub under_binder: bool,
+}
+
+impl Sighting {
+    fn of(state: &State, binder: VarId) -> Sighting {
+        let marks = state.frames().filter(|frame| frame.phase == Phase::Call);
+        let mut calls: Vec<ExprId> = marks.map(|frame| state.core.sources[frame.term]).collect();
+        calls.dedup();
+        calls.reverse();
+        let under_binder =
+            state.scopes.declared().all().any(|param| state.store.binder(param) == binder);
+        Sighting { calls, under_binder }
+    }
+
+    /// The call that leads straight to `place`, unless `place` is written inside one of the calls,
+    /// as a callback is, where a reader can see it.
+    pub fn worth_labelling(&self, program: &Program, place: ExprId) -> Vec<ExprId> {
+        let span = |expr: ExprId| program.exprs[expr].span;
+        let is_visible = self.calls.iter().any(|&call| span(call).contains(span(place)));
+        self.calls.last().copied().filter(|_| !is_visible).into_iter().collect()
+    }
+
+    /// "`outer` → `inner`", for the functions that were running at `place`.
+    pub fn chain(&self, program: &Program, place: ExprId) -> Option<String> {
+        let callees = self
+            .calls
+            .iter()
+            .filter(|&&call| call != place)
+            .filter_map(|&call| callee(program, call));
+        let mut names: Vec<String> = callees.map(|name| format!("`{name}`")).collect();
+        names.dedup();
+        if names.len() > 2 * CHAIN_ENDS + 1 {
+            names.splice(CHAIN_ENDS..names.len() - CHAIN_ENDS, ["…".to_owned()]);
+        }
+        (!names.is_empty()).then(|| names.join(" → "))
+    }
+}
+
+/// The `f` of `f a b`.
+fn callee(program: &Program, mut call: ExprId) -> Option<&str> {
+    loop {
+        match program.exprs[call].kind {
+            ExprKind::Apply { function, .. } | ExprKind::Pipe { function, .. } => call = function,
+            ExprKind::Var(var) => return Some(program.var_name(var)),
+            _ => return None,
+        }
+    }
+}
+
+pub struct Snapshots {
+    binder: VarId,
+    escape_step: Option<u64>,
+    /// If there is none, the use is the check that fails.
+    use_step: Option<u64>,
+    pub at_escape: Sighting,
+    pub at_use: Sighting,
+}
+
+impl Snapshots {
+    pub fn new(binder: VarId, escape_step: Option<u64>, use_step: Option<u64>) -> Self {
+        Snapshots {
+            binder,
+            escape_step,
+            use_step,
+            at_escape: Sighting::default(),
+            at_use: Sighting::default(),
+        }
+    }
+}
+
+impl Monitor for Snapshots {
+    const MARKS_CALLS: bool = true;
+
+    fn event(&mut self, event: Event, _: TermId, state: &mut State) {
+        let step = state.meter.steps;
+        // The first event of a step comes before an operation has cut the stack.
+        if self.escape_step.take_if(|wanted| *wanted == step).is_some() {
+            self.at_escape = Sighting::of(state, self.binder);
+        }
+        let is_use = match event {
+            Event::Built(_) => self.use_step == Some(step),
+            Event::Checked { escaped, .. } => escaped.is_some(),
+            _ => false,
+        };
+        if is_use {
+            self.at_use = Sighting::of(state, self.binder);
+            state.meter.interrupt();
+        }
+    }
+}

@@ -1,0 +1,105 @@
+//! The story of a failed check, recovered by running the generator again.
+//!
+//! A failed check knows only that `x` is free in, say, `<< x + 1 >>`. Generation is deterministic,
+//! so a silent replay builds the same nodes under the same numbers, and can watch the [`Path`] from
+//! that occurrence of `x` to the whole: which write, `perform` or `raise` takes a part of it out of
+//! the binder, and which quote first builds on it. A second replay looks at the stack at those two
+//! steps, for the calls. A run that passes pays for none of this.
+
+mod calls;
+mod holdings;
+mod path;
+mod witness;
+
+use self::calls::{Sighting, Snapshots};
+use self::path::Path;
+use self::witness::Witness;
+use super::State;
+use super::driver::Machine;
+use super::monitor::Monitor;
+use crate::code::{self, CodeId, Param};
+use crate::diagnostic::{Diagnostic, Role};
+use crate::elaborate::core::Core;
+use crate::elaborate::{self, Plan};
+use crate::escape::{Carrier, Escape, Evidence};
+use crate::limits::Limits;
+use crate::program::{ExprId, Program};
+
+/// How much of the offending code an error shows.
+const EXCERPT_CHARS: usize = 56;
+
+/// The error for the check at `check`, which found `param` free in `code`.
+pub fn tell(
+    mut failed: State,
+    limits: &Limits,
+    (code, param): (CodeId, Param),
+    check: ExprId,
+) -> Diagnostic {
+    let (program, plan) = (failed.program, failed.core.plan);
+    let variable = failed.store.binder(param);
+    let path = Path::find(&mut failed, code, param);
+    let excerpt = code::excerpt(program, &failed.store, code, EXCERPT_CHARS);
+    let store = failed.into_store();
+
+    // The lazy check declares no quoted binder. Declaring them changes none of its verdicts, since
+    // it checks only outside every quote, and shows when each variable leaves its scope.
+    let core = elaborate::generator(program, Plan { declares_quoted: true, ..plan });
+    let testimony = replay(program, &core, limits, Witness::new(param, &path)).testimony();
+    let (carry, stray) = (testimony.carry, testimony.stray);
+    let snapshots =
+        Snapshots::new(variable, carry.map(|carry| carry.step), stray.map(|stray| stray.step));
+    let Snapshots { at_escape, at_use, .. } = replay(program, &core, limits, snapshots);
+
+    let quoted = path.occurrence(&store);
+    let escapes = carry.map_or(quoted.unwrap_or(check), |carry| carry.source);
+    let used =
+        stray.map_or(check, |stray| path.splice(program, &store, stray.height, stray.source));
+    let escape = Escape {
+        variable,
+        evidence: Evidence::Dynamic,
+        quoted,
+        carrier: carry.map_or(Carrier::Call, |carry| carry.carrier),
+        escapes,
+        used: Some(used),
+        calls: at_escape.worth_labelling(program, escapes),
+        other_instance: at_use.under_binder,
+    };
+    let mut error = escape.diagnostic(program);
+    if let Some(lender) = carry.and_then(|carry| carry.lent_by) {
+        let text = "this lends it to the handler, which keeps it";
+        error = error.label(Role::Escapes, program.exprs[lender].span, text);
+    }
+    error = error.note(format!("the offending code is << {excerpt} >>"));
+    with_chains(error, program, [(&at_escape, escapes), (&at_use, used)])
+}
+
+/// Adds the chains of calls that lead to the escape and to the use.
+fn with_chains(
+    mut error: Diagnostic,
+    program: &Program,
+    places: [(&Sighting, ExprId); 2],
+) -> Diagnostic {
+    let [to_escape, to_use] = places.map(|(sighting, place)| sighting.chain(program, place));
+    if let Some(chain) = &to_escape {
+        error = error.note(format!("it escapes in the call {chain}"));
+    }
+    if let Some(chain) = to_use.filter(|chain| Some(chain) != to_escape.as_ref()) {
+        error = error.note(format!("it is used in the call {chain}"));
+    }
+    error
+}
+
+/// Runs the generator again in silence. Watching takes steps and memory that the first run did not
+/// need, so the limits are wider.
+fn replay<M: Monitor>(program: &Program, core: &Core, limits: &Limits, monitor: M) -> M {
+    let limits = Limits {
+        steps: limits.steps.saturating_mul(4),
+        memory_mib: limits.memory_mib.saturating_mul(2),
+        ..*limits
+    };
+    let mut silence = std::io::sink();
+    let mut machine = Machine::new(State::new(program, core, &limits, &mut silence), monitor);
+    // It ends as the first run did.
+    let _ = machine.run();
+    machine.monitor
+}

@@ -1,0 +1,190 @@
+//! The replay that finds what carried a variable out of its binder.
+//!
+//! A *carry* is an operation or exception that cuts the binder off the stack, or a write that is
+//! read after the binder has left it. Of all carries the one to blame is that whose value holds
+//! most of the offending code, and of those the last. So in
+//!
+//! ```text
+//! << fun x -> $(let scratch = ref <<0>> in scratch := <<x>>; log := <<x>>; kept := !scratch; …) >>
+//! ```
+//!
+//! followed by `!kept`, the write to `kept` is blamed: nothing reads the other two from outside.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::holdings::{Holding, Holdings};
+use super::path::Path;
+use crate::code::Param;
+use crate::elaborate::core::TermId;
+use crate::escape::Carrier;
+use crate::machine::State;
+use crate::machine::heap::Moves;
+use crate::machine::monitor::{Event, Monitor, Place};
+use crate::machine::scopes::Chain;
+use crate::machine::value::{Address, Value};
+use crate::program::ExprId;
+
+#[derive(Clone, Copy)]
+pub struct Carry {
+    pub carrier: Carrier,
+    pub source: ExprId,
+    pub step: u64,
+    /// For a write by a handler, the `perform` that had brought the variable to it.
+    pub lent_by: Option<ExprId>,
+}
+
+/// A node of the path that was built while the variable was out of scope.
+#[derive(Clone, Copy)]
+pub struct Stray {
+    pub height: usize,
+    pub source: ExprId,
+    pub step: u64,
+}
+
+pub struct Testimony {
+    pub carry: Option<Carry>,
+    /// The first after the carry.
+    pub stray: Option<Stray>,
+}
+
+/// Whether the carrier is from outside the binder, and what it holds.
+type Blame = (bool, Holding);
+
+pub struct Witness<'p> {
+    param: Param,
+    path: &'p Path,
+    holdings: Holdings<'p>,
+    exists: bool,
+    in_scope: bool,
+    /// The step at which the binder last left the stack.
+    left_at: u64,
+    /// The operation or exception that last cut the binder off.
+    cut: Option<Carry>,
+    /// The last write to each place since the variable was made.
+    writes: FxHashMap<Place, Carry>,
+    /// The cells that were made inside the binder.
+    local_cells: FxHashSet<Address>,
+    /// The highest node of the path so far. Lower ones have done their part.
+    built: Holding,
+    culprit: Option<(Blame, Carry)>,
+    strays: Vec<Stray>,
+}
+
+impl<'p> Witness<'p> {
+    pub fn new(param: Param, path: &'p Path) -> Self {
+        Witness {
+            param,
+            path,
+            holdings: Holdings::new(param, path),
+            exists: false,
+            in_scope: false,
+            left_at: 0,
+            cut: None,
+            writes: FxHashMap::default(),
+            local_cells: FxHashSet::default(),
+            built: Holding::Nothing,
+            culprit: None,
+            strays: Vec::new(),
+        }
+    }
+
+    pub fn testimony(self) -> Testimony {
+        let carry = self.culprit.map(|(_, carry)| carry).or(self.cut);
+        let carried_at = carry.map_or(0, |carry| carry.step);
+        Testimony { carry, stray: self.strays.into_iter().find(|stray| stray.step > carried_at) }
+    }
+
+    /// Notes whether the variable is declared, and says if it has just ceased to be.
+    fn has_left(&mut self, state: &State) -> bool {
+        let in_scope = state.scopes.declared().find(Chain::of(self.param)).is_some();
+        let has_left = std::mem::replace(&mut self.in_scope, in_scope) && !in_scope;
+        if has_left {
+            self.left_at = state.meter.steps;
+        }
+        has_left
+    }
+
+    fn transfer(&mut self, carrier: Carrier, value: Value, term: TermId, state: &mut State) {
+        if self.has_left(state) {
+            let carry = Carry {
+                carrier,
+                source: state.source(term),
+                step: state.meter.steps,
+                lent_by: None,
+            };
+            self.cut = Some(carry);
+            self.suspect(carry, true, value, state);
+        }
+    }
+
+    fn suspect(&mut self, carry: Carry, from_outside: bool, value: Value, state: &mut State) {
+        let holding = self.holdings.of(value, state);
+        let blame = (from_outside, holding);
+        if holding > Holding::Nothing
+            && holding >= self.built
+            && self.culprit.is_none_or(|(most, _)| blame >= most)
+        {
+            self.culprit = Some((blame, carry));
+        }
+    }
+
+    fn wrote(&mut self, place: Place, term: TermId, state: &mut State) {
+        let lender = self.culprit.map(|(_, carry)| carry).filter(|carry| {
+            !self.in_scope
+                && carry.step == self.left_at
+                && matches!(carry.carrier, Carrier::Perform(_))
+        });
+        let write = Carry {
+            carrier: Carrier::Write,
+            source: state.source(term),
+            step: state.meter.steps,
+            lent_by: lender.map(|carry| carry.source),
+        };
+        self.writes.insert(place, write);
+        self.holdings.wrote(place, state);
+    }
+}
+
+impl Monitor for Witness<'_> {
+    fn event(&mut self, event: Event, term: TermId, state: &mut State) {
+        match event {
+            Event::Declared(param) if param == self.param => {
+                (self.exists, self.in_scope) = (true, true)
+            }
+            _ if !self.exists => {}
+            Event::Undeclared { .. } | Event::Resumed => _ = self.has_left(state),
+            Event::Handled(operation, value) => {
+                self.transfer(Carrier::Perform(operation), value, term, state)
+            }
+            Event::Caught(value) => self.transfer(Carrier::Raise, value, term, state),
+            Event::Allocated(block) if self.in_scope => _ = self.local_cells.insert(block.start),
+            Event::Wrote(place) => self.wrote(place, term, state),
+            Event::Read(place) if !self.in_scope => {
+                if let Some(&write) =
+                    self.writes.get(&place).filter(|write| write.step < self.left_at)
+                {
+                    let from_outside = !self.local_cells.contains(&place.object);
+                    self.suspect(write, from_outside, state.heap.get(place.address()), state);
+                }
+            }
+            Event::Built(code) => {
+                let Some(height) = self.path.height(code) else { return };
+                self.built = Holding::Node(height);
+                if !self.in_scope {
+                    let source = state.core.sources[term];
+                    self.strays.push(Stray { height, source, step: state.meter.steps });
+                }
+            }
+            _ => {}
+        }
+    }
+
+    fn collected(&mut self, moves: &Moves) {
+        self.holdings.forget();
+        self.local_cells = self.local_cells.iter().filter_map(|&cell| moves.get(cell)).collect();
+        let moved = |(place, &write): (&Place, &Carry)| {
+            Some((Place { object: moves.get(place.object)?, ..*place }, write))
+        };
+        self.writes = self.writes.iter().filter_map(moved).collect();
+    }
+}
