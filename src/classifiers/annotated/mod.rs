@@ -53,8 +53,8 @@ pub struct Types<'a> {
     pub variances: Variances,
     /// The scope being analysed. New variables belong to it.
     pub depth: Depth,
-    /// The operations that the current item handles, itself or through the macros that it uses.
-    pub handled: Vec<Op>,
+    /// The operations that the current item should not let pass through unseen.
+    pub relevant: Vec<Op>,
     /// Every constraint as it was made, for those who read more than the verdict.
     pub history: Option<Constraints>,
     frame: Frame,
@@ -86,7 +86,7 @@ impl<'a> Types<'a> {
             variants: Variants::new(program, shapes),
             variances: Variances::new(program, shapes),
             depth: Depth::TOP,
-            handled: Vec::new(),
+            relevant: Vec::new(),
             history: None,
             frame: Frame::default(),
             grown: Vec::new(),

@@ -297,10 +297,10 @@ impl Types<'_> {
         for link in links {
             entering.entry(link.to.row).or_default().push(link.from.row);
             pending.extend(self.rows[link.to.row].entries.iter().map(|e| (link.from.row, e.0)));
-            // An outer set is about to lose its flags, and the rest of the item may want them.
+            // Only entries that are made now can have flags.
             let from = &self.rows[link.from.row];
-            if is_port(from) && !from.interface && !from.site.arrows.is_empty() {
-                pending.extend(self.handled.iter().map(|&op| (link.from.row, op)));
+            if is_port(from) && !from.site.arrows.is_empty() {
+                pending.extend(self.relevant.iter().map(|&op| (link.from.row, op)));
             }
         }
         let (mut seen, mut demands) = (FxHashSet::default(), Vec::new());

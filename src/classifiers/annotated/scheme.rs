@@ -11,7 +11,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::fresh::Site;
 use super::rows::Link;
 use super::ty::Knot;
-use super::{Arrow, Frame, Op, Part, Position, Row, RowId, RowView, Ty, TyKind, Types, View};
+use super::{Arrow, Frame, Part, Position, Row, RowId, RowView, Ty, TyKind, Types, View};
 use crate::classifiers::solver::{
     Boundary, Constraints, Depth, Edge, Fault, Guards, Node, Origin, Solution, Step, Trail,
 };
@@ -24,8 +24,6 @@ pub struct Scheme {
     /// The depth of the `let`. Nodes that are deeper are quantified.
     pub outer: Depth,
     pub constraints: Constraints,
-    /// The operations with entries in its types.
-    pub operations: Vec<Op>,
     /// A write that it does to a value whose type is a variable. Such a value takes no edge of the
     /// scheme, since all occurrences of the variable get the same type, and so would miss this step.
     pub write: Option<Trail>,
@@ -64,13 +62,7 @@ impl<'a> Types<'a> {
         }
         let links = self.project_links(is_port);
         let (interface, rows) = self.interface(types);
-        let mut operations = Vec::new();
-        for row in rows {
-            self.rows[row].interface = false;
-            operations.extend(self.rows[row].entries.iter().map(|&(op, _)| op));
-        }
-        operations.sort_unstable();
-        operations.dedup();
+        rows.into_iter().for_each(|row| self.rows[row].interface = false);
 
         let collected = self.close(before.frame);
         self.depth = outer;
@@ -95,7 +87,7 @@ impl<'a> Types<'a> {
         constraints.edges = self.bundle(constraints.edges);
         let type_variables = vars.iter().copied().collect();
         let write = self.opaque_write(types, &constraints.edges);
-        Scheme { outer, constraints, operations, write, links, type_variables }
+        Scheme { outer, constraints, write, links, type_variables }
     }
 
     fn opaque_write(&self, types: &[Ty], edges: &[Edge]) -> Option<Trail> {

@@ -7,18 +7,20 @@ mod bindings;
 mod expr;
 mod handler;
 mod quoted;
+mod relevance;
 mod resumptions;
 
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::annotated::{Op, RowView, Scheme, Ty, Types, View};
+use super::annotated::{RowView, Scheme, Ty, Types, View};
 use super::record::Record;
 use super::solver::{Constraints, Node};
 use crate::diagnostic::Diagnostic;
-use crate::program::{Bindings, ClauseKind, ExprKind, Item, Program, VarId};
+use crate::program::{Item, Program, VarId};
 use crate::span::Span;
+use relevance::relevant_operations;
 
 /// What the context Γ says about a variable.
 #[derive(Clone)]
@@ -70,12 +72,12 @@ impl<'a> Inference<'a> {
     /// The constraints of the whole program, or the place where a limit stopped the work.
     pub fn program(&mut self) -> Result<Constraints, Span> {
         let mut place = Span { start: 0, end: 0 };
-        for item in &self.program.items {
+        for (item, relevant) in self.program.items.iter().zip(relevant_operations(&self.types)) {
             let (Item::Let(bindings) | Item::Macro(bindings) | Item::Library(bindings)) = item
             else {
                 continue;
             };
-            self.types.handled = self.handled_in(bindings);
+            self.types.relevant = relevant;
             if let Item::Let(_) = item {
                 self.run_time_item(bindings);
             } else {
@@ -120,34 +122,5 @@ impl<'a> Inference<'a> {
         self.repeated = true;
         rule(self);
         (self.row, self.repeated) = outside;
-    }
-
-    /// The operations that carry code to a handler in these bindings, or in a macro that they use.
-    fn handled_in(&self, bindings: &Bindings) -> Vec<Op> {
-        let mut handled = Vec::new();
-        let values = bindings.bindings.iter().map(|binding| binding.value);
-        let mut pending: Vec<_> = values.filter(|_| self.types.variants.effects).collect();
-        while let Some(expr) = pending.pop() {
-            match &self.program.exprs[expr].kind {
-                ExprKind::Var(var) => {
-                    if let Some(Entry::Poly(scheme, _)) = self.globals.get(var) {
-                        handled.extend(&scheme.operations);
-                    }
-                }
-                ExprKind::Handle(_, handler) => {
-                    handled.extend(handler.clauses.iter().filter_map(|clause| match clause.kind {
-                        ClauseKind::Effect { operation, .. } => Some(Op::Effect(operation)),
-                        ClauseKind::Exception => Some(Op::Raise),
-                        ClauseKind::Return => None,
-                    }));
-                }
-                _ => {}
-            }
-            pending.extend(self.program.parts(expr).iter().flat_map(|part| part.exprs()));
-        }
-        handled.sort_unstable();
-        handled.dedup();
-        handled.retain(|&op| self.types.carries_code(op));
-        handled
     }
 }

@@ -52,6 +52,16 @@ fn let_insertion_is_wrapped_in_other_macros() {
 }
 
 #[test]
+fn inserted_binders_pass_through_a_partial_application() {
+    accepted("macro apply f x = f x let r = $(let g = apply (fun () -> share <<1>>) in sharing g)");
+    accepted(
+        "macro range n = fun emit -> << for i = 0 to $n do $(emit <<i>>) done >>
+         macro hoisting source = fun emit -> sharing (fun () -> source emit)
+         let f n = $(hoisting (range <<n>>) (fun v -> << print_int ($v + $(share <<n>>)) >>))",
+    );
+}
+
+#[test]
 fn each_branch_of_an_inserted_if_inserts_its_own_lets() {
     accepted(
         "effect Split : bool expr -> bool
@@ -124,7 +134,8 @@ fn some_safe_programs_are_rejected() {
     for source in [
         "let r = $(let c = ref <<0>> in << fun x -> $(c := <<x>>; !c) >>)",
         "let r = $(let c = ref <<0>> in ignore << fun x -> $(if false then c := <<x>>; <<0>>) >>; !c)",
-        "macro apply f x = f x let r = $(let g = apply (fun () -> share <<1>>) in sharing g)",
+        "let s = $(try let c = ref <<0>> in c := share <<1>>; !c
+                   with effect Share e, k -> bind e (fun v -> continue k v))",
     ] {
         assert!(matches!(run(source), Outcome::Generated(_)), "{source}");
         assert_ne!(errors(source, System::Poly), [], "{source}");

@@ -116,6 +116,20 @@ fn through_a_macro_that_was_defined_before_the_operation() {
 }
 
 #[test]
+fn through_a_macro_whose_users_handle_too_many_operations_to_list() {
+    let declared: String =
+        (0..9).map(|n| format!("effect E{n} : int expr -> int expr\n")).collect();
+    let clauses: String = (0..9).map(|n| format!("| effect E{n} e, k -> continue k e\n")).collect();
+    let source = |shared: &str| {
+        format!(
+            "{declared} let f a = $(sharing (fun () -> try bind <<1>> (fun v -> share {shared}) with {clauses}))"
+        )
+    };
+    extrudes(&source("v"), EscapeByOperation);
+    super::accepted(&source("<<a>>"));
+}
+
+#[test]
 fn through_an_operation_whose_argument_performs_it() {
     let source = "
         effect Fork : (unit -[Fork, Share]-> unit) -> unit
