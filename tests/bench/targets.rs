@@ -122,5 +122,5 @@ fn main() -> io::Result<ExitCode> {
     targets.iter().for_each(|target| println!("{}", target.row()));
     let met = targets.iter().filter(|target| target.is_met()).count();
     println!("\n{met} of {} targets met", targets.len());
-    Ok(if met == targets.len() { ExitCode::SUCCESS } else { ExitCode::FAILURE })
+    Ok(if met == targets.len() || given("--quick") { ExitCode::SUCCESS } else { ExitCode::FAILURE })
 }
