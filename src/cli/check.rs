@@ -59,7 +59,20 @@ enum Format {
 }
 
 impl Args {
+    /// The value of `--classifiers` is optional, so in `--classifiers paper` it is read as a path.
+    fn system_taken_for_a_path(&self) -> Option<&str> {
+        self.classifiers?;
+        let absent = self.paths.iter().filter(|path| !path.exists());
+        absent
+            .filter_map(|path| path.to_str())
+            .find(|name| Named::<System>::from_str(name, false).is_ok())
+    }
+
     pub fn run(self, console: &mut Console, limits: &Limits) -> Exit {
+        if let Some(system) = self.system_taken_for_a_path() {
+            console.complain(&format!("error: write `--classifiers={system}`, with an `=`\n"));
+            return Err(Status::Usage);
+        }
         let named = self.classifiers.map(|Named(system)| system);
         let options = Options {
             classifiers: named.or(self.scoped.then(System::default)),
