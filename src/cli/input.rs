@@ -9,7 +9,7 @@ use std::sync::{Arc, mpsc};
 
 use walkdir::WalkDir;
 
-use super::Console;
+use super::{Console, Exit};
 use crate::diagnostic::{Diagnostic, ErrorCode};
 use crate::limits::Limits;
 use crate::pipeline::{Source, Status, Typed, Unit};
@@ -157,6 +157,15 @@ impl Loaded {
         match typed {
             Ok(typed) => Ok(Loaded { name: input.name, source, typed: ManuallyDrop::new(typed) }),
             Err(errors) => Err(fail(File { name: &input.name, source: &source }, console, &errors)),
+        }
+    }
+
+    /// The end of a run that wrote to standard output. If that has closed, the run was cut short
+    /// for it, and its error is of no interest.
+    pub fn unless_unread(&self, console: &mut Console, result: Result<(), Diagnostic>) -> Exit {
+        match result {
+            Err(error) if error.code == ErrorCode::Limit && console.out.is_closed() => Ok(()),
+            result => result.map_err(|error| self.fail(console, &[error])),
         }
     }
 

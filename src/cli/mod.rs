@@ -17,12 +17,15 @@ use crate::pipeline::Status;
 use console::Console;
 
 mod check;
+mod compare;
 mod completions;
+mod elaborate;
 mod expand;
 mod explain;
 mod fuzz;
 mod graph;
 mod run;
+mod trace;
 mod types;
 
 /// Declares the subcommands, in the order in which `--help` lists them.
@@ -49,6 +52,9 @@ commands! {
     Run => run,
     Types => types,
     Graph => graph,
+    Elaborate => elaborate,
+    Trace => trace,
+    Compare => compare,
     Fuzz => fuzz,
     Explain => explain,
     Completions => completions,

@@ -32,10 +32,7 @@ impl Args {
         let generated = file.typed.generate(self.dynamic.check.0, limits, &mut console.err);
         let generated = ManuallyDrop::new(generated.map_err(|error| file.fail(console, &[error]))?);
         console.err.give_way();
-        match machine::execute(&file.typed.program, &generated, limits, &mut console.out) {
-            // With no one left to read its output, how the program ended is of no interest.
-            Err(error) if !console.out.is_closed() => Err(file.fail(console, &[error])),
-            _ => Ok(()),
-        }
+        let result = machine::execute(&file.typed.program, &generated, limits, &mut console.out);
+        file.unless_unread(console, result)
     }
 }

@@ -4,6 +4,7 @@
 //! from each check that the [`Options`] ask for. For Listing 10 with classifiers, `paper` and
 //! `eager` reject and the others accept; `poly` decides, so the status is [`Status::Accepted`].
 
+mod comparison;
 mod findings;
 mod once;
 mod source;
@@ -15,7 +16,9 @@ mod witness;
 use std::io::Write;
 use std::sync::Arc;
 
+pub use comparison::{COMPARED, Comparison};
 pub use findings::{LocatedDiagnostic, LocatedLabel, Report};
+pub use once::Once;
 pub use source::{Position, Source};
 pub use verdict::{Checker, Finding, Status, Verdict};
 
@@ -29,7 +32,6 @@ use crate::program::Program;
 use crate::span::Span;
 use crate::types::{self, Typing};
 use crate::{classifiers, code, names, syntax};
-use once::Once;
 
 /// The most that any source may hold, so that every offset in its decoded text fits a [`Span`].
 pub const SOURCE_BYTES_CEILING: u64 = 1 << 30;

@@ -20,13 +20,18 @@ mod excerpt;
 pub mod explain;
 mod faults;
 pub mod json;
+mod matrix;
 pub mod signatures;
 mod style;
+mod table;
 #[cfg(test)]
 mod tests;
 pub mod text;
+pub mod trace;
 pub mod verdicts;
 mod window;
 
 pub use error::File;
+pub use matrix::Matrix;
 pub use style::Style;
+pub use table::Table;

@@ -15,7 +15,16 @@ pub fn visible_char(c: char) -> String {
 
 /// `text` on one line of a terminal.
 pub fn visible(text: &str) -> String {
-    text.chars().map(visible_char).collect()
+    if text.contains(is_unsafe) {
+        text.chars().map(visible_char).collect()
+    } else {
+        text.to_owned()
+    }
+}
+
+/// `text` on a terminal, with its line breaks.
+pub fn visible_lines(text: &str) -> String {
+    text.split('\n').map(visible).collect::<Vec<_>>().join("\n")
 }
 
 /// A message for a terminal. It keeps its line breaks, and loses its middle if a huge name or
@@ -24,12 +33,11 @@ pub fn prose(text: &str) -> String {
     const KEPT_AT_EACH_END: usize = 600;
     let head = text.char_indices().nth(KEPT_AT_EACH_END).map(|(at, _)| at);
     let tail = text.char_indices().nth_back(KEPT_AT_EACH_END).map(|(at, _)| at);
-    let lines = |text: &str| text.split('\n').map(visible).collect::<Vec<_>>().join("\n");
     match (head, tail) {
         (Some(head), Some(tail)) if head < tail => {
-            format!("{} … {}", lines(&text[..head]), lines(&text[tail..]))
+            format!("{} … {}", visible_lines(&text[..head]), visible_lines(&text[tail..]))
         }
-        _ => lines(text),
+        _ => visible_lines(text),
     }
 }
 

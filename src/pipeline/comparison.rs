@@ -1,0 +1,75 @@
+//! How good each check's verdict on one program is, measured against what the program does.
+
+use super::{Checker, Options, Report, System, Unit, Verdict};
+use crate::limits::Limits;
+use crate::machine::{self, Notion, Observation};
+
+/// The checks that are compared, in the order of the paper's tables.
+pub const COMPARED: [Checker; 5] =
+    [Checker::LAZY, Checker::EAGER, Checker::C4C, Checker::PAPER, Checker::POLY];
+
+/// Every check's verdict on a program, beside the extrusions of an unchecked run of it.
+pub struct Comparison {
+    pub report: Report,
+    /// Absent if the program is ill typed, or a limit has already stopped its generator.
+    observation: Option<Observation>,
+}
+
+impl Comparison {
+    pub fn new(unit: &Unit, limits: &Limits) -> Comparison {
+        let options =
+            Options { classifiers: Some(System::Poly), limits: *limits, ..Options::default() };
+        let report = unit.check(&options, &mut std::io::sink());
+        let ends = report.verdict(Checker::LAZY) != Some(Verdict::Undecided);
+        let typed = unit.typed.as_ref().ok().filter(|_| ends);
+        let observation = typed.map(|typed| machine::observe(&typed.program, limits));
+        Comparison { report, observation }
+    }
+
+    /// Whether the unchecked run shows this kind of extrusion, if that is known.
+    pub fn exhibits(&self, notion: Notion) -> Option<bool> {
+        self.observation?.exhibits(notion)
+    }
+
+    /// Whether `checker` rejects, if it either accepts or rejects.
+    fn rejects(&self, checker: Checker) -> Option<bool> {
+        match self.report.verdict(checker)? {
+            Verdict::Accepted => Some(false),
+            Verdict::Rejected => Some(true),
+            Verdict::Failed | Verdict::Undecided => None,
+        }
+    }
+
+    /// Whether the program is in the paper's set Safe: its generated code is well scoped.
+    pub fn is_safe(&self) -> Option<bool> {
+        self.rejects(Checker::LAZY).map(|rejects| !rejects)
+    }
+
+    /// Correctness: if the run shows the extrusion that `checker` is meant to find, it rejects.
+    pub fn is_correct(&self, checker: Checker) -> Option<bool> {
+        let notion = match checker {
+            Checker::Dynamic(check) => Notion::of(check),
+            _ => Notion::Lazy,
+        };
+        self.observation?.is_correct(notion, self.rejects(checker)?)
+    }
+
+    /// Expressiveness: `checker` accepts this safe program. It does not apply to an unsafe one.
+    pub fn is_expressive(&self, checker: Checker) -> Option<bool> {
+        self.is_safe().filter(|&safe| safe)?;
+        self.rejects(checker).map(|rejects| !rejects)
+    }
+
+    pub fn is_false_positive(&self, checker: Checker) -> bool {
+        self.is_expressive(checker) == Some(false)
+    }
+
+    pub fn is_missed(&self, checker: Checker) -> bool {
+        self.is_correct(checker) == Some(false)
+    }
+
+    /// The steps that a dynamic check took to reject.
+    pub fn steps_to_report(&self, checker: Checker) -> Option<u64> {
+        self.report.finding(checker).filter(|_| self.report.rejects(checker))?.steps
+    }
+}
