@@ -10,7 +10,7 @@ use super::{Console, Exit};
 use crate::limits::Limits;
 use crate::machine::{self, Detail, TraceStep};
 use crate::pipeline::{self, Once};
-use crate::report::trace;
+use crate::report::Trace;
 
 /// Print the machine's steps as it runs the generator under a check
 ///
@@ -35,12 +35,12 @@ pub struct Args {
 impl Args {
     pub fn run(self, console: &mut Console, limits: &Limits) -> Exit {
         let file = Loaded::new(&self.file, console, limits)?;
-        let style = console.out.style;
-        console.print(&trace::heading(style));
+        let mut trace = Trace::new(&file.source, console.out.style);
+        console.print(&trace.heading());
 
         let detail = if self.all { Detail::All } else { Detail::Scope };
         let mut show = |step: &TraceStep| {
-            let written = console.out.write_all(trace::step(step, &file.source, style).as_bytes());
+            let written = console.out.write_all(trace.step(step).as_bytes());
             if written.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         };
         let (program, check) = (&file.typed.program, self.dynamic.check.0);

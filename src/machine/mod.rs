@@ -11,6 +11,7 @@
 //! ```
 
 mod blame;
+mod clock;
 mod compare;
 mod driver;
 mod handlers;
@@ -34,6 +35,7 @@ mod value;
 
 use std::io;
 
+pub use self::clock::reductions;
 use self::driver::{Cause, Halt, Machine};
 pub use self::heap::Moves;
 pub use self::monitor::{Event, Monitor};

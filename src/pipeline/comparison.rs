@@ -13,6 +13,8 @@ pub struct Comparison {
     pub report: Report,
     /// Absent if the program is ill typed, or a limit has already stopped its generator.
     observation: Option<Observation>,
+    /// Each dynamic check that rejects, with the reductions that the generator made first.
+    reported_after: Vec<(Checker, u64)>,
 }
 
 impl Comparison {
@@ -21,9 +23,16 @@ impl Comparison {
             Options { classifiers: Some(System::Poly), limits: *limits, ..Options::default() };
         let report = unit.check(&options, &mut std::io::sink());
         let ends = report.verdict(Checker::LAZY) != Some(Verdict::Undecided);
-        let typed = unit.typed.as_ref().ok().filter(|_| ends);
-        let observation = typed.map(|typed| machine::observe(&typed.program, limits));
-        Comparison { report, observation }
+        let program = unit.typed.as_ref().ok().map(|typed| &typed.program);
+        let observation = program.filter(|_| ends).map(|program| machine::observe(program, limits));
+        let reported_after =
+            Vec::from_iter(COMPARED.into_iter().filter_map(|checker| match checker {
+                Checker::Dynamic(check) if report.rejects(checker) => {
+                    Some((checker, machine::reductions(program?, check, limits)))
+                }
+                _ => None,
+            }));
+        Comparison { report, observation, reported_after }
     }
 
     /// Whether the unchecked run shows this kind of extrusion, if that is known.
@@ -68,8 +77,8 @@ impl Comparison {
         self.is_correct(checker) == Some(false)
     }
 
-    /// The steps that a dynamic check took to reject.
+    /// How soon a dynamic check rejects, counting the generator's steps and not the check's own.
     pub fn steps_to_report(&self, checker: Checker) -> Option<u64> {
-        self.report.finding(checker).filter(|_| self.report.rejects(checker))?.steps
+        self.reported_after.iter().find(|&&(found, _)| found == checker).map(|&(_, steps)| steps)
     }
 }

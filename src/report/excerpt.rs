@@ -25,8 +25,9 @@ const POINTER: usize = 4;
 /// The columns of a footnote's number, which every label has room for.
 const NARROWEST_LABEL: usize = 4;
 
-/// A label that would wrap to more lines than this becomes a footnote.
+/// A label that would wrap to more lines than this, or in fewer columns, becomes a footnote.
 const TALLEST_LABEL: usize = 3;
+const NARROWEST_WRAPPED: usize = 14;
 
 /// An underline in the excerpt.
 pub struct Mark {
@@ -123,7 +124,8 @@ impl Excerpt {
     /// `text` wrapped to `room` columns or, if that would be cramped, the number of its footnote.
     fn hang(&mut self, text: String, room: usize) -> String {
         let lines = textwrap::wrap(&text, wrapping(room).break_words(false));
-        if lines.len() <= TALLEST_LABEL && lines.iter().all(|line| line.width() <= room) {
+        let tallest = if room < NARROWEST_WRAPPED { 1 } else { TALLEST_LABEL };
+        if lines.len() <= tallest && lines.iter().all(|line| line.width() <= room) {
             return lines.join("\n");
         }
         let number = format!("({})", self.footnotes.len() + 1);

@@ -46,14 +46,22 @@ fn same_fault(a: &Diagnostic, b: &Diagnostic) -> bool {
 
 /// Adds what a run saw to the static error about the same fault, or else as an error of its own.
 ///
-/// A variable may pass several carriers on its way out, and the two checks need not blame the same
-/// one, so an error about the same binder is the next best match.
+/// The two checks may tell one fault differently. A variable can pass several carriers on its way
+/// out, so the same binder is enough. One carrier can take several variables to one use, and then
+/// the run knows which of them really escapes.
 fn merge(faults: &mut Vec<Diagnostic>, seen: &Diagnostic) {
-    let same = faults.iter().position(|fault| same_fault(fault, seen));
-    let index = same.or_else(|| faults.iter().position(|fault| share(Role::Bound, fault, seen)));
-    let Some(fault) = index.map(|index| &mut faults[index]) else {
-        return faults.push(seen.clone());
+    let sharing = |roles: &[Role]| {
+        faults.iter().position(|fault| roles.iter().all(|&role| share(role, fault, seen)))
     };
+    let same_binder = sharing(&[Role::Bound, Role::Escapes]).or_else(|| sharing(&[Role::Bound]));
+    match (same_binder, sharing(&[Role::Escapes, Role::Used])) {
+        (Some(index), _) => enrich(&mut faults[index], seen),
+        (None, Some(index)) => faults[index] = seen.clone(),
+        (None, None) => faults.push(seen.clone()),
+    }
+}
+
+fn enrich(fault: &mut Diagnostic, seen: &Diagnostic) {
     for label in &seen.labels {
         if matches!(label.role, Role::Quoted | Role::Used) && place(fault, label.role).is_none() {
             fault.labels.push(label.clone());

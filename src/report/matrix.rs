@@ -88,7 +88,8 @@ impl Matrix {
     }
 
     pub fn steps(&self) -> Table {
-        let legend = "How many steps of the machine each dynamic check took to reject.";
+        let legend = "How far the generator got before each dynamic check rejected it. A check's \
+                      own steps are not counted.";
         let checkers = [Checker::LAZY, Checker::EAGER, Checker::C4C];
         let cell = |program: &Comparison, checker| {
             program.steps_to_report(checker).map_or_else(blank, plain)
@@ -157,6 +158,7 @@ fn program_json(path: &str, program: &Comparison) -> Value {
             "correct": program.is_correct(checker),
             "expressive": program.is_expressive(checker),
             "steps_to_report": program.steps_to_report(checker),
+            "machine_steps": program.report.finding(checker)?.steps,
         }))
     });
     let extrusions = json!({

@@ -27,7 +27,7 @@ mod table;
 #[cfg(test)]
 mod tests;
 pub mod text;
-pub mod trace;
+mod trace;
 pub mod verdicts;
 mod window;
 
@@ -35,3 +35,4 @@ pub use error::File;
 pub use matrix::Matrix;
 pub use style::Style;
 pub use table::Table;
+pub use trace::Trace;

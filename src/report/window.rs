@@ -20,7 +20,7 @@ pub struct Glyph {
 const TAB: &str = "    ";
 
 /// The columns that are wanted after the last anchor, and the least that will do.
-const TAIL: usize = 34;
+const TAIL: usize = 30;
 const NARROWEST_TAIL: usize = 12;
 
 /// The least that is kept of the text before the first anchor, and of that between two anchors.
@@ -103,7 +103,9 @@ pub fn window(text: &str, line: Range<usize>, anchors: &[usize], columns: usize)
     let widths: Vec<usize> = gaps.iter().map(measure).collect();
 
     // The ends of the line give way first.
-    let wanted = widths.iter().sum::<usize>() + measure(&tail).clamp(NARROWEST_TAIL, TAIL);
+    let middle: usize = widths.iter().sum();
+    let is_whole = measure(&lead) + middle + measure(&tail).max(NARROWEST_TAIL) <= columns;
+    let wanted = middle + if is_whole { 0 } else { TAIL };
     let mut glyphs = lead.fit(columns.saturating_sub(wanted).max(NARROWEST_LEAD), 0);
 
     // The gaps share what is left, and the widest are the first to be cut.

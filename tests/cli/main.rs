@@ -1,0 +1,16 @@
+//! Tests of the `qsc` binary, as a user meets it. They share one executable to save linking.
+
+// Clippy allows these in `#[test]` functions, but does not know that their helpers are tests too.
+#![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
+
+mod commands;
+mod compare;
+mod docs;
+mod examples;
+mod explain;
+mod harness;
+mod input;
+mod limits;
+mod rendering;
+mod streams;
+mod verdicts;
