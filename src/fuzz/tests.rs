@@ -2,6 +2,7 @@ use fastrand::Rng;
 
 use super::term::Form;
 use super::*;
+use crate::classifiers::Sabotage;
 use crate::pipeline::Verdict::{Accepted, Rejected};
 
 fn campaign(seed: u64, count: u64) -> Campaign {
@@ -99,4 +100,32 @@ fn a_program_that_fails_breaks_a_claim() {
     for source in ["macro x = raise Exit", "let x = raise Exit"] {
         assert_eq!(trial(source, &Limits::default()).broken, [Claim::NeverStuck]);
     }
+}
+
+/// Searches the programs of seed 1 for one that extrudes, and that `poly` accepts once it is broken
+/// in this way. Starting at `from` only saves time.
+#[track_caller]
+fn exposes(sabotage: Sabotage, from: u64) {
+    let campaign = campaign(1, 0);
+    let limits = &campaign.program_limits();
+    let broken = |index| {
+        let source = campaign.sample(index).source();
+        let typed = typed(&source, limits).ok()?;
+        let is_unsound = verdict(&typed, Checker::LAZY, limits) == Rejected
+            && sabotage.during(|| verdict(&typed, Checker::POLY, limits)) == Accepted;
+        is_unsound.then(|| sabotage.during(|| trial(&source, limits).broken))
+    };
+    let broken = (from..from + 100_000).find_map(broken);
+    assert_eq!(broken, Some(vec![Claim::Scoped, Claim::PolyImpliesLazy]), "{sabotage:?}");
+}
+
+#[test]
+fn a_broken_solver_is_caught_by_the_lazy_check_and_by_scoped() {
+    exposes(Sabotage::Visibility, 0);
+    exposes(Sabotage::CellInvariance, 0);
+    exposes(Sabotage::EffectClassifiers, 0);
+    exposes(Sabotage::ValueRestriction, 0);
+    exposes(Sabotage::CovariantInsertion, 4750);
+    exposes(Sabotage::OneShotInsertion, 5650);
+    exposes(Sabotage::HiddenInsertion, 5000);
 }

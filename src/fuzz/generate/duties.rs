@@ -61,53 +61,13 @@ impl Generator<'_> {
             Ty::Cell(..) => weighted(
                 self.rng,
                 &[
-                    (7, vec![write.clone(), read.clone()]),
-                    (2, vec![read.clone(), write.clone()]),
+                    (6, vec![write.clone(), read.clone()]),
+                    (3, vec![read.clone(), write.clone()]),
                     (1, vec![write.clone(), read.clone(), write, read]),
                 ],
             ),
             _ => vec![read],
         }
-    }
-
-    /// A duty that hands a value outward is dull unless a quoted binder lies on the way. If none
-    /// does yet, this tends to make one, around the duty and perhaps some of the next.
-    pub(super) fn discharge_or_bind(&mut self, duty: Duty, goal: &Ty, mut work: Work) -> Term {
-        let odds = match &duty {
-            _ if self.level == Level::Run || self.lendable(&duty).is_some() => 0,
-            Duty::Write(_) | Duty::Send(_) => 75,
-            Duty::Use(var) if var.ty.arrow().is_some() && !var.generic => 45,
-            Duty::Use(_) => 0,
-        };
-        if !self.chance(odds) {
-            return self.discharge(duty, goal, work);
-        }
-        let later = if self.chance(75) { 0 } else { self.rng.usize(..=work.duties.len()) };
-        let duties = [duty].into_iter().chain(work.duties.drain(..later)).collect();
-        let code = self.quote(|this| this.any_binder(&Ty::Int, Work { fuel: 0, duties }));
-        self.consume(code, goal, work)
-    }
-
-    /// The newest quoted variable that is not in scope where `duty` takes its value.
-    fn lendable(&self, duty: &Duty) -> Option<&Var> {
-        let outside = match duty {
-            Duty::Use(to) | Duty::Write(to) => {
-                self.scope.iter().position(|var| var.name == to.name)?
-            }
-            Duty::Send(_) => self.boundary,
-        };
-        self.scope[outside..].iter().rfind(|var| (var.level, &var.ty) == (Level::Run, &Ty::Int))
-    }
-
-    /// The work for the value that `duty` stores, sends or passes, taken out of `work`.
-    fn payload(&mut self, duty: &Duty, work: &mut Work) -> Work {
-        let is_value = |duty: &Duty| matches!(duty, Duty::Use(var) if !matches!(var.ty, Ty::Continuation(_) | Ty::Cell(..)));
-        let taken = work.duties.iter().position(is_value).filter(|_| self.chance(40));
-        let mut duties = Vec::from_iter(taken.map(|at| work.duties.remove(at)));
-        duties.extend(self.lendable(duty).cloned().filter(|_| self.chance(80)).map(Duty::Use));
-        let fuel = u32::from(work.fuel > 0 && self.chance(20));
-        work.fuel -= fuel;
-        Work { fuel, duties }
     }
 
     /// Does `duty`, if that can be done here, and then `work`.
@@ -125,10 +85,8 @@ impl Generator<'_> {
                 _ if self.level == Level::Compile => self.term(goal, work),
                 (_, duty) => {
                     let code = goal.clone().code();
-                    self.within(Level::Compile, self.allowed, |this| {
-                        this.discharge_or_bind(duty, &code, work)
-                    })
-                    .splice(goal)
+                    self.within(Level::Compile, self.allowed, |this| this.stage(duty, &code, work))
+                        .splice(goal)
                 }
             };
         }
@@ -193,7 +151,7 @@ impl Generator<'_> {
         }
     }
 
-    /// Uses a variable that cannot be taken apart: as the result, within it, or as a payload.
+    /// Uses a variable that cannot be taken apart: as the result, within it, or in a cell.
     fn hand_on(&mut self, var: Var, goal: &Ty, mut work: Work) -> Term {
         if var.level == self.level && var.ty.fits(goal) {
             return self.term(&Ty::Unit, work).then(Term::var(&var));
@@ -201,6 +159,11 @@ impl Generator<'_> {
         if matches!(goal, Ty::Pair(..) | Ty::Data(..) | Ty::Cell(..) | Ty::Fun(_)) {
             work.duties.insert(0, Duty::Use(var));
             return self.introduce(goal, work);
+        }
+        let holds = |cell: &&Var| matches!(&cell.ty, Ty::Cell(_, content) if var.ty.fits(content));
+        if let Some(cell) = self.scope.iter().rfind(holds).filter(|_| var.level == self.level) {
+            let write = self.node(Form::Write, &Ty::Unit, [Term::var(cell), Term::var(&var)]);
+            return self.consume(write, goal, work);
         }
         self.term(goal, work)
     }
@@ -256,7 +219,11 @@ impl Generator<'_> {
                 self.quote(|this| value.splice(&Ty::Int).plus(this.term(&Ty::Int, work)))
             }
             ty => {
-                let scope = self.using(&[ty], goal, work);
+                let var = self.var(ty);
+                if matches!(value.form, Form::Send(_) | Form::Apply) {
+                    self.received.push(var.name);
+                }
+                let scope = self.owing(vec![var], goal, work);
                 self.binding(Form::Let, goal, [value.into(), scope])
             }
         }

@@ -86,7 +86,7 @@ impl Generator<'_> {
         };
         if self.level == Level::Compile {
             for other in self.style.operations() {
-                if *other != signal && self.chance(25) {
+                if *other != signal && self.chance(55) {
                     clauses.push(Clause::Catch(*other));
                 }
             }
@@ -103,7 +103,8 @@ impl Generator<'_> {
         let (payload, continuation) =
             (self.var(argument), self.var(Ty::Continuation(arrow.into())));
         let drops = if self.style.is_careful { 0 } else { 3 };
-        let resumptions = weighted(self.rng, &[(drops, 0), (6, 1), (2, 2)]);
+        let repeats = if self.style.is_one_shot { 0 } else { 12 };
+        let resumptions = weighted(self.rng, &[(drops, 0), (10, 1), (repeats, 2)]);
         work.add(vec![Duty::Use(continuation.clone()); resumptions], self.rng);
         let is_lent = self.style.is_careful && self.chance(70);
         if !is_lent && (resumptions == 0 || self.chance(60)) {

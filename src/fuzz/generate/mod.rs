@@ -13,6 +13,7 @@
 mod duties;
 mod handlers;
 mod leaves;
+mod lending;
 mod productions;
 mod quoted;
 mod style;
@@ -20,7 +21,7 @@ mod style;
 use fastrand::Rng;
 
 use self::duties::Work;
-use self::style::Style;
+use self::style::{Production, Style};
 use super::term::{Form, Name, Part, Sample, Term, Var};
 use super::ty::{Declarations, Effects, Ty};
 use crate::program::Level;
@@ -37,6 +38,10 @@ struct Generator<'a> {
     allowed: Effects,
     /// How much of `scope` lies outside the innermost handler or function.
     boundary: usize,
+    /// The themes of the style that have yet to appear.
+    agenda: Vec<Production>,
+    /// The variables that hold what an operation or a call gave back.
+    received: Vec<Name>,
     /// The variables that a leaf should not reach for.
     withheld: Vec<Name>,
     /// Whether this is the body of a generic definition.
@@ -51,6 +56,8 @@ pub fn sample(rng: &mut Rng) -> Sample {
     let style = Style::new(rng);
     let mut generator = Generator {
         declarations: style.declarations(rng),
+        agenda: style.themes().iter().map(|(_, theme)| *theme).collect(),
+        received: Vec::new(),
         rng,
         style,
         scope: Vec::new(),
@@ -78,9 +85,16 @@ impl Generator<'_> {
             return self.leaf(goal);
         }
         self.productions += 1;
+        if self.level == Level::Compile
+            && !work.duties.is_empty()
+            && self.chance(60)
+            && let Some(theme) = self.agenda.pop()
+        {
+            return self.produce(theme, goal, work);
+        }
         if work.fuel == 0 || (!work.duties.is_empty() && self.chance(25)) {
             let duty = work.duties.remove(0);
-            return self.discharge_or_bind(duty, goal, work);
+            return self.stage(duty, goal, work);
         }
         work.fuel -= 1;
         if self.level == Level::Run { self.quoted(goal, work) } else { self.production(goal, work) }
@@ -161,8 +175,12 @@ impl Generator<'_> {
     }
 
     /// A term under new variables of `types`, with the duty to use them besides `work`.
-    fn using(&mut self, types: &[Ty], goal: &Ty, mut work: Work) -> Part {
-        let binders: Vec<_> = types.iter().map(|ty| self.var(ty.clone())).collect();
+    fn using(&mut self, types: &[Ty], goal: &Ty, work: Work) -> Part {
+        let binders = types.iter().map(|ty| self.var(ty.clone())).collect();
+        self.owing(binders, goal, work)
+    }
+
+    fn owing(&mut self, binders: Vec<Var>, goal: &Ty, mut work: Work) -> Part {
         for var in &binders {
             let duties = self.duties_to(var);
             work.add(duties, self.rng);

@@ -8,14 +8,18 @@ use crate::fuzz::ty::{Arrow, Effects, Signal, Ty, Variant};
 use crate::program::{CellKind, Level};
 
 impl Generator<'_> {
-    pub(super) fn production(&mut self, goal: &Ty, mut work: Work) -> Term {
+    pub(super) fn production(&mut self, goal: &Ty, work: Work) -> Term {
         let mut production = weighted(self.rng, &self.style.productions);
         // A binder matters most when it has duties under it, so those come first.
-        if work.duties.is_empty() && work.fuel > 0 && self.chance(70) {
-            production = weighted(self.rng, self.style.themes());
+        if work.duties.is_empty() && self.chance(85) {
+            production = self.agenda.pop().unwrap_or(production);
         } else if !work.duties.is_empty() && self.chance(35) {
             production = Production::Introduce;
         }
+        self.produce(production, goal, work)
+    }
+
+    pub(super) fn produce(&mut self, production: Production, goal: &Ty, mut work: Work) -> Term {
         match production {
             Production::Introduce if !matches!(goal, Ty::Unit | Ty::Parameter) => {
                 self.introduce(goal, work)
@@ -73,17 +77,21 @@ impl Generator<'_> {
 
     /// A `macro` item and the rest of the file, if the style comes up with one.
     pub(super) fn macro_item(&mut self, work: &mut Work) -> Option<Term> {
-        let item = match weighted(self.rng, self.style.themes()) {
+        let item = match self.agenda.last().copied()? {
             Production::Cell if self.chance(15) => Self::cell,
             Production::Define if self.chance(50) => Self::define,
             _ => return None,
         };
         work.fuel -= 1;
+        self.agenda.pop();
         Some(item(self, &Ty::Items, std::mem::take(work)))
     }
 
     fn cell(&mut self, goal: &Ty, work: Work) -> Term {
-        let content = self.style.ty(self.rng, self.palette().storable());
+        let content = match self.has_parameter && self.chance(70) {
+            true => Ty::Parameter,
+            false => self.type_argument(),
+        };
         let value = self.introduce(&content, Work::default());
         let ty = cell(content, self.rng);
         let value = self.node(Form::NewCell, &ty, [value]);
@@ -110,6 +118,8 @@ impl Generator<'_> {
             own.add(duties, self.rng);
         }
         let outer = (self.in_generic, self.has_parameter);
+        let for_callers = self.rng.usize(..=self.agenda.len());
+        let for_callers: Vec<_> = self.agenda.drain(..for_callers).collect();
         self.in_generic |= generic;
         self.has_parameter |= arrow.parameters.contains(&Ty::Parameter);
         let mut parts = self.performing(arrow.effects, |this| {
@@ -129,6 +139,7 @@ impl Generator<'_> {
             parts
         });
         (self.in_generic, self.has_parameter) = outer;
+        self.agenda.extend(for_callers);
 
         let calls = if self.chance(30) { 2 } else { 1 };
         work.add(vec![Duty::Use(function.clone()); calls], self.rng);
@@ -153,7 +164,7 @@ impl Generator<'_> {
         let mut parameters = Vec::new();
         if generic {
             effects = effects | Effects::CALLER;
-            palette.parameter = self.chance(40);
+            palette.parameter = self.chance(50);
             parameters.extend(palette.parameter.then_some(Ty::Parameter));
         }
         if self.chance(50) {
@@ -213,7 +224,7 @@ impl Generator<'_> {
         self.style.ty(self.rng, self.palette())
     }
 
-    /// A type for `'a`. The generic definition may store its values.
+    /// A type whose values may be stored, as those of a generic definition's `'a` may be.
     pub(super) fn type_argument(&mut self) -> Ty {
         self.style.ty(self.rng, self.palette().storable())
     }

@@ -38,6 +38,18 @@ pub struct Style {
     operations: usize,
     /// Whether clauses keep what they are given for their continuations.
     pub is_careful: bool,
+    pub is_one_shot: bool,
+    inserts: bool,
+    pub lending: Lending,
+}
+
+/// The chance, in percent, that a quoted binder is made around each kind of duty.
+#[derive(Clone, Copy)]
+pub struct Lending {
+    pub write: u8,
+    pub send: u8,
+    pub call: u8,
+    pub resume: u8,
 }
 
 /// What a random type may mention.
@@ -53,17 +65,26 @@ impl Style {
     pub fn new(rng: &mut Rng) -> Style {
         use Production::*;
         let mut productions = STAPLES.to_vec();
-        for _ in 0..weighted(rng, &[(4, 1), (4, 2), (2, 3), (1, 5)]) {
+        for _ in 0..weighted(rng, &[(3, 1), (5, 2), (3, 3), (1, 4)]) {
             let themes =
-                [(10, Handler), (6, Cell), (5, Define), (1, Try), (2, Let), (1, Library), (1, If)];
+                [(10, Handler), (8, Cell), (5, Define), (1, Try), (2, Let), (1, Library), (1, If)];
             productions.push((3, weighted(rng, &themes)));
         }
+        // A third of the styles are about let-insertion, whose side conditions take the most luck.
+        let inserts = chance(rng, 33);
+        productions.extend(inserts.then_some((1, Handler)).filter(|_| chance(rng, 60)));
         Style {
             productions,
-            fuel: rng.u32(2..8),
+            fuel: rng.u32(2..7),
             richness: weighted(rng, &[(3, 0), (3, 30), (2, 60)]),
-            operations: weighted(rng, &[(4, 1), (2, 2), (1, 3)]),
-            is_careful: chance(rng, 50),
+            operations: weighted(rng, &[(if inserts { 2 } else { 5 }, 1), (3, 2), (1, 3)]),
+            is_careful: chance(rng, if inserts { 20 } else { 50 }),
+            is_one_shot: rng.bool(),
+            inserts,
+            lending: match inserts {
+                true => Lending { write: 0, send: 0, call: 10, resume: 90 },
+                false => Lending { write: 80, send: 80, call: 50, resume: 30 },
+            },
         }
     }
 
@@ -84,9 +105,10 @@ impl Style {
         let field = self.ty(rng, Palette { parameter: true, ..Palette::default() });
         let mut palette = Palette { chains: true, ..Palette::default() };
         let signatures = Signal::ALL.map(|signal| {
-            let mut or_plain = |plain: &[(u32, Ty)]| match chance(rng, 20) {
-                true => weighted(rng, plain),
-                false => self.ty(rng, palette),
+            let mut or_plain = |plain: &[(u32, Ty)]| match rng.u8(..10) {
+                0 | 1 => weighted(rng, plain),
+                2..=4 if self.inserts => access_to_a_cell(rng),
+                _ => self.ty(rng, palette),
             };
             let signature = match signal {
                 Signal::Tick => (Ty::Int, Ty::Int),
@@ -140,6 +162,16 @@ impl Palette {
 
 pub fn cell(content: Ty, rng: &mut Rng) -> Ty {
     Ty::Cell(if chance(rng, 15) { CellKind::Array } else { CellKind::Ref }, content.into())
+}
+
+/// A cell of code, or a function that could read or write one.
+fn access_to_a_cell(rng: &mut Rng) -> Ty {
+    let code = Ty::Int.code();
+    match rng.u8(..3) {
+        0 => cell(code, rng),
+        1 => Ty::function([Ty::Unit], Effects::NONE, code),
+        _ => Ty::function([code], Effects::NONE, Ty::Unit),
+    }
 }
 
 fn some_of(rng: &mut Rng, effects: Effects) -> Effects {
