@@ -55,7 +55,8 @@ fn replacements(sample: &Sample, path: &[usize]) -> Vec<Term> {
     {
         found.extend([Term::var(var), Term::var(var).quote()]);
     }
-    for inner in term.subterms().skip(1) {
+    for within in term.paths().iter().skip(1) {
+        let inner = hoisted(sample, term, within);
         found.push(inner.clone());
         if inner.level != term.level {
             found.push(match &inner.ty {
@@ -86,6 +87,15 @@ fn replacements(sample: &Sample, path: &[usize]) -> Vec<Term> {
     found.sort_by_cached_key(weight);
     found.dedup();
     found
+}
+
+/// The term at `path` in `outer`, with constants for the variables that are bound on the way.
+fn hoisted(sample: &Sample, outer: &Term, path: &[usize]) -> Term {
+    let lost = outer.scope_at(path);
+    rewritten(outer.at(path), &|term| {
+        let is_lost = lost.iter().any(|var| term.form == Form::Var(var.name));
+        is_lost.then(|| sample.declarations.plainest(&term.ty, term.level))?
+    })
 }
 
 /// Whether `term` is not a quote of the generator's own terms.
