@@ -9,7 +9,7 @@ use std::sync::Arc;
 use index_vec::IndexVec;
 
 use super::scopes::Chain;
-use super::stack::Phase;
+use super::stack::Waiting;
 use super::value::{Address, Block, Env, StringId, Value};
 use crate::elaborate::core::{Slot, TermId};
 
@@ -26,10 +26,9 @@ pub enum Cell {
         previous: Env,
         jump: Env,
     },
-    /// A frame of E: `term` is waiting for a value.
+    /// A frame of E: a term that is waiting for a value.
     Frame {
-        term: TermId,
-        phase: Phase,
+        waiting: Waiting,
         env: Env,
         below: Address,
     },
@@ -47,6 +46,8 @@ pub enum Cell {
     /// What a collection leaves in place of the first cell of an object.
     Moved(Address),
 }
+
+const _: () = assert!(size_of::<Cell>() == 16);
 
 #[derive(Clone)]
 enum Text {
@@ -89,7 +90,7 @@ impl Heap {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, cell: Cell) -> Address {
         self.cells.push(cell)
     }
@@ -175,14 +176,13 @@ impl Heap {
         Slot::from_raw(self.entry(env).0)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn extend(&mut self, env: Env, value: Value) -> Env {
         let (len, _, near) = self.entry(env);
         let (near_len, _, far) = self.entry(near);
         let jump = if len - near_len == near_len - self.entry(far).0 { far } else { env };
-        let start = self.cells.next_idx();
-        let entry = Cell::Entry { len: len + 1, previous: env, jump };
-        self.cells.raw.extend_from_slice(&[entry, Cell::Value(value)]);
+        let start = self.push(Cell::Entry { len: len + 1, previous: env, jump });
+        self.push(Cell::Value(value));
         Env(start)
     }
 
@@ -259,7 +259,7 @@ pub struct Collector {
 }
 
 impl Collector {
-    #[inline]
+    #[inline(always)]
     fn object(&mut self, start: &mut Address, len: u32) {
         if *start == Address::NULL {
             return;
@@ -270,7 +270,9 @@ impl Collector {
             return;
         }
         *start = self.to.cells.next_idx();
-        self.to.cells.raw.extend_from_slice(&self.from.cells.raw[old.index()..][..len as usize]);
+        for &cell in &self.from.cells.raw[old.index()..][..len as usize] {
+            self.to.cells.raw.push(cell);
+        }
         self.from.cells[old] = Cell::Moved(*start);
     }
 

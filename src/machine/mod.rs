@@ -24,6 +24,7 @@ mod pattern;
 mod primitive;
 mod rules;
 mod scopes;
+mod shortcut;
 mod show;
 mod stack;
 mod state;

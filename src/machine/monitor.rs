@@ -70,6 +70,9 @@ impl Place {
 }
 
 pub trait Monitor {
+    /// Whether it hears of every step. If not, the machine takes some steps together.
+    const HEARS_EVERY_STEP: bool = true;
+
     /// Whether each call by the user's code leaves a mark on the stack.
     const MARKS_CALLS: bool = false;
 
@@ -89,6 +92,8 @@ pub trait Monitor {
 }
 
 impl Monitor for () {
+    const HEARS_EVERY_STEP: bool = false;
+
     #[inline(always)]
     fn event(&mut self, _: Event, _: TermId, _: &mut State) {}
 }

@@ -17,7 +17,7 @@ use crate::program::{ConstructorId, Literal, Primitive};
 const MAX_ARRAY_LENGTH: i64 = (1 << 54) - 1;
 
 /// How many bytes of a string count as one step.
-pub(super) const BYTES_PER_STEP: usize = 32;
+pub(super) const BYTES_PER_STEP: usize = 8;
 
 /// How many steps the formatting of a number counts as.
 const FORMATTING_STEPS: usize = 16;
@@ -105,8 +105,8 @@ impl<M: Monitor> Machine<'_, M> {
 }
 
 /// The primitives on numbers and booleans, where they do not raise.
-#[inline]
-fn arithmetic(primitive: Primitive, first: Value, second: Value) -> Option<Value> {
+#[inline(always)]
+pub(super) fn arithmetic(primitive: Primitive, first: Value, second: Value) -> Option<Value> {
     use Primitive as P;
     use Value::{Bool, Float, Int};
     Some(match (primitive, first, second) {

@@ -19,7 +19,10 @@ const MARKED_TAIL_CALLS: usize = 6;
 impl<M: Monitor> Machine<'_, M> {
     /// The step from a term that is not yet a value.
     #[inline(always)]
-    pub(super) fn reduce(&mut self, term: TermId, env: Env) -> Step {
+    pub(super) fn reduce(&mut self, mut term: TermId, mut env: Env) -> Step {
+        if !M::HEARS_EVERY_STEP {
+            (term, env) = self.state.skip_ahead(term, env);
+        }
         self.at = term;
         let core = self.state.core;
         let value = match core.terms[term] {

@@ -23,6 +23,22 @@ pub enum Phase {
     Call,
 }
 
+/// A term and its phase in one word, so that a frame fits one cell.
+#[derive(Clone, Copy, Debug)]
+pub struct Waiting(u32);
+
+impl Waiting {
+    const PHASES: [Phase; 4] = [Phase::First, Phase::Body, Phase::Guard, Phase::Call];
+
+    fn new(term: TermId, phase: Phase) -> Waiting {
+        Waiting(term.raw() << 2 | phase as u32)
+    }
+
+    fn frame(self, env: Env) -> Frame {
+        Frame { term: TermId::from_raw(self.0 >> 2), phase: Self::PHASES[self.0 as usize & 3], env }
+    }
+}
+
 #[derive(Clone, Copy, Debug)]
 pub struct Frame {
     pub term: TermId,
@@ -94,8 +110,11 @@ impl Stack {
 impl State<'_> {
     #[inline]
     pub(super) fn push(&mut self, term: TermId, phase: Phase, env: Env) {
-        self.stack.frames =
-            self.heap.push(Cell::Frame { term, phase, env, below: self.stack.frames });
+        self.stack.frames = self.heap.push(Cell::Frame {
+            waiting: Waiting::new(term, phase),
+            env,
+            below: self.stack.frames,
+        });
         self.stack.len += usize::from(phase != Phase::Call);
     }
 
@@ -111,7 +130,7 @@ impl State<'_> {
     #[inline]
     fn frame_at(&self, address: Address) -> Option<(Frame, Address)> {
         match self.heap.cell(address) {
-            Cell::Frame { term, phase, env, below } => Some((Frame { term, phase, env }, below)),
+            Cell::Frame { waiting, env, below } => Some((waiting.frame(env), below)),
             _ => None,
         }
     }

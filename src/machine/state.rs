@@ -67,7 +67,7 @@ impl<'a> State<'a> {
         self.store
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn atom(&mut self, atom: Atom, env: Env) -> Value {
         match atom {
             Atom::Local(slot) => self.heap.lookup(env, slot),

@@ -46,6 +46,7 @@ impl Env {
 
 /// `==` on this type compares addresses. The language's comparisons are in `compare`.
 #[derive(Clone, Copy, Debug, PartialEq)]
+#[repr(u32)]
 pub enum Value {
     Unit,
     Bool(bool),

@@ -37,7 +37,7 @@ impl Sighting {
         self.calls.last().copied().filter(|_| !is_visible).into_iter().collect()
     }
 
-    /// "`outer` → `inner`", for the functions that were running at `place`.
+    /// "the calls `outer` → `inner`", for the functions that were running at `place`.
     pub fn chain(&self, program: &Program, place: ExprId) -> Option<String> {
         let callees = self
             .calls
@@ -49,7 +49,8 @@ impl Sighting {
         if names.len() > 2 * CHAIN_ENDS + 1 {
             names.splice(CHAIN_ENDS..names.len() - CHAIN_ENDS, ["…".to_owned()]);
         }
-        (!names.is_empty()).then(|| names.join(" → "))
+        let plural = if names.len() > 1 { "s" } else { "" };
+        (!names.is_empty()).then(|| format!("the call{plural} {}", names.join(" → ")))
     }
 }
 

@@ -81,10 +81,10 @@ fn with_chains(
 ) -> Diagnostic {
     let [to_escape, to_use] = places.map(|(sighting, place)| sighting.chain(program, place));
     if let Some(chain) = &to_escape {
-        error = error.note(format!("it escapes in the call {chain}"));
+        error = error.note(format!("it escapes in {chain}"));
     }
     if let Some(chain) = to_use.filter(|chain| Some(chain) != to_escape.as_ref()) {
-        error = error.note(format!("it is used in the call {chain}"));
+        error = error.note(format!("it is used in {chain}"));
     }
     error
 }

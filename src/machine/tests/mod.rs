@@ -1,10 +1,14 @@
 //! Tests of the machine, and what they share.
 
+mod blame;
 mod examples;
 mod kernel;
+mod language;
+mod scale;
+mod watching;
 
 use super::{Outcome, execute, generate};
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, Role};
 use crate::elaborate::Check;
 use crate::limits::Limits;
 use crate::program::Program;
@@ -34,6 +38,12 @@ pub fn examples() -> Vec<(String, String)> {
 /// Those examples whose types are right.
 pub fn typed_examples() -> impl Iterator<Item = (String, String)> {
     examples().into_iter().filter(|(_, source)| !source.contains("types=rejected"))
+}
+
+/// The text under each label of `error` that has this `role`.
+fn covered<'a>(source: &'a str, error: &Diagnostic, role: Role) -> Vec<&'a str> {
+    let labels = error.labels.iter().filter(|label| label.role == role);
+    labels.map(|label| &source[label.span.start as usize..label.span.end as usize]).collect()
 }
 
 fn outcome(source: &str, check: Check) -> Outcome {

@@ -34,8 +34,24 @@ pub struct Generator {
 
 pub fn program(seed: u64, imperative: bool) -> Expr {
     let mut generator = Generator { rng: Rng::with_seed(seed), names: 0, imperative };
-    let size = generator.rng.u32(8..90);
-    *generator.quoted(&Scope::default(), size)
+    let size = generator.rng.u32(3..36);
+    let (x, under_x) = generator.bind(&Scope::default(), Type::Quoted);
+    let (of, scope) = (generator.some_type(), &under_x);
+    let handled = Box::new(generator.handler(scope, &of, size, size / 4));
+    let body = match (generator.rng.u8(0..4), of) {
+        (0, _) => return *generator.quoted(&Scope::default(), size),
+        (_, Type::Code) => handled,
+        _ => Box::new(Expr::App(handled, generator.plain(scope, &Type::Code, 3))),
+    };
+    let whole = Expr::Lam(x, Box::new(Expr::Splice(body)));
+    if generator.rng.bool() {
+        return whole;
+    }
+    // Under a quoted binder, and perhaps thrown away.
+    let (code, scope) = generator.bind(&Scope::default(), Type::Code);
+    let (built, rest) =
+        (Box::new(Expr::Quote(Box::new(whole))), generator.plain(&scope, &Type::Code, 1));
+    Expr::Splice(Box::new(Expr::Let(code, built, rest)))
 }
 
 impl Generator {
@@ -64,6 +80,14 @@ impl Generator {
     }
 
     fn quoted(&mut self, scope: &Scope, size: u32) -> Box<Expr> {
+        if size <= 2
+            && self.rng.bool()
+            && let Some(&op) = self.rng.choice(&scope.handled)
+            && let Some(variable) = self.variable(scope, &Type::Quoted)
+        {
+            let perform = Expr::Perform(op, Box::new(Expr::Quote(variable)));
+            return Box::new(Expr::Splice(Box::new(perform)));
+        }
         if size == 0 {
             return match self.rng.u8(0..6) {
                 0..3 => self.variable(scope, &Type::Quoted),

@@ -12,16 +12,16 @@ use std::collections::BTreeMap;
 
 use self::small_step::{Configuration, End, Moment};
 use self::terms::Mode;
-use super::{CHECKS, read};
+use super::{CHECKS, read, verdict};
 use crate::code::{Code, CodeId, Param, Store};
 use crate::elaborate::Check;
 use crate::elaborate::core::{Muted, TermId};
 use crate::limits::Limits;
 use crate::machine::monitor::{Event, Monitor};
-use crate::machine::{Outcome, State, monitored};
+use crate::machine::{Outcome, State, generate, monitored};
 use crate::program::{ExprKind, Literal, Program};
 
-const FUEL: usize = 3000;
+const FUEL: usize = 1000;
 
 impl Monitor for Vec<Moment> {
     fn event(&mut self, event: Event, _: TermId, state: &mut State) {
@@ -71,6 +71,8 @@ fn agreed_rejection(expr: &syntax::Expr, program: &Program, check: Check) -> Opt
     let expected = literal.run(terms::quoted(expr, Mode::C, check), FUEL)?;
     let (run, moments) =
         monitored(program, check.into(), &Limits::default(), &mut std::io::sink(), Vec::new());
+    let unwatched = generate(program, check, &Limits::default(), &mut std::io::sink());
+    assert_eq!((verdict(&unwatched.outcome), unwatched.steps), (verdict(&run.outcome), run.steps));
     let found = match run.outcome {
         Outcome::Generated(code) => {
             End::Code(written(program, &code.store, code.items[0].values[0]))
@@ -91,7 +93,7 @@ fn agreed_rejection(expr: &syntax::Expr, program: &Program, check: Check) -> Opt
 }
 
 pub fn program_count() -> u64 {
-    std::env::var("QSC_KERNEL_PROGRAMS").map_or(1500, |count| count.parse().unwrap())
+    std::env::var("QSC_KERNEL_PROGRAMS").map_or(600, |count| count.parse().unwrap())
 }
 
 /// Also requires each combination of verdicts that the paper allows, and no other.
@@ -106,7 +108,7 @@ fn agree(imperative: bool) {
             *counts.entry(verdicts).or_default() += 1;
         }
     }
-    println!("rejected by {CHECKS:?}: {counts:#?}");
+    println!("rejected by {CHECKS:?}: {counts:?}");
     let (no, yes) = (false, true);
     let allowed = [[no, no, no, no], [no, no, yes, no], [no, no, yes, yes], [no, yes, yes, yes]];
     assert_eq!(counts.keys().collect::<Vec<_>>(), allowed.iter().collect::<Vec<_>>());

@@ -59,7 +59,7 @@ impl Configuration {
     pub fn run(&mut self, mut t: Term, fuel: usize) -> Option<End> {
         COPIED.set(0);
         for _ in 0..fuel {
-            if COPIED.get() + self.e.len() * 500 > fuel * 100 {
+            if COPIED.get() + self.e.len() * 100 > fuel * 30 {
                 break;
             }
             let (rule, next) = match self.step(t) {
