@@ -1,8 +1,6 @@
 //! `qsc elaborate`.
 
-use std::path::PathBuf;
-
-use super::flags::DynamicFlag;
+use super::flags::Generator;
 use super::input::Loaded;
 use super::{Console, Exit};
 use crate::elaborate;
@@ -19,16 +17,14 @@ Examples:
   qsc elaborate --dynamic none power.qsc     the naive elaboration
   qsc elaborate --dynamic eager power.qsc    what the eager check adds to it")]
 pub struct Args {
-    /// A file, or - for standard input
-    file: PathBuf,
     #[command(flatten)]
-    dynamic: DynamicFlag,
+    generator: Generator,
 }
 
 impl Args {
     pub fn run(self, console: &mut Console, limits: &Limits) -> Exit {
-        let file = Loaded::new(&self.file, console, limits)?;
-        let core = elaborate::print(&file.typed.program, self.dynamic.check.0);
+        let file = Loaded::new(&self.generator.file, console, limits)?;
+        let core = elaborate::print(&file.typed.program, self.generator.check());
         console.print(&text::visible_lines(&core));
         Ok(())
     }

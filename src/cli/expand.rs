@@ -1,8 +1,6 @@
 //! `qsc expand`.
 
-use std::path::PathBuf;
-
-use super::flags::DynamicFlag;
+use super::flags::Generator;
 use super::input::Loaded;
 use super::{Console, Exit};
 use crate::limits::Limits;
@@ -17,16 +15,14 @@ Examples:
   qsc expand power.qsc > power.ml       save the generated program
   qsc expand --dynamic none leak.qsc    see the ill-scoped code that a check rejects")]
 pub struct Args {
-    /// A file, or - for standard input
-    file: PathBuf,
     #[command(flatten)]
-    dynamic: DynamicFlag,
+    generator: Generator,
 }
 
 impl Args {
     pub fn run(self, console: &mut Console, limits: &Limits) -> Exit {
-        let file = Loaded::new(&self.file, console, limits)?;
-        let text = file.typed.expand(self.dynamic.check.0, limits, &mut console.err);
+        let file = Loaded::new(&self.generator.file, console, limits)?;
+        let text = file.typed.expand(self.generator.check(), limits, &mut console.err);
         let text = text.map_err(|error| file.fail(console, &[error]))?;
         console.print(&text);
         Ok(())

@@ -1,5 +1,7 @@
 //! The flags that several commands share.
 
+use std::path::PathBuf;
+
 use clap::builder::PossibleValue;
 use clap::{Args, ValueEnum, value_parser};
 
@@ -45,6 +47,22 @@ pub struct DynamicFlag {
     /// The check that the generator runs under
     #[arg(long = "dynamic", value_name = "CHECK", default_value = "c4c")]
     pub check: Named<Dynamic>,
+}
+
+// One file, and the check that its generator runs under. A doc comment would replace the help of the
+// command that this is flattened into.
+#[derive(Args)]
+pub struct Generator {
+    /// A .qsc file, or - for standard input
+    pub file: PathBuf,
+    #[command(flatten)]
+    dynamic: DynamicFlag,
+}
+
+impl Generator {
+    pub fn check(&self) -> Dynamic {
+        self.dynamic.check.0
+    }
 }
 
 #[derive(Args)]

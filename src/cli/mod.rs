@@ -1,7 +1,7 @@
 //! The `qsc` command: one file for each subcommand. Only this module touches files or the terminal.
 //!
 //! A subcommand is a module with an `Args` that clap derives, whose doc comment is its help, and a
-//! method `run(self, &mut Console, &Limits) -> Exit`. It is named once, in [`commands!`] below.
+//! method `run(self, &mut Console, &Limits) -> Exit`. It is named once, in `commands!` below.
 
 mod console;
 mod flags;

@@ -1,9 +1,8 @@
 //! `qsc run`.
 
 use std::mem::ManuallyDrop;
-use std::path::PathBuf;
 
-use super::flags::DynamicFlag;
+use super::flags::Generator;
 use super::input::Loaded;
 use super::{Console, Exit};
 use crate::limits::Limits;
@@ -20,16 +19,14 @@ Examples:
   qsc run --dynamic lazy power.qsc     refuse only code that is really ill scoped
   echo 'let () = print_int $(lift 42)' | qsc run -")]
 pub struct Args {
-    /// A file, or - for standard input
-    file: PathBuf,
     #[command(flatten)]
-    dynamic: DynamicFlag,
+    generator: Generator,
 }
 
 impl Args {
     pub fn run(self, console: &mut Console, limits: &Limits) -> Exit {
-        let file = Loaded::new(&self.file, console, limits)?;
-        let generated = file.typed.generate(self.dynamic.check.0, limits, &mut console.err);
+        let file = Loaded::new(&self.generator.file, console, limits)?;
+        let generated = file.typed.generate(self.generator.check(), limits, &mut console.err);
         let generated = ManuallyDrop::new(generated.map_err(|error| file.fail(console, &[error]))?);
         console.err.give_way();
         let result = machine::execute(&file.typed.program, &generated, limits, &mut console.out);

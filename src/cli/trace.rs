@@ -2,9 +2,8 @@
 
 use std::io::Write;
 use std::ops::ControlFlow;
-use std::path::PathBuf;
 
-use super::flags::DynamicFlag;
+use super::flags::Generator;
 use super::input::Loaded;
 use super::{Console, Exit};
 use crate::limits::Limits;
@@ -23,10 +22,8 @@ Examples:
   qsc trace --dynamic eager resumed.qsc    where the eager check stops it
   qsc trace --all power.qsc | less         every step")]
 pub struct Args {
-    /// A file, or - for standard input
-    file: PathBuf,
     #[command(flatten)]
-    dynamic: DynamicFlag,
+    generator: Generator,
     /// Show every step
     #[arg(long)]
     all: bool,
@@ -34,7 +31,7 @@ pub struct Args {
 
 impl Args {
     pub fn run(self, console: &mut Console, limits: &Limits) -> Exit {
-        let file = Loaded::new(&self.file, console, limits)?;
+        let file = Loaded::new(&self.generator.file, console, limits)?;
         let mut trace = Trace::new(&file.source, console.out.style);
         console.print(&trace.heading());
 
@@ -43,7 +40,7 @@ impl Args {
             let written = console.out.write_all(trace.step(step).as_bytes());
             if written.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         };
-        let (program, check) = (&file.typed.program, self.dynamic.check.0);
+        let (program, check) = (&file.typed.program, self.generator.check());
         let mut printed = Once::new(&mut console.err);
         let run = machine::trace(program, check, detail, limits, printed.next_run(), &mut show);
         file.unless_unread(console, pipeline::generated(run.outcome).map(drop))

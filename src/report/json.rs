@@ -2,64 +2,80 @@
 
 use std::fmt::Write;
 
-use serde_json::{Map, Value, json};
+use serde::Serialize;
+use serde_json::{Map, Value};
 
 use super::text::is_unsafe;
 use crate::diagnostic::{Diagnostic, Role};
-use crate::pipeline::{Checker, LocatedDiagnostic, Report, Source, Status};
+use crate::pipeline::{Checker, LocatedDiagnostic, LocatedLabel, Report, Source, Status};
+
+#[derive(Serialize)]
+struct JsonFile<'a> {
+    file: &'a str,
+    status: u8,
+    verdicts: Map<String, Value>,
+    diagnostics: Vec<JsonDiagnostic>,
+}
+
+#[derive(Serialize)]
+struct JsonDiagnostic {
+    check: &'static str,
+    code: &'static str,
+    message: String,
+    help: String,
+    notes: Vec<String>,
+    labels: Vec<JsonLabel>,
+}
+
+#[derive(Serialize)]
+struct JsonLabel {
+    role: &'static str,
+    line: usize,
+    column: usize,
+    end_line: usize,
+    end_column: usize,
+    text: String,
+}
 
 /// The line of a file that was checked.
-pub fn report(name: &str, report: &Report) -> String {
-    let verdicts =
-        report.verdicts().map(|(check, verdict)| (check.to_string(), verdict.name().into()));
-    let mut fields = file(name, report.status(), verdicts.collect(), report.diagnostics());
-    if let Some(confirmed) = report.finding(Checker::Scoped).and_then(|found| found.confirmed) {
-        fields["scoped"] =
-            json!({"obligations": confirmed.obligations, "retyped": confirmed.retyped});
-    }
-    line(&fields)
+pub fn report(file: &str, report: &Report) -> String {
+    let verdicts = report.verdicts().map(|(check, said)| (check.to_string(), said.name().into()));
+    line(&JsonFile {
+        file,
+        status: report.status() as u8,
+        verdicts: verdicts.collect(),
+        diagnostics: report.diagnostics().map(diagnostic).collect(),
+    })
 }
 
 /// The line of a file on which no check gave a verdict.
-pub fn unchecked(name: &str, error: &Diagnostic) -> String {
+pub fn unchecked(file: &str, error: &Diagnostic) -> String {
     let located = LocatedDiagnostic::new(Checker::Types, error, &Source::default());
-    line(&file(name, Status::of(std::slice::from_ref(error)), Map::new(), [located].into_iter()))
+    let status = Status::of(std::slice::from_ref(error)) as u8;
+    line(&JsonFile { file, status, verdicts: Map::new(), diagnostics: vec![diagnostic(located)] })
 }
 
-fn file(
-    name: &str,
-    status: Status,
-    verdicts: Map<String, Value>,
-    diagnostics: impl Iterator<Item = LocatedDiagnostic>,
-) -> Value {
-    json!({
-        "file": name,
-        "status": status as u8,
-        "verdicts": verdicts,
-        "diagnostics": diagnostics.map(diagnostic).collect::<Value>(),
-    })
+fn diagnostic(error: LocatedDiagnostic) -> JsonDiagnostic {
+    let code = error.code.name();
+    JsonDiagnostic {
+        check: error.check.name(),
+        code,
+        message: error.message,
+        help: error.help.unwrap_or_else(|| format!("see `qsc explain {code}`")),
+        notes: error.notes,
+        labels: error.labels.into_iter().map(label).collect(),
+    }
 }
 
-fn diagnostic(error: LocatedDiagnostic) -> Value {
-    let labels = error.labels.iter().map(|label| {
-        json!({
-            "role": role(label.role),
-            "line": label.start.line,
-            "column": label.start.column,
-            "end_line": label.end.line,
-            "end_column": label.end.column,
-            "text": label.text,
-        })
-    });
-    let more = || format!("see `qsc explain {}`", error.code.name());
-    json!({
-        "check": error.check.name(),
-        "code": error.code.name(),
-        "message": error.message,
-        "help": error.help.clone().unwrap_or_else(more),
-        "notes": error.notes,
-        "labels": labels.collect::<Value>(),
-    })
+fn label(label: LocatedLabel) -> JsonLabel {
+    JsonLabel {
+        role: role(label.role),
+        line: label.start.line,
+        column: label.start.column,
+        end_line: label.end.line,
+        end_column: label.end.column,
+        text: label.text,
+    }
 }
 
 fn role(role: Role) -> &'static str {
@@ -76,9 +92,11 @@ fn role(role: Role) -> &'static str {
 
 /// `value` on one line. JSON lets strings hold DEL, the C1 controls, line separators and
 /// bidirectional overrides as they are; these are escaped too, since the line may reach a terminal.
-pub fn line(value: &Value) -> String {
+pub fn line(value: &impl Serialize) -> String {
+    // Serialising fails only for a map whose keys are not strings.
+    let json = serde_json::to_string(value).unwrap_or_default();
     let mut line = String::new();
-    for c in value.to_string().chars() {
+    for c in json.chars() {
         if is_unsafe(c) {
             write!(line, "\\u{:04x}", u32::from(c)).ok();
         } else {

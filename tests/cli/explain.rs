@@ -5,8 +5,7 @@ use qsc::ErrorCode;
 use crate::harness::*;
 
 /// The codes that no program should be able to cause.
-const WITHOUT_PROGRAMS: [ErrorCode; 3] =
-    [ErrorCode::Unreadable, ErrorCode::ScopedViolation, ErrorCode::Internal];
+const WITHOUT_PROGRAMS: [ErrorCode; 2] = [ErrorCode::Unreadable, ErrorCode::Internal];
 
 fn page(code: ErrorCode) -> String {
     qsc(&format!("explain {}", code.name())).stdout
@@ -25,7 +24,8 @@ fn the_failing_program_gives_the_code_and_the_mended_one_passes() {
         } else {
             ("poly", "paper")
         };
-        let flags = &format!("--classifiers={system} --max-steps 200000");
+        let scoped = if page.contains("--scoped") { "--scoped" } else { "" };
+        let flags = &format!("--classifiers={system} {scoped} --max-steps 200000");
         let report = report_on(flags, failing);
         let errors = report["diagnostics"].as_array().unwrap();
         if !errors.iter().any(|error| error["code"] == name && error["check"] != other) {
