@@ -42,7 +42,7 @@ pub use self::heap::Moves;
 pub use self::monitor::{Event, Monitor};
 pub use self::observe::{Notion, Observation, observe};
 pub use self::state::State;
-pub use self::trace::{Detail, Rule, TraceStep, Variables, trace};
+pub use self::trace::{Detail, Rule, TraceStep, trace};
 pub use self::value::{Address, Env, Value};
 use crate::code::Generated;
 use crate::diagnostic::{Diagnostic, ErrorCode, Role};
