@@ -14,6 +14,9 @@ struct JsonFile<'a> {
     file: &'a str,
     status: u8,
     verdicts: Map<String, Value>,
+    /// How many the Scoped check confirmed, if it accepts.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    obligations: Option<u64>,
     diagnostics: Vec<JsonDiagnostic>,
 }
 
@@ -44,6 +47,9 @@ pub fn report(file: &str, report: &Report) -> String {
         file,
         status: report.status() as u8,
         verdicts: verdicts.collect(),
+        obligations: report
+            .finding(Checker::Scoped)
+            .and_then(|found| Some(found.confirmed?.obligations)),
         diagnostics: report.diagnostics().map(diagnostic).collect(),
     })
 }
@@ -52,7 +58,13 @@ pub fn report(file: &str, report: &Report) -> String {
 pub fn unchecked(file: &str, error: &Diagnostic) -> String {
     let located = LocatedDiagnostic::new(Checker::Types, error, &Source::default());
     let status = Status::of(std::slice::from_ref(error)) as u8;
-    line(&JsonFile { file, status, verdicts: Map::new(), diagnostics: vec![diagnostic(located)] })
+    line(&JsonFile {
+        file,
+        status,
+        verdicts: Map::new(),
+        obligations: None,
+        diagnostics: vec![diagnostic(located)],
+    })
 }
 
 fn diagnostic(error: LocatedDiagnostic) -> JsonDiagnostic {

@@ -48,7 +48,8 @@ impl<'a> Trace<'a> {
         let now = configuration(&step.declared.to_string(), &step.muted.to_string(), step.mark);
         if now != self.shown {
             let indent = DESCRIPTION + 2;
-            lines += &self.style.paragraph(&" ".repeat(indent), indent, &prose(&now));
+            let text = prose(&format!("{now}   len(E) = {}", step.frames));
+            lines += &self.style.paragraph(&" ".repeat(indent), indent, &text);
             self.shown = now;
         }
         lines

@@ -39,6 +39,13 @@ fn only_the_checks_that_ran_have_a_key() {
 }
 
 #[test]
+fn json_and_the_table_count_the_same_obligations() {
+    let obligations = report_on("--classifiers", LISTING_10)["obligations"].as_u64().unwrap();
+    assert!(words("--classifiers", LISTING_10).contains(&format!(" {obligations} obligations")));
+    assert!(report_on("", LISTING_10).get("obligations").is_none());
+}
+
+#[test]
 fn the_deciding_check_gives_the_exit_status() {
     for (flags, status) in [
         ("", 0),
