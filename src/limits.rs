@@ -25,8 +25,8 @@ impl Default for Limits {
             source_bytes: 64 << 20,
             nesting: 10_000,
             type_size: 10_000,
-            steps: 300_000_000,
-            memory_mib: 2048,
+            steps: 200_000_000,
+            memory_mib: 1536,
         }
     }
 }
