@@ -95,7 +95,6 @@ impl<'a> Resolver<'a> {
     fn declare_variant(&mut self, name: Name, parameters: impl Iterator<Item = Name>) -> DeclId {
         let decl = self.program.decls.push(TypeDecl {
             name: name.symbol,
-            span: name.span,
             parameters: parameters.map(|parameter| parameter.symbol).collect(),
             constructors: Vec::new(),
         });

@@ -158,10 +158,12 @@ impl Typed {
     /// The findings of `--classifiers`, after that of `types`.
     fn side_by_side(&self, decider: System, options: &Options, runs: &mut Runs) -> Vec<Finding> {
         let limits = &options.limits;
-        let mut findings = Vec::from([System::Paper, System::Poly].map(|system| {
+        let infer = |system| {
             let errors = classifiers::check(&self.program, &self.typing.shapes, system, limits);
             Finding::new(Checker::Static(system), errors.err().unwrap_or_default())
-        }));
+        };
+        let (paper, poly) = rayon::join(|| infer(System::Paper), || infer(System::Poly));
+        let mut findings = vec![paper, poly];
         if !options.static_only {
             // The strictest runs first: it may reject a generator that goes on to loop.
             let [eager, c4c, lazy] = [Dynamic::Eager, Dynamic::C4c, Dynamic::Lazy]

@@ -7,7 +7,6 @@ use crate::span::Span;
 #[derive(Debug)]
 pub struct TypeDecl {
     pub name: Symbol,
-    pub span: Span,
     pub parameters: Box<[Symbol]>,
     /// For `exn`, every exception of the program.
     pub constructors: Vec<ConstructorId>,

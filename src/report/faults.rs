@@ -1,7 +1,7 @@
 //! Chooses the errors that a person sees in full: each fault once, and no false positive of a
 //! check that does not decide.
 
-use crate::diagnostic::{Diagnostic, ErrorCode, Role};
+use crate::diagnostic::{Diagnostic, ErrorCode, Label, Role};
 use crate::pipeline::{Checker, Report, Verdict};
 use crate::span::Span;
 
@@ -17,6 +17,7 @@ pub fn faults(report: &Report) -> Vec<Diagnostic> {
             merge(&mut faults, sooner.unwrap_or(lazy));
         }
     }
+    let mut faults = one_for_each_write(faults);
     if report.rejects(Checker::Scoped) {
         faults.extend_from_slice(errors(Checker::Scoped));
     }
@@ -29,6 +30,24 @@ pub fn faults(report: &Report) -> Vec<Diagnostic> {
         }
     }
     faults
+}
+
+/// A write that lets several variables out is one mistake. The later ones become labels of the first.
+fn one_for_each_write(faults: Vec<Diagnostic>) -> Vec<Diagnostic> {
+    let write = |fault: &Diagnostic| {
+        place(fault, Role::Escapes).filter(|_| fault.code == ErrorCode::EscapeByCell)
+    };
+    let mut kept: Vec<Diagnostic> = Vec::new();
+    for fault in faults {
+        let same_write = |at| kept.iter_mut().find(|first| write(first) == Some(at));
+        match write(&fault).and_then(same_write).zip(place(&fault, Role::Bound)) {
+            Some((first, span)) => {
+                first.labels.push(Label { role: Role::Related, span, text: "this one too".into() });
+            }
+            None => kept.push(fault),
+        }
+    }
+    kept
 }
 
 fn place(error: &Diagnostic, role: Role) -> Option<Span> {

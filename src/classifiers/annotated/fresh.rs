@@ -71,12 +71,6 @@ impl Types<'_> {
         Ty::new(TyKind::Arrow(Arrow { delta, parameter, result, row: None }))
     }
 
-    /// A new value of type `exn`.
-    pub fn fresh_exception(&mut self) -> View {
-        let site = Site { depth: self.depth, ..Site::default() };
-        View::of(self.variant(DeclId::EXN, &[], &site, Within::default(), &mut Vec::new()))
-    }
-
     /// The argument of a transparent variant's constructor. It has no positions, so one will do.
     pub(super) fn transparent_argument(&mut self, constructor: ConstructorId) -> Option<Ty> {
         let shape = self.shapes.constructor_arguments[constructor]?;

@@ -6,6 +6,7 @@
 
 mod fresh;
 mod hubs;
+mod links;
 mod rows;
 mod scheme;
 mod subtype;
@@ -18,7 +19,7 @@ use index_vec::IndexVec;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use rows::{Insertion, Op, Row, RowId, RowView};
-pub use scheme::{Instance, Scheme};
+pub use scheme::Scheme;
 pub use subtype::Blame;
 pub use ty::{Arrow, Position, Ty, TyKind};
 pub use view::{Place, View};
@@ -26,10 +27,10 @@ pub use walk::{Part, Polarity};
 
 use super::System;
 use super::budget::Budget;
-use super::solver::{Constraints, Depth, Edge, Kind, Node, Nodes};
+use super::solver::{Constraints, Depth, Edge, Guards, Kind, Node, Nodes};
 use crate::program::{ConstructorId, Program};
 use crate::types::{Shapes, TypeVar, Variances};
-use rows::Link;
+use links::Link;
 use variants::Variants;
 
 /// What one generalisation has collected so far.
@@ -58,6 +59,8 @@ pub struct Types<'a> {
     /// Every constraint as it was made, for those who read more than the verdict.
     pub history: Option<Constraints>,
     frame: Frame,
+    /// The flags that every new edge waits on.
+    guards: Guards,
     /// The effect sets that got an entry since their links were last followed.
     grown: Vec<RowId>,
     /// The type variables whose values some definition keeps in a cell.
@@ -89,6 +92,7 @@ impl<'a> Types<'a> {
             relevant: Vec::new(),
             history: None,
             frame: Frame::default(),
+            guards: Guards::default(),
             grown: Vec::new(),
             stored: FxHashSet::default(),
             transparent: FxHashMap::default(),
@@ -107,7 +111,10 @@ impl<'a> Types<'a> {
         self.nodes.add(kind, self.depth)
     }
 
-    pub fn edge(&mut self, edge: Edge) {
+    pub fn edge(&mut self, mut edge: Edge) {
+        if !self.guards.is_empty() {
+            edge.guards = edge.guards.and(&self.guards);
+        }
         self.frame.constraints.edges.push(edge);
     }
 

@@ -5,19 +5,14 @@
 //! included in another, the larger set's entry is a subtype of the smaller's.
 //!
 //! Only operations that can carry code have entries, and only in the sets that they reach.
-//! Inclusions are therefore kept as links, and followed when a definition is complete.
-
-use std::rc::Rc;
 
 use index_vec::define_index_type;
-use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::fresh::Site;
 use super::view::Bindings;
-use super::{Blame, Part, Polarity, Ty, Types, View};
+use super::{Part, Polarity, Ty, Types, View};
 use crate::classifiers::sabotage::Sabotage;
-use crate::classifiers::solver::{Breach, Depth, Edge, Fault, Kind, Node, Origin, Trail};
-use crate::escape::Carrier;
+use crate::classifiers::solver::{Breach, Edge, Fault, Kind, Node, Origin, Trail};
 use crate::program::{ExprId, OperationId};
 
 define_index_type! { pub struct RowId = u32; }
@@ -41,10 +36,19 @@ pub struct Insertion {
     pub pi: Node,
 }
 
+#[derive(Clone)]
+pub struct Entry {
+    pub op: Op,
+    pub ty: Ty,
+    /// The flag that says that the operation is in the set. An entry can be made before that is
+    /// known, and until it is, nothing flows through it.
+    pub performed: Node,
+}
+
 pub struct Row {
     pub(super) site: Site,
     /// In the order in which they were made.
-    pub entries: Vec<(Op, Ty)>,
+    pub entries: Vec<Entry>,
     /// The flag that says that some handler around may resume a continuation twice.
     pub replayed: Node,
     /// The handler whose π the entries have flags for.
@@ -83,16 +87,6 @@ impl RowView {
     }
 }
 
-/// `from ⊆ to`, but for the first `done` entries of `from`.
-#[derive(Clone)]
-pub(super) struct Link {
-    pub from: RowView,
-    pub to: RowView,
-    pub done: usize,
-    pub depth: Depth,
-    pub blame: Blame,
-}
-
 impl Types<'_> {
     pub(super) fn new_row(&mut self, mut row: Row) -> Option<RowId> {
         self.variants.effects.then(|| {
@@ -117,41 +111,50 @@ impl Types<'_> {
         }
     }
 
-    /// The arrow for `op` in an effect set, which from now on includes it.
+    /// Puts `op` in an effect set, and returns its arrow there.
+    pub fn perform(&mut self, row: Option<&RowView>, op: Op) -> View {
+        if let Some(row) = row.filter(|_| self.carries_code(op)) {
+            let performed = self.materialise(row.row, op).performed;
+            self.edge(Edge::plain(Node::ALWAYS, performed));
+        }
+        self.entry(row, op)
+    }
+
+    /// The arrow for `op` in an effect set.
     pub fn entry(&mut self, row: Option<&RowView>, op: Op) -> View {
         match row {
             Some(row) if self.carries_code(op) => {
                 let entry = self.materialise(row.row, op);
-                self.seen_from(row, entry)
+                self.seen_from(row, &entry)
             }
             _ => self.plain(),
         }
     }
 
     /// The entries that an effect set has so far.
-    pub fn entries(&self, row: &RowView) -> Vec<(Op, View)> {
+    pub fn entries(&self, row: &RowView) -> Vec<(Entry, View)> {
         let entries = self.rows[row.row].entries.iter();
-        entries.map(|(op, entry)| (*op, self.seen_from(row, entry.clone()))).collect()
+        entries.map(|entry| (entry.clone(), self.seen_from(row, entry))).collect()
     }
 
     /// A shared entry may lie inside itself, and is under none of the arrows around the set.
-    fn seen_from(&self, row: &RowView, entry: Ty) -> View {
+    pub(super) fn seen_from(&self, row: &RowView, entry: &Entry) -> View {
         let shared = self.rows[row.row].is_shared();
         View {
             bindings: if shared { Bindings::default() } else { row.bindings.clone() },
-            ..View::of(entry)
+            ..View::of(entry.ty.clone())
         }
     }
 
-    fn materialise(&mut self, id: RowId, op: Op) -> Ty {
+    pub(super) fn materialise(&mut self, id: RowId, op: Op) -> Entry {
         let row = &self.rows[id];
         self.budget.spend(row.entries.len() / 16);
-        if let Some((_, entry)) = row.entries.iter().find(|(other, _)| *other == op) {
+        if let Some(entry) = row.entries.iter().find(|entry| entry.op == op) {
             return entry.clone();
         }
         let (site, insertion, stored) = (row.site.clone(), row.insertion, row.stored);
         let first_new = self.rows.next_idx();
-        let entry = match self.shared_entries.get(&op) {
+        let ty = match self.shared_entries.get(&op) {
             Some(shared) if row.is_shared() => shared.clone(),
             _ if row.is_shared() => {
                 let shared = self.fresh_entry(op, &Site { nesting: SHARED, ..Site::default() });
@@ -161,12 +164,13 @@ impl Types<'_> {
         };
         let interface = self.rows[id].interface && !self.rows[id].is_shared();
         self.rows[first_new..].iter_mut().for_each(|nested| nested.interface = interface);
-        self.rows[id].entries.push((op, entry.clone()));
+        let entry = Entry { op, ty, performed: self.nodes.add(Kind::Flag, site.depth) };
+        self.rows[id].entries.push(entry.clone());
         self.grown.push(id);
         if stored {
-            self.store(&entry);
+            self.store(&entry.ty);
         }
-        if let Some((insertion, arrow)) = insertion.zip(View::of(entry.clone()).arrow()) {
+        if let Some((insertion, arrow)) = insertion.zip(View::of(entry.ty.clone()).arrow()) {
             self.keep_hidden(insertion, &arrow.parameter);
             if let Op::Effect(operation) = op {
                 self.keep_covariant(insertion, operation, &arrow.result);
@@ -213,138 +217,9 @@ impl Types<'_> {
 
     pub(super) fn store_row(&mut self, row: RowId) {
         if !std::mem::replace(&mut self.rows[row].stored, true) {
-            for (_, entry) in self.rows[row].entries.clone() {
-                self.store(&entry);
+            for entry in self.rows[row].entries.clone() {
+                self.store(&entry.ty);
             }
         }
-    }
-
-    /// `from ⊆ to`.
-    pub fn include(&mut self, from: Option<&RowView>, to: Option<&RowView>, blame: &Blame) {
-        // If a closure is written to a cell, that write is what carries its operations' arguments.
-        let write = blame.as_ref().and_then(|trail| trail.last);
-        let write = write.filter(|step| step.carrier == Carrier::Write);
-        let blame = write.map(|_| Rc::new(Trail { last: write, jump: write, ..Trail::default() }));
-        self.include_rest(from, to, 0, blame);
-    }
-
-    /// `from ⊆ to`, but for the first `done` entries of `from`.
-    pub fn include_rest(
-        &mut self,
-        from: Option<&RowView>,
-        to: Option<&RowView>,
-        done: usize,
-        blame: Blame,
-    ) {
-        let Some((from, to)) = from.cloned().zip(to.cloned()) else { return };
-        let (inner, outer) = (self.rows[from.row].replayed, self.rows[to.row].replayed);
-        self.edge(Edge::plain(Node::ALWAYS, inner).when(outer));
-        self.frame.links.push(Link { from, to, done, depth: self.depth, blame });
-    }
-
-    /// Follows the links of the current frame until nothing changes.
-    ///
-    /// A set for which `is_port` holds may get more operations later, when this frame is gone.
-    /// Those will pass straight through, which is right only if nothing here handles or performs
-    /// them. So a port first gets an entry for every operation that it could meet on its way.
-    pub(super) fn follow_links(&mut self, is_port: impl Fn(&Row) -> bool) {
-        let mut leaving: FxHashMap<RowId, Vec<usize>> = FxHashMap::default();
-        let mut indexed = 0;
-        self.grown.clear();
-        loop {
-            while indexed < self.frame.links.len() || !self.grown.is_empty() {
-                for (index, link) in self.frame.links.iter().enumerate().skip(indexed) {
-                    leaving.entry(link.from.row).or_default().push(index);
-                }
-                let mut due: Vec<usize> = (indexed..self.frame.links.len()).collect();
-                indexed = self.frame.links.len();
-                let grown: FxHashSet<RowId> = self.grown.drain(..).collect();
-                due.extend(grown.iter().filter_map(|row| leaving.get(row)).flatten());
-                due.into_iter().for_each(|index| self.follow(index));
-            }
-            for (row, op) in self.demands(&is_port) {
-                self.materialise(row, op);
-            }
-            if self.grown.is_empty() || !self.proceed() {
-                return;
-            }
-        }
-    }
-
-    fn follow(&mut self, index: usize) {
-        let Link { from, to, mut done, depth, blame } = self.frame.links[index].clone();
-        let outside = std::mem::replace(&mut self.depth, depth);
-        while let Some(&(op, _)) = self.rows[from.row].entries.get(done).filter(|_| self.proceed())
-        {
-            let (inner, outer) = (self.entry(Some(&from), op), self.entry(Some(&to), op));
-            let same = self.rows[from.row].is_shared() && self.rows[to.row].is_shared();
-            if !same && !Sabotage::EffectClassifiers.is_on() {
-                self.subtype(&outer, &inner, &blame);
-            }
-            done += 1;
-        }
-        (self.frame.links[index].done, self.depth) = (done, outside);
-    }
-
-    /// For each port that is included in some set, the operations that it could meet.
-    fn demands(&self, is_port: &impl Fn(&Row) -> bool) -> Vec<(RowId, Op)> {
-        let links = &self.frame.links;
-        if !links.iter().any(|link| is_port(&self.rows[link.from.row])) {
-            return Vec::new();
-        }
-        let mut entering: FxHashMap<RowId, Vec<RowId>> = FxHashMap::default();
-        let mut pending = Vec::new();
-        for link in links {
-            entering.entry(link.to.row).or_default().push(link.from.row);
-            pending.extend(self.rows[link.to.row].entries.iter().map(|e| (link.from.row, e.0)));
-            // Only entries that are made now can have flags.
-            let from = &self.rows[link.from.row];
-            if is_port(from) && !from.site.arrows.is_empty() {
-                pending.extend(self.relevant.iter().map(|&op| (link.from.row, op)));
-            }
-        }
-        let (mut seen, mut demands) = (FxHashSet::default(), Vec::new());
-        while let Some((row, op)) = pending.pop().filter(|_| self.budget.spend(1)) {
-            if seen.insert((row, op)) {
-                demands.extend(is_port(&self.rows[row]).then_some((row, op)));
-                pending.extend(entering.get(&row).into_iter().flatten().map(|&from| (from, op)));
-            }
-        }
-        demands
-    }
-
-    /// The links of the current frame, cut down to those between ports. The operations that take
-    /// them pass through unseen, so from now on new entries of those ports have no flags for the
-    /// arrows around them.
-    pub(super) fn project_links(&mut self, is_port: impl Fn(&Row) -> bool) -> Vec<Link> {
-        let mut leaving: FxHashMap<RowId, Vec<RowId>> = FxHashMap::default();
-        for link in &self.frame.links {
-            leaving.entry(link.from.row).or_default().push(link.to.row);
-        }
-        let mut sources: Vec<RowId> = leaving.keys().copied().collect();
-        sources.retain(|&row| is_port(&self.rows[row]));
-        sources.sort_unstable();
-        let mut links = Vec::new();
-        for from in sources {
-            let (mut pending, mut seen) = (leaving[&from].clone(), FxHashSet::from_iter([from]));
-            while let Some(to) = pending.pop().filter(|_| self.budget.spend(1)) {
-                if !seen.insert(to) {
-                    continue;
-                }
-                if self.rows[to].stored {
-                    self.store_row(from);
-                }
-                if is_port(&self.rows[to]) {
-                    self.rows[from].site.arrows.clear();
-                    self.rows[to].site.arrows.clear();
-                    let (done, depth) = (self.rows[from].entries.len(), self.depth);
-                    let (from, to) = (RowView::of(from), RowView::of(to));
-                    links.push(Link { from, to, done, depth, blame: None });
-                } else {
-                    pending.extend(leaving.get(&to).into_iter().flatten());
-                }
-            }
-        }
-        links
     }
 }

@@ -9,7 +9,7 @@ use std::rc::Rc;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::fresh::Site;
-use super::rows::Link;
+use super::links::Link;
 use super::ty::Knot;
 use super::{Arrow, Frame, Part, Position, Row, RowId, RowView, Ty, TyKind, Types, View};
 use crate::classifiers::solver::{
@@ -72,11 +72,11 @@ impl<'a> Types<'a> {
 
         let quantified = |node: Node| self.nodes.depth(node) > outer;
         let parent = &mut self.frame;
+        // What a quantified variable makes equal is so whether or not the definition is used.
+        parent.constraints.equal.extend(&equal);
         let mut constraints = Constraints {
             edges: keep(edges, &mut parent.inherited, |e| e.nodes().any(quantified)),
-            equal: keep(equal, &mut parent.constraints.equal, |p| {
-                quantified(p.0) || quantified(p.1)
-            }),
+            equal: equal.into_iter().filter(|&(a, b)| quantified(a) || quantified(b)).collect(),
             faults: keep(faults, &mut parent.constraints.faults, |f| {
                 f.guards.flags().any(quantified)
             }),
@@ -134,8 +134,9 @@ impl<'a> Types<'a> {
                         let row = &self.rows[id];
                         rows.push(id);
                         nodes.insert(row.replayed);
+                        nodes.extend(row.entries.iter().map(|entry| entry.performed));
                         let entries = row.entries.iter().filter(|_| !row.is_shared());
-                        pending.extend(entries.map(|(_, entry)| entry.clone()));
+                        pending.extend(entries.map(|entry| entry.ty.clone()));
                     }
                     Part::Variable(..) => {}
                 }
@@ -242,8 +243,12 @@ impl Copier<'_, '_> {
         let (mut copy, replayed) = (Row::at(site), row.replayed);
         (copy.entries, copy.stored) = (row.entries.clone(), row.stored);
         copy.replayed = self.node(replayed);
-        if !copy.is_shared() {
-            copy.entries.iter_mut().for_each(|(_, entry)| *entry = self.ty(entry, None));
+        let shared = copy.is_shared();
+        for entry in &mut copy.entries {
+            entry.performed = self.node(entry.performed);
+            if !shared {
+                entry.ty = self.ty(&entry.ty, None);
+            }
         }
         let copy = self.types.rows.push(copy);
         self.rows.insert(id, copy);

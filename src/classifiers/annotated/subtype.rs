@@ -76,7 +76,8 @@ impl Types<'_> {
             (&[variable], []) => Some(variable),
             _ => None,
         };
-        match (how, bare(a).zip(bare(b))) {
+        // Unification cannot wait on a flag.
+        match (how, bare(a).zip(bare(b)).filter(|_| self.guards.is_empty())) {
             (Variance::Invariant, Some(pair)) => self.frame.constraints.equal.push(pair),
             (Variance::Invariant, None) => {
                 self.flow(a, b, Band::ALL, blame);

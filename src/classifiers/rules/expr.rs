@@ -53,7 +53,7 @@ impl Inference<'_> {
             }
             // s-Op: an operation is an entry of Δ, and performing it is a call.
             ExprKind::Perform(operation, argument) => {
-                let entry = self.types.entry(self.row.as_ref(), Op::Effect(*operation));
+                let entry = self.types.perform(self.row.as_ref(), Op::Effect(*operation));
                 self.apply(expr, &entry, *argument, Carrier::Perform(*operation))
             }
             ExprKind::Primitive(Primitive::Read | Primitive::ArrayGet, arguments) => {
@@ -113,7 +113,7 @@ impl Inference<'_> {
                 self.write(expr, arguments);
             }
             ExprKind::Primitive(Primitive::Raise, arguments) => {
-                let entry = self.types.entry(self.row.as_ref(), Op::Raise);
+                let entry = self.types.perform(self.row.as_ref(), Op::Raise);
                 for &exception in arguments {
                     self.apply(expr, &entry, exception, Carrier::Raise);
                 }

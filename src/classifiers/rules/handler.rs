@@ -177,7 +177,7 @@ impl Inference<'_> {
             && !entry.is_plain()
         {
             let covered: FxHashSet<_> = covered.iter().collect();
-            let entry = self.types.entry(h.outer.as_ref(), Op::Raise);
+            let entry = self.types.perform(h.outer.as_ref(), Op::Raise);
             let (raised, _) = self.types.call(&entry);
             let exceptions = &self.program.decls[DeclId::EXN].constructors;
             for &exception in exceptions.iter().filter(|exception| !covered.contains(exception)) {

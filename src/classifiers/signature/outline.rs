@@ -51,6 +51,8 @@ pub struct Outline {
     pub entries: Vec<Operation>,
     pub slots: IndexVec<SlotId, Slot>,
     pub arrows: Vec<(Node, Supplier)>,
+    /// The flags which say that the user's functions perform the operations that are shown.
+    pub performed: Vec<Node>,
 }
 
 struct Walker<'w> {
@@ -66,13 +68,14 @@ impl Outline {
         let mut walker = Walker { types, outline: Outline::default(), rows: Vec::new(), sets: 0 };
         let marks = walker.marks(types.shapes.of_var[var], view, Polarity::WHOLE, true);
         for (index, row, polarity) in std::mem::take(&mut walker.rows) {
-            for (op, entry) in types.entries(&row) {
-                let shown = match op {
+            for (entry, arrow) in types.entries(&row) {
+                let shown = match entry.op {
                     Op::Effect(operation) => effects.operations(var, index).contains(&operation),
                     Op::Raise => polarity.output,
                 };
                 if shown {
-                    walker.operation(op, &entry, polarity);
+                    walker.operation(entry.op, &arrow, polarity);
+                    walker.outline.performed.extend(polarity.input.then_some(entry.performed));
                 }
             }
         }

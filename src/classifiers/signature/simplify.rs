@@ -141,7 +141,7 @@ fn generous_flags(types: &Types, outline: &Outline, scheme: &Scheme) -> FxHashSe
     let suppliers: FxHashMap<Node, Supplier> = outline.arrows.iter().copied().collect();
     let inputs = outline.slots.iter().filter(|slot| slot.polarity.input);
     let mut untried: Vec<(Node, Node)> = inputs.flat_map(Slot::flags).collect();
-    let mut on = close(FxHashSet::default());
+    let mut on = close(outline.performed.iter().copied().collect());
     loop {
         let flags = outline.slots.iter().flat_map(Slot::flags);
         let in_use: FxHashSet<Node> = flags.filter(|f| on.contains(&f.0)).map(|f| f.1).collect();

@@ -62,6 +62,20 @@ fn inserted_binders_pass_through_a_partial_application() {
 }
 
 #[test]
+fn nothing_flows_through_an_operation_that_is_not_performed() {
+    let source = "
+        macro answering f = << fun x -> $(try f () with effect Share _, k -> continue k <<x>>) >>
+        let r = $(answering (fun () -> <<1>>))";
+    accepted(source);
+    assert!(errors(source, System::Paper).iter().all(|error| !error.message.contains("`x`")));
+    accepted(
+        "effect Ask : (unit -> int expr) -> (unit -> int expr)
+         let f x = $(let ask () = perform (Ask (fun () -> <<x>>)) () in
+                     try ask () with effect Ask g, k -> continue k g)",
+    );
+}
+
+#[test]
 fn each_branch_of_an_inserted_if_inserts_its_own_lets() {
     accepted(
         "effect Split : bool expr -> bool

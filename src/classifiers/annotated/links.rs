@@ -1,0 +1,168 @@
+//! Inclusions between effect sets.
+//!
+//! Which operations a set has is known only when a definition is complete. So an inclusion is kept
+//! as a link, and followed then: for each entry of the smaller set, the larger set gets one too,
+//! which is a subtype of it.
+
+use std::rc::Rc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Blame, Op, Row, RowId, RowView, Types};
+use crate::classifiers::sabotage::Sabotage;
+use crate::classifiers::solver::{Depth, Edge, Guards, Node, Trail};
+use crate::escape::Carrier;
+
+/// `from ⊆ to`, but for the first `done` entries of `from`.
+#[derive(Clone)]
+pub(super) struct Link {
+    pub from: RowView,
+    pub to: RowView,
+    pub done: usize,
+    pub depth: Depth,
+    pub guards: Guards,
+    pub blame: Blame,
+}
+
+impl Types<'_> {
+    /// `from ⊆ to`.
+    pub fn include(&mut self, from: Option<&RowView>, to: Option<&RowView>, blame: &Blame) {
+        // If a closure is written to a cell, that write is what carries its operations' arguments.
+        let write = blame.as_ref().and_then(|trail| trail.last);
+        let write = write.filter(|step| step.carrier == Carrier::Write);
+        let blame = write.map(|_| Rc::new(Trail { last: write, jump: write, ..Trail::default() }));
+        self.include_rest(from, to, 0, blame);
+    }
+
+    /// `from ⊆ to`, but for the first `done` entries of `from`.
+    pub fn include_rest(
+        &mut self,
+        from: Option<&RowView>,
+        to: Option<&RowView>,
+        done: usize,
+        blame: Blame,
+    ) {
+        let Some((from, to)) = from.cloned().zip(to.cloned()) else { return };
+        let (inner, outer) = (self.rows[from.row].replayed, self.rows[to.row].replayed);
+        self.edge(Edge::plain(Node::ALWAYS, inner).when(outer));
+        let (depth, guards) = (self.depth, self.guards.clone());
+        self.frame.links.push(Link { from, to, done, depth, guards, blame });
+    }
+
+    /// Follows the links of the current frame until nothing changes.
+    ///
+    /// A set for which `is_port` holds may get more operations later, when this frame is gone.
+    /// Those will pass straight through, which is right only if nothing here handles or performs
+    /// them. So a port first gets an entry for every operation that it could meet on its way.
+    pub(super) fn follow_links(&mut self, is_port: impl Fn(&Row) -> bool) {
+        let mut leaving: FxHashMap<RowId, Vec<usize>> = FxHashMap::default();
+        let mut indexed = 0;
+        self.grown.clear();
+        loop {
+            while indexed < self.frame.links.len() || !self.grown.is_empty() {
+                for (index, link) in self.frame.links.iter().enumerate().skip(indexed) {
+                    leaving.entry(link.from.row).or_default().push(index);
+                }
+                let mut due: Vec<usize> = (indexed..self.frame.links.len()).collect();
+                indexed = self.frame.links.len();
+                let grown: FxHashSet<RowId> = self.grown.drain(..).collect();
+                due.extend(grown.iter().filter_map(|row| leaving.get(row)).flatten());
+                due.into_iter().for_each(|index| self.follow(index));
+            }
+            for (row, op) in self.demands(&is_port) {
+                self.materialise(row, op);
+            }
+            if self.grown.is_empty() || !self.proceed() {
+                return;
+            }
+        }
+    }
+
+    fn follow(&mut self, index: usize) {
+        let Link { from, to, mut done, depth, guards, blame } = self.frame.links[index].clone();
+        let outside = std::mem::replace(&mut self.depth, depth);
+        while let Some(inner) = self.rows[from.row].entries.get(done).cloned()
+            && self.proceed()
+        {
+            let outer = self.materialise(to.row, inner.op);
+            self.guards = guards.flags().chain([inner.performed]).collect();
+            self.edge(Edge::plain(Node::ALWAYS, outer.performed));
+            let same = self.rows[from.row].is_shared() && self.rows[to.row].is_shared();
+            if !same && !Sabotage::EffectClassifiers.is_on() {
+                self.subtype(&self.seen_from(&to, &outer), &self.seen_from(&from, &inner), &blame);
+            }
+            self.guards = Guards::default();
+            done += 1;
+        }
+        (self.frame.links[index].done, self.depth) = (done, outside);
+    }
+
+    /// For each port that is included in some set, the operations that it could meet.
+    fn demands(&self, is_port: &impl Fn(&Row) -> bool) -> Vec<(RowId, Op)> {
+        let links = &self.frame.links;
+        if !links.iter().any(|link| is_port(&self.rows[link.from.row])) {
+            return Vec::new();
+        }
+        let mut entering: FxHashMap<RowId, Vec<RowId>> = FxHashMap::default();
+        let mut pending = Vec::new();
+        for link in links {
+            entering.entry(link.to.row).or_default().push(link.from.row);
+            pending.extend(self.rows[link.to.row].entries.iter().map(|e| (link.from.row, e.op)));
+            // Only entries that are made now can have flags.
+            let from = &self.rows[link.from.row];
+            if is_port(from) && from.site.nesting == 0 && !from.site.arrows.is_empty() {
+                pending.extend(self.relevant.iter().map(|&op| (link.from.row, op)));
+            }
+        }
+        let (mut seen, mut demands) = (FxHashSet::default(), Vec::new());
+        while let Some((row, op)) = pending.pop().filter(|_| self.budget.spend(1)) {
+            if seen.insert((row, op)) {
+                demands.extend(is_port(&self.rows[row]).then_some((row, op)));
+                pending.extend(entering.get(&row).into_iter().flatten().map(|&from| (from, op)));
+            }
+        }
+        demands
+    }
+
+    /// The links of the current frame, cut down to those between ports. The operations that take
+    /// them pass through unseen, so from now on new entries of those ports have no flags for the
+    /// arrows around them.
+    pub(super) fn project_links(&mut self, is_port: impl Fn(&Row) -> bool) -> Vec<Link> {
+        let mut leaving: FxHashMap<RowId, Vec<RowId>> = FxHashMap::default();
+        for link in &self.frame.links {
+            leaving.entry(link.from.row).or_default().push(link.to.row);
+        }
+        let mut sources: Vec<RowId> = leaving.keys().copied().collect();
+        sources.retain(|&row| is_port(&self.rows[row]));
+        sources.sort_unstable();
+        let mut links = Vec::new();
+        for from in sources {
+            let (mut pending, mut seen) = (leaving[&from].clone(), FxHashSet::from_iter([from]));
+            while let Some(to) = pending.pop().filter(|_| self.budget.spend(1)) {
+                if !seen.insert(to) {
+                    continue;
+                }
+                if self.rows[to].stored {
+                    self.store_row(from);
+                }
+                if is_port(&self.rows[to]) {
+                    self.rows[from].site.arrows.clear();
+                    self.rows[to].site.arrows.clear();
+                    let (done, depth) = (self.rows[from].entries.len(), self.depth);
+                    let (from, to) = (RowView::of(from), RowView::of(to));
+                    links.push(Link {
+                        from,
+                        to,
+                        done,
+                        depth,
+                        guards: Guards::default(),
+                        blame: None,
+                    });
+                } else {
+                    pending.extend(leaving.get(&to).into_iter().flatten());
+                }
+            }
+        }
+        links
+    }
+}
