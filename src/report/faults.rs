@@ -39,8 +39,9 @@ fn one_for_each_write(faults: Vec<Diagnostic>) -> Vec<Diagnostic> {
     };
     let mut kept: Vec<Diagnostic> = Vec::new();
     for fault in faults {
-        let same_write = |at| kept.iter_mut().find(|first| write(first) == Some(at));
-        match write(&fault).and_then(same_write).zip(place(&fault, Role::Bound)) {
+        let at = write(&fault);
+        let first = kept.iter_mut().find(|first| at.is_some() && write(first) == at);
+        match first.zip(place(&fault, Role::Bound)) {
             Some((first, span)) => {
                 first.labels.push(Label { role: Role::Related, span, text: "this one too".into() });
             }

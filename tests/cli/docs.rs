@@ -11,6 +11,9 @@ use std::{env, fs};
 
 use crate::harness::*;
 
+/// How the README runs `qsc` before it is installed.
+const BUILD_AND_RUN: &str = "cargo run --release -q --";
+
 fn output_of(line: &str) -> String {
     let search = env::var_os("PATH").unwrap_or_default();
     let ours = Path::new(BINARY).parent().unwrap().to_owned();
@@ -32,8 +35,9 @@ fn refreshed(page: &str, mut run: impl FnMut(&str) -> String) -> String {
         }
         out.extend([line, "\n"]);
         if let Some(typed) = typed {
+            let typed = typed.replacen(BUILD_AND_RUN, "qsc", 1);
             in_output = typed.starts_with("qsc ") || typed.starts_with("cat ");
-            out.extend(in_output.then(|| run(typed)));
+            out.extend(in_output.then(|| run(&typed)));
         }
     }
     out
