@@ -9,6 +9,7 @@ mod docs;
 mod examples;
 mod explain;
 mod harness;
+mod inference;
 mod input;
 mod limits;
 mod rendering;
