@@ -36,10 +36,12 @@ pub struct Args {
 fn wanted(text: &str) -> Result<(Checker, Verdict), String> {
     let (check, verdict) = text.trim().split_once('=').unwrap_or((text, ""));
     let checker = CHECKERS.into_iter().find(|checker| checker.name() == check);
-    let verdict = [Verdict::Accepted, Verdict::Rejected].into_iter().find(|v| v.name() == verdict);
+    let verdict = [Verdict::Accepted, Verdict::Rejected, Verdict::Undecided]
+        .into_iter()
+        .find(|v| v.name() == verdict);
     checker.zip(verdict).ok_or_else(|| {
         let checks = CHECKERS.map(Checker::name).join(", ");
-        format!("write CHECK=accepted or CHECK=rejected, where CHECK is one of {checks}")
+        format!("write CHECK=accepted, CHECK=rejected or CHECK=undecided; the checks are {checks}")
     })
 }
 

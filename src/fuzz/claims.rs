@@ -28,7 +28,7 @@ pub fn needs_poly([paper, poly, ..]: &Verdicts) -> bool {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Claim {
-    NeverPanics,
+    NoInternalError,
     WellTyped,
     PaperImpliesPoly,
     PolyImpliesLazy,
@@ -43,7 +43,7 @@ pub enum Claim {
 impl Claim {
     pub fn statement(self) -> &'static str {
         match self {
-            Claim::NeverPanics => "qsc does not panic",
+            Claim::NoInternalError => "qsc neither panics nor reports an internal error",
             Claim::WellTyped => "a program that is built well typed is accepted by `types`",
             Claim::PaperImpliesPoly => "what `paper` accepts, `poly` accepts",
             Claim::PolyImpliesLazy => "what `poly` accepts, `lazy` accepts",
@@ -72,6 +72,10 @@ pub fn typed(source: &str, limits: &Limits) -> Result<Typed, Vec<Diagnostic>> {
 
 /// The verdict of one of [`CHECKERS`].
 pub fn verdict(typed: &Typed, checker: Checker, limits: &Limits) -> Verdict {
+    finding(typed, checker, limits).verdict
+}
+
+fn finding(typed: &Typed, checker: Checker, limits: &Limits) -> Finding {
     let statically =
         |system| classifiers::check(&typed.program, &typed.typing.shapes, system, limits).err();
     let dynamically = |check| generate(typed, check, limits).err().map(|error| vec![error]);
@@ -80,7 +84,7 @@ pub fn verdict(typed: &Typed, checker: Checker, limits: &Limits) -> Verdict {
         Checker::Dynamic(check) => dynamically(check),
         Checker::Types | Checker::Scoped => None,
     };
-    Finding::new(checker, errors.unwrap_or_default()).verdict
+    Finding::new(checker, errors.unwrap_or_default())
 }
 
 pub fn trial(source: &str, limits: &Limits) -> Trial {
@@ -89,13 +93,14 @@ pub fn trial(source: &str, limits: &Limits) -> Trial {
         Ok(typed) => test_claims(&typed, limits),
         Err(errors) => stopped((!errors.iter().all(is_limit)).then_some(Claim::WellTyped)),
     });
-    catch_unwind(attempt).unwrap_or_else(|_| stopped(Some(Claim::NeverPanics)))
+    catch_unwind(attempt).unwrap_or_else(|_| stopped(Some(Claim::NoInternalError)))
 }
 
 /// A limit breaks no claim.
 fn test_claims(typed: &Typed, limits: &Limits) -> Trial {
     use Verdict::{Accepted, Failed, Rejected};
-    let verdicts = CHECKERS.map(|checker| verdict(typed, checker, limits));
+    let findings = CHECKERS.map(|checker| finding(typed, checker, limits));
+    let verdicts = findings.each_ref().map(|finding| finding.verdict);
     let [paper, poly, lazy, eager, c4c] = verdicts;
     let implies = |premise, conclusion| (premise, conclusion) != (Accepted, Rejected);
 
@@ -107,14 +112,13 @@ fn test_claims(typed: &Typed, limits: &Limits) -> Trial {
     let was_stopped = fault == Some(ErrorCode::Limit);
 
     let is_scoped = |(system, verdict)| {
-        verdict != Accepted
-            || typed
-                .scoped(system, limits)
-                .err()
-                .is_none_or(|error| is_limit(&error) || error.code == ErrorCode::UncaughtException)
+        let applies = verdict == Accepted && output.is_ok();
+        !applies || typed.scoped(system, limits).err().is_none_or(|error| is_limit(&error))
     };
+    let mut errors = findings.iter().flat_map(|finding| &finding.diagnostics);
 
     let claims = [
+        (Claim::NoInternalError, errors.all(|error| error.code != ErrorCode::Internal)),
         (Claim::Scoped, [(System::Paper, paper), (System::Poly, poly)].into_iter().all(is_scoped)),
         (Claim::PaperImpliesPoly, implies(paper, poly)),
         (Claim::PolyImpliesLazy, implies(poly, lazy)),
@@ -144,8 +148,8 @@ fn reprint(
     output: &Generated,
     limits: &Limits,
 ) -> Result<Vec<u8>, Vec<Diagnostic>> {
-    let text =
-        code::print_program(&original.program, output, limits).map_err(|error| vec![error])?;
+    let text = code::print_program(&original.program, output, &for_runs(limits))
+        .map_err(|error| vec![error])?;
     let again = typed(&text, limits)?;
     let printed =
         generate(&again, Check::Naive, limits).and_then(|output| execute(&again, &output, limits));
@@ -153,12 +157,17 @@ fn reprint(
 }
 
 fn generate(typed: &Typed, check: Check, limits: &Limits) -> Result<Generated, Diagnostic> {
-    generated(machine::generate(&typed.program, check, limits, &mut io::sink()).outcome)
+    generated(machine::generate(&typed.program, check, &for_runs(limits), &mut io::sink()).outcome)
 }
 
 fn execute(typed: &Typed, output: &Generated, limits: &Limits) -> Result<Vec<u8>, Diagnostic> {
     let mut printed = Vec::new();
-    machine::execute(&typed.program, output, limits, &mut printed).map(|()| printed)
+    machine::execute(&typed.program, output, &for_runs(limits), &mut printed).map(|()| printed)
+}
+
+/// Nested multi-shot handlers can make a few lines run for very long, and show nothing new.
+fn for_runs(limits: &Limits) -> Limits {
+    Limits { steps: limits.steps.min(50_000), memory_mib: limits.memory_mib.min(2), ..*limits }
 }
 
 fn is_limit(error: &Diagnostic) -> bool {

@@ -30,10 +30,6 @@ use crate::pipeline::{Checker, Verdict};
 /// Programs between two reports of progress.
 const BATCH: u64 = 1000;
 
-/// Past these, a run of one of these small programs is given up.
-const MOST_STEPS: u64 = 1_000_000;
-const MOST_MEMORY_MIB: u64 = 8;
-
 /// How many of the programs that break one claim are shrunk and shown.
 const MOST_SHOWN: usize = 5;
 
@@ -71,7 +67,7 @@ pub struct Breach {
 
 /// Tests every claim on every program. `progress` is told how many are done.
 pub fn run(campaign: Campaign, mut progress: impl FnMut(u64)) -> Summary {
-    let limits = &campaign.program_limits();
+    let limits = &campaign.limits;
     let mut summary = Summary::default();
     let mut failures = Vec::new();
     for batch in campaign.batches() {
@@ -109,7 +105,7 @@ pub fn find(
     wanted: &[(Checker, Verdict)],
     mut progress: impl FnMut(u64),
 ) -> Option<String> {
-    let limits = &campaign.program_limits();
+    let limits = &campaign.limits;
     let is_wanted = |source: &str| {
         typed(source, limits).is_ok_and(|typed| {
             wanted.iter().all(|(checker, wanted)| verdict(&typed, *checker, limits) == *wanted)
@@ -131,11 +127,6 @@ pub fn find(
 }
 
 impl Campaign {
-    fn program_limits(&self) -> Limits {
-        let steps = self.limits.steps.min(MOST_STEPS);
-        Limits { steps, memory_mib: self.limits.memory_mib.min(MOST_MEMORY_MIB), ..self.limits }
-    }
-
     fn batches(&self) -> impl Iterator<Item = Range<u64>> {
         let starts = (0..self.count).step_by(BATCH as usize);
         starts.map(|start| start..start.saturating_add(BATCH).min(self.count))
@@ -150,7 +141,7 @@ impl Campaign {
         if index % 4 != 3 {
             return sample;
         }
-        let limits = &self.program_limits();
+        let limits = &self.limits;
         let is_accepted = |sample: &Sample| {
             typed(&sample.source(), limits)
                 .is_ok_and(|typed| verdict(&typed, Checker::POLY, limits) == Verdict::Accepted)
@@ -165,7 +156,7 @@ impl Campaign {
     }
 
     fn shrunk(&self, index: u64, holds: impl Fn(&str) -> bool) -> String {
-        let is_well_typed = |source: &str| typed(source, &self.program_limits()).is_ok();
+        let is_well_typed = |source: &str| typed(source, &self.limits).is_ok();
         shrink::shrink(self.sample(index), is_well_typed, holds).source()
     }
 }

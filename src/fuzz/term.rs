@@ -17,6 +17,8 @@ pub struct Sample {
 pub enum Name {
     Local(u32),
     Library(&'static str),
+    /// A binder that nothing may refer to.
+    Unused,
 }
 
 #[derive(Clone, Debug, PartialEq)]
@@ -178,7 +180,7 @@ impl Term {
     /// The variables in scope at `path`, outermost first.
     pub fn scope_at(&self, path: &[usize]) -> Vec<&Var> {
         let parts = (0..path.len()).map(|depth| &self.at(&path[..depth]).parts[path[depth]]);
-        parts.flat_map(|part| &part.binders).collect()
+        parts.flat_map(|part| &part.binders).filter(|var| var.name != Name::Unused).collect()
     }
 
     /// Whether `self` may take the place of `other`, as far as types and levels go.
@@ -252,7 +254,7 @@ impl Declarations {
             Ty::Fun(arrow) => {
                 let mut function = node(Form::Fun, &[&arrow.result])?;
                 let unused =
-                    |ty: &Ty| Var { name: Name::Local(0), ty: ty.clone(), level, generic: false };
+                    |ty: &Ty| Var { name: Name::Unused, ty: ty.clone(), level, generic: false };
                 function.parts[0].binders = arrow.parameters.iter().map(unused).collect();
                 Some(function)
             }

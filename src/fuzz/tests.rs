@@ -107,7 +107,7 @@ fn a_program_that_fails_breaks_a_claim() {
 #[track_caller]
 fn exposes(sabotage: Sabotage, from: u64) {
     let campaign = campaign(1, 0);
-    let limits = &campaign.program_limits();
+    let limits = &campaign.limits;
     let broken = |index| {
         let source = campaign.sample(index).source();
         let typed = typed(&source, limits).ok()?;
