@@ -76,8 +76,10 @@ pub fn verdict(typed: &Typed, checker: Checker, limits: &Limits) -> Verdict {
 }
 
 fn finding(typed: &Typed, checker: Checker, limits: &Limits) -> Finding {
-    let statically =
-        |system| classifiers::check(&typed.program, &typed.typing.shapes, system, limits).err();
+    let statically = |system| {
+        classifiers::check(&typed.program, &typed.typing.shapes, system, &for_inference(limits))
+            .err()
+    };
     let dynamically = |check| generate(typed, check, limits).err().map(|error| vec![error]);
     let errors = match checker {
         Checker::Static(system) => statically(system),
@@ -113,7 +115,11 @@ fn test_claims(typed: &Typed, limits: &Limits) -> Trial {
 
     let is_scoped = |(system, verdict)| {
         let applies = verdict == Accepted && output.is_ok();
-        !applies || typed.scoped(system, limits).err().is_none_or(|error| is_limit(&error))
+        !applies
+            || typed
+                .scoped(system, &for_inference(limits))
+                .err()
+                .is_none_or(|error| is_limit(&error))
     };
     let mut errors = findings.iter().flat_map(|finding| &finding.diagnostics);
 
@@ -163,6 +169,11 @@ fn generate(typed: &Typed, check: Check, limits: &Limits) -> Result<Generated, D
 fn execute(typed: &Typed, output: &Generated, limits: &Limits) -> Result<Vec<u8>, Diagnostic> {
     let mut printed = Vec::new();
     machine::execute(&typed.program, output, &for_runs(limits), &mut printed).map(|()| printed)
+}
+
+/// A few programs cost `poly` thousands of times what the others do.
+fn for_inference(limits: &Limits) -> Limits {
+    Limits { steps: limits.steps.min(2_000_000), ..*limits }
 }
 
 /// Nested multi-shot handlers can make a few lines run for very long, and show nothing new.

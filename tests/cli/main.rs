@@ -8,6 +8,7 @@ mod compare;
 mod docs;
 mod examples;
 mod explain;
+mod fuzz;
 mod harness;
 mod inference;
 mod input;
