@@ -10,14 +10,15 @@
 //! to the write with `Var(α)`, and finds that FV = {α} is not within ∅. That is a violation, although
 //! the final program is closed.
 //!
-//! [`plan`] puts tags on the program, [`witness`] answers them as the machine runs, and [`whole`]
-//! tests what was generated. `spec/scoped.md` says what is tested and what is not.
+//! [`planner`] puts tags on the program, [`witness`] answers them as the machine runs, and
+//! [`whole`] tests what was generated. `spec/scoped.md` says what is tested and what is not.
 
 mod contents;
 mod layout;
 mod obligation;
 mod permit;
 mod plan;
+mod planner;
 mod sets;
 #[cfg(test)]
 mod tests;
@@ -51,7 +52,7 @@ pub fn check(
     annotation: &Annotation,
     limits: &Limits,
 ) -> Result<Confirmed, Diagnostic> {
-    let (plan, layouts) = plan::plan(program, shapes, annotation);
+    let (plan, layouts) = planner::plan(program, shapes, annotation);
     let core = elaborate::tagged_generator(program, Check::Naive.into(), Some(&plan.tags));
     let witness = Witness::new(program, &plan, layouts, limits);
     let (run, witness) =

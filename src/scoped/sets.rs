@@ -43,6 +43,9 @@ const NO_ANSWER: (Question, Set) = ((Operation::Union, Set::EMPTY, Set::EMPTY), 
 
 pub struct Sets {
     tries: IndexVec<Set, Trie>,
+    /// For each set, the first fork that had it as its newer half. Most forks are found here, next
+    /// to what was just made, and only the others need a search of `index`.
+    first_forks: IndexVec<Set, Set>,
     index: FxHashMap<Trie, Set>,
     /// Each answer has one place, and evicts what was there. The length is a power of two.
     answers: Vec<(Question, Set)>,
@@ -52,8 +55,13 @@ pub struct Sets {
 
 impl Default for Sets {
     fn default() -> Self {
-        let tries = index_vec![Trie { first: 0, height: 0, bits: 0 }];
-        Sets { tries, index: FxHashMap::default(), answers: vec![NO_ANSWER; 16], work: 0 }
+        Sets {
+            tries: index_vec![Trie { first: 0, height: 0, bits: 0 }],
+            first_forks: index_vec![Set::EMPTY],
+            index: FxHashMap::default(),
+            answers: vec![NO_ANSWER; 256],
+            work: 0,
+        }
     }
 }
 
@@ -111,6 +119,7 @@ impl Sets {
 
     pub fn bytes(&self) -> usize {
         size_of_val(&self.tries.raw[..])
+            + size_of_val(&self.first_forks.raw[..])
             + size_of_val(&self.answers[..])
             + self.index.capacity() * size_of::<(Trie, Set)>()
     }
@@ -141,10 +150,7 @@ impl Sets {
             (Set::EMPTY, only) | (only, Set::EMPTY) => only,
             _ if halves == of_a => a,
             _ if halves == of_b => b,
-            (low, high) => {
-                let bits = u64::from(high.raw()) << 32 | u64::from(low.raw());
-                self.intern(Trie { first: left.first >> height << height, height, bits })
-            }
+            (low, high) => self.fork(left.first >> height << height, height, low, high),
         };
         let place = self.place(question);
         self.answers[place] = (question, answer);
@@ -171,10 +177,32 @@ impl Sets {
         if bits == 0 { Set::EMPTY } else { self.intern(Trie { first, height: 0, bits }) }
     }
 
+    fn fork(&mut self, first: u32, height: u32, low: Set, high: Set) -> Set {
+        let trie = Trie { first, height, bits: u64::from(high.raw()) << 32 | u64::from(low.raw()) };
+        match self.first_forks[low.max(high)] {
+            Set::EMPTY => {
+                let fork = self.add(trie);
+                self.first_forks[low.max(high)] = fork;
+                fork
+            }
+            fork if self.tries[fork] == trie => fork,
+            _ => self.intern(trie),
+        }
+    }
+
     fn intern(&mut self, trie: Trie) -> Set {
-        if self.tries.len() > 16 * self.answers.len() {
+        let next = self.tries.next_idx();
+        match *self.index.entry(trie).or_insert(next) {
+            new if new == next => self.add(trie),
+            old => old,
+        }
+    }
+
+    fn add(&mut self, trie: Trie) -> Set {
+        if self.tries.len() > 64 * self.answers.len() {
             self.answers = vec![NO_ANSWER; 4 * self.answers.len()];
         }
-        *self.index.entry(trie).or_insert_with(|| self.tries.push(trie))
+        self.first_forks.push(Set::EMPTY);
+        self.tries.push(trie)
     }
 }

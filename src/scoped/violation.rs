@@ -98,7 +98,7 @@ pub fn mention(
     let quoted = quoted.map_or(Span::LIBRARY, |expr| program.exprs[expr].span);
     error
         .label(Role::Bound, program.vars[binder].span, format!("`{name}` is bound here"))
-        .label(Role::Quoted, quoted, "it is quoted here")
+        .label(Role::Quoted, quoted, "quoted here")
         .note(shown(code, program, store))
 }
 

@@ -1,6 +1,6 @@
 //! Each side condition is all that stands between one extruding program and acceptance.
 
-use super::{errors, extrudes};
+use super::{errors, extrudes, scoped};
 use crate::classifiers::{Sabotage, System};
 use crate::diagnostic::ErrorCode::{self, EscapeByCell, EscapeByOperation, UnsafeInsertion};
 
@@ -8,6 +8,9 @@ use crate::diagnostic::ErrorCode::{self, EscapeByCell, EscapeByOperation, Unsafe
 fn needs(condition: Sabotage, code: ErrorCode, source: &str) {
     extrudes(source, code);
     assert_eq!(condition.during(|| errors(source, System::Poly)), []);
+    let seen = condition.during(|| scoped(source)).expect("the Scoped check misses it");
+    assert_eq!(seen.code, ErrorCode::ScopedViolation);
+    assert!(!seen.message.starts_with("the generated program"), "{seen:?}");
 }
 
 const TWICE: &str = "

@@ -42,10 +42,17 @@ fn run(source: &str) -> Outcome {
     generate(&program, Check::Lazy, &Limits::default(), &mut std::io::sink()).outcome
 }
 
+/// What the Scoped check has against the classifiers that `poly` infers.
+fn scoped(source: &str) -> Option<Diagnostic> {
+    let (program, typing) = typed(&format!("{SHARING}{source}"));
+    crate::pipeline::Typed { program, typing }.scoped(System::Poly, &Limits::default()).err()
+}
+
 #[track_caller]
 fn accepted(source: &str) {
     assert!(matches!(run(source), Outcome::Generated(_)), "the program is not safe");
     assert_eq!(errors(source, System::Poly), []);
+    assert_eq!(scoped(source), None);
 }
 
 #[track_caller]
