@@ -77,6 +77,38 @@ fn with_no_check_ill_scoped_code_is_generated_and_the_report_says_so() {
 }
 
 #[test]
+fn the_scoped_row_counts_its_obligations_and_says_what_it_left_untested() {
+    let confirmed = &report_on("--classifiers", SAFE)["scoped"];
+    assert_eq!(confirmed["retyped"], true);
+    let row = format!("{} obligations confirmed", confirmed["obligations"]);
+    assert!(words("--classifiers", SAFE).contains(&row));
+
+    let doubles = "macro rec double n c = if n = 0 then c else double (n - 1) << $c + $c >>
+                   let x = $(double 60 <<1>>)";
+    assert_eq!(report_on("--classifiers", doubles)["scoped"]["retyped"], false);
+    assert!(words("--classifiers", doubles).contains("too large to type again"));
+}
+
+#[test]
+fn scoped_runs_on_a_rejected_program_only_if_asked() {
+    assert!(!words("--classifiers", EXTRUDES).contains("scoped-violation"));
+    let done = qsc_on("check --scoped", EXTRUDES);
+    assert_eq!(done.status, 1);
+    assert!(done.stdout.contains("error[scoped-violation]"), "{done:?}");
+}
+
+#[test]
+fn a_generator_that_scoped_cannot_follow_is_still_accepted() {
+    let source = "macro same c = << $c + 0 >>
+                  let x = $(if same == same then <<1>> else failwith \"copied\")";
+    let report = report_on("--classifiers", source);
+    assert_eq!(
+        (&report["status"], &report["verdicts"]["scoped"]),
+        (&0.into(), &"undecided".into())
+    );
+}
+
+#[test]
 fn static_only_runs_no_generator() {
     let done = qsc_on("check --classifiers --static-only", "let x = $(print_int 7; <<1>>)");
     assert_eq!((done.status, done.stderr.as_str()), (0, ""));
