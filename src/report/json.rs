@@ -17,6 +17,9 @@ struct JsonFile<'a> {
     /// How many the Scoped check confirmed, if it accepts.
     #[serde(skip_serializing_if = "Option::is_none")]
     obligations: Option<u64>,
+    /// Whether those include typing the final program again.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    retyped: Option<bool>,
     diagnostics: Vec<JsonDiagnostic>,
 }
 
@@ -43,13 +46,13 @@ struct JsonLabel {
 /// The line of a file that was checked.
 pub fn report(file: &str, report: &Report) -> String {
     let verdicts = report.verdicts().map(|(check, said)| (check.to_string(), said.name().into()));
+    let confirmed = report.finding(Checker::Scoped).and_then(|found| found.confirmed);
     line(&JsonFile {
         file,
         status: report.status() as u8,
         verdicts: verdicts.collect(),
-        obligations: report
-            .finding(Checker::Scoped)
-            .and_then(|found| Some(found.confirmed?.obligations)),
+        obligations: confirmed.map(|confirmed| confirmed.obligations),
+        retyped: confirmed.map(|confirmed| confirmed.retyped),
         diagnostics: report.diagnostics().map(diagnostic).collect(),
     })
 }
@@ -63,6 +66,7 @@ pub fn unchecked(file: &str, error: &Diagnostic) -> String {
         status,
         verdicts: Map::new(),
         obligations: None,
+        retyped: None,
         diagnostics: vec![diagnostic(located)],
     })
 }

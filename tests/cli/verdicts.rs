@@ -78,14 +78,14 @@ fn with_no_check_ill_scoped_code_is_generated_and_the_report_says_so() {
 
 #[test]
 fn the_scoped_row_counts_its_obligations_and_says_what_it_left_untested() {
-    let confirmed = &report_on("--classifiers", SAFE)["scoped"];
+    let confirmed = report_on("--classifiers", SAFE);
     assert_eq!(confirmed["retyped"], true);
     let row = format!("{} obligations confirmed", confirmed["obligations"]);
     assert!(words("--classifiers", SAFE).contains(&row));
 
     let doubles = "macro rec double n c = if n = 0 then c else double (n - 1) << $c + $c >>
                    let x = $(double 60 <<1>>)";
-    assert_eq!(report_on("--classifiers", doubles)["scoped"]["retyped"], false);
+    assert_eq!(report_on("--classifiers", doubles)["retyped"], false);
     assert!(words("--classifiers", doubles).contains("too large to type again"));
 }
 

@@ -114,6 +114,18 @@ fn each_use_of_a_generalised_value_has_its_own_parameters() {
 }
 
 #[test]
+fn an_unused_function_takes_nothing_from_the_classifier_of_a_cell() {
+    let source = "effect Ask : int expr ref -> (int expr -> unit)
+        let f x = $(try
+            let cell = ref <<x>> in
+            let unused _ = perform (Ask cell) <<0>>; fun () -> () in <<0>>
+          with effect Ask _, _ -> <<0>>)";
+    let annotated = Annotated::new(source, System::Paper);
+    assert!(annotated.accepted);
+    annotated.check(&Limits::default()).unwrap();
+}
+
+#[test]
 fn an_uncaught_exception_is_no_violation() {
     for source in [
         "let a = $(failwith \"no\")",
