@@ -13,7 +13,7 @@ use super::links::Link;
 use super::ty::Knot;
 use super::{Arrow, Frame, Part, Position, Row, RowId, RowView, Ty, TyKind, Types, View};
 use crate::classifiers::solver::{
-    Boundary, Constraints, Depth, Edge, Fault, Guards, Node, Origin, Solution, Step, Trail,
+    Boundary, Constraints, Depth, Edge, Fault, Guards, Kind, Node, Origin, Solution, Step, Trail,
 };
 use crate::escape::Carrier;
 use crate::program::ExprId;
@@ -69,6 +69,9 @@ impl<'a> Types<'a> {
         let boundary = Boundary::Open { outer, interface: &interface };
         let solution = Solution::new(&self.nodes, &collected, &boundary, self.budget);
         let Constraints { edges, equal, faults } = solution.project(self.program);
+        for _ in 0..solution.named {
+            self.nodes.add(Kind::Flag, outer.inner());
+        }
 
         let quantified = |node: Node| self.nodes.depth(node) > outer;
         let parent = &mut self.frame;

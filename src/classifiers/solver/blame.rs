@@ -9,7 +9,7 @@ use petgraph::graph::NodeIndex;
 use petgraph::visit::EdgeRef;
 use rustc_hash::FxHashSet;
 
-use super::propagate::{FactId, Load};
+use super::facts::{FactId, Load};
 use super::{Edge, Guards, Kind, Node, Solution};
 use crate::escape::Carrier;
 use crate::program::{ExprId, OperationId, Program, VarId};
@@ -124,6 +124,12 @@ impl Solution<'_> {
         let mut trail = Trail::default();
         while let Some((edge, source)) = self.facts[id].cause {
             self.budget.spend(1);
+            // Which of a named fact's causes holds is known only where its flag is switched on.
+            if let Some(name) = self.facts[id].name
+                && !matches!(self.facts[id].load, Load::Port(from, _) if !self.nodes.is_rigid(from))
+            {
+                return (Some(Origin::Flag(name)), trail);
+            }
             let edge = self.graph[edge];
             trail = Trail { jump: self.jump(id, program), ..edge.story(program) }.then(trail);
             id = match edge.origin {

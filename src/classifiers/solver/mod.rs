@@ -4,8 +4,10 @@
 
 mod blame;
 mod constraint;
+mod facts;
 mod project;
 mod propagate;
+mod unify;
 
 pub use blame::{Breach, Origin, Step, Trail};
 pub use constraint::{Band, Constraints, Depth, Edge, Fault, Guards, Kind, Node, Nodes};

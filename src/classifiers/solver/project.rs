@@ -8,7 +8,7 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::propagate::{Fact, Load};
+use super::facts::{Fact, Load};
 use super::{Band, Breach, Constraints, Edge, Fault, Guards, Kind, Node, Origin, Solution, Trail};
 use crate::program::Program;
 
@@ -36,7 +36,29 @@ impl Solution<'_> {
                 Some(_) => {}
             }
         }
-        Constraints { edges, equal: self.deferred.clone(), faults: self.faults(program) }
+        let faults = self.faults(program);
+        Constraints { edges: self.needed(edges, &faults), equal: self.deferred.clone(), faults }
+    }
+
+    /// `edges`, less those that switch on a named condition which nothing waits for.
+    fn needed(&self, edges: Vec<Edge>, faults: &[Fault]) -> Vec<Edge> {
+        if self.named == 0 {
+            return edges;
+        }
+        let (mut needed, mut switches) = (Vec::new(), FxHashMap::<Node, Vec<Edge>>::default());
+        for edge in edges {
+            let is_named = edge.to.index() >= self.nodes.count();
+            if is_named { switches.entry(edge.to).or_default() } else { &mut needed }.push(edge);
+        }
+        let guards = needed.iter().map(|edge| &edge.guards).chain(faults.iter().map(|f| &f.guards));
+        let mut pending: Vec<Node> = guards.flat_map(Guards::flags).collect();
+        while let Some(flag) = pending.pop() {
+            for edge in switches.remove(&flag).unwrap_or_default() {
+                pending.extend(edge.guards.flags());
+                needed.push(edge);
+            }
+        }
+        needed
     }
 
     /// The source and band of the edge between ports that `fact` amounts to, if it says anything.
@@ -62,10 +84,12 @@ impl Solution<'_> {
             let reaches = trail.used.is_none().then_some(self.graph[*at].node);
             Fault { guards: guards.clone(), breach: Breach::Visibility, origin, trail, reaches }
         });
-        let earlier = self.constraints.faults.iter().flat_map(|fault| {
-            let ways = self.conditions(&fault.guards, Guards::default());
-            ways.into_iter().map(|guards| self.traced(Fault { guards, ..fault.clone() }, program))
-        });
+        let earlier =
+            self.constraints.faults.iter().zip(&self.waiting).flat_map(|(fault, ways)| {
+                ways.iter()
+                    .cloned()
+                    .map(|guards| self.traced(Fault { guards, ..fault.clone() }, program))
+            });
         let mut seen = FxHashSet::default();
         let mut waiting: FxHashMap<Guards, usize> = FxHashMap::default();
         let mut faults = Vec::new();

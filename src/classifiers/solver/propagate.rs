@@ -7,19 +7,15 @@
 
 use std::cell::RefCell;
 
-use ena::unify::{InPlaceUnificationTable, NoError, UnifyKey, UnifyValue};
-use index_vec::{IndexVec, define_index_type};
+use index_vec::IndexVec;
 use petgraph::graph::{DiGraph, EdgeIndex, NodeIndex};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::{SmallVec, smallvec};
 
+use super::facts::{Alternatives, Fact, FactId, Load};
 use super::{Band, Constraints, Depth, Edge, Guards, Kind, Node, Nodes, Step};
 use crate::classifiers::budget::Budget;
 use crate::classifiers::sabotage::Sabotage;
-
-/// The most sets of guards kept for one fact. Past it they give way to the guards common to all,
-/// which can only reject more.
-const ALTERNATIVES: usize = 48;
 
 /// Which nodes are ports.
 pub enum Boundary<'a> {
@@ -29,36 +25,15 @@ pub enum Boundary<'a> {
     Open { outer: Depth, interface: &'a FxHashSet<Node> },
 }
 
-define_index_type! { pub(super) struct FactId = u32; }
-
-/// What a fact says is at its node.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(super) enum Load {
-    Rigid(Node),
-    /// The part of a port's contents that lies in a band.
-    Port(Node, Band),
-    /// The node is a flag, and is on.
-    On,
-}
-
-pub(super) struct Fact {
-    pub at: NodeIndex,
-    pub load: Load,
-    pub guards: Guards,
-    /// The edge that brought it, and the fact at that edge's source.
-    pub cause: Option<(EdgeIndex, FactId)>,
-    /// False once a fact with fewer guards says the same.
-    pub live: bool,
-}
-
 /// A class of unified nodes.
 pub(super) struct Vertex {
     pub node: Node,
+    pub kind: Kind,
     pub depth: Depth,
     pub port: bool,
     pub facts: SmallVec<[FactId; 2]>,
     /// The edges that this flag guards.
-    gates: SmallVec<[EdgeIndex; 2]>,
+    pub gates: SmallVec<[EdgeIndex; 2]>,
 }
 
 pub struct Solution<'a> {
@@ -67,7 +42,11 @@ pub struct Solution<'a> {
     pub(super) graph: DiGraph<Vertex, &'a Edge>,
     pub(super) index: FxHashMap<Node, NodeIndex>,
     pub(super) facts: IndexVec<FactId, Fact>,
-    known: FxHashMap<(NodeIndex, Load), SmallVec<[FactId; 2]>>,
+    pub(super) known: FxHashMap<(NodeIndex, Load), Alternatives>,
+    /// How many flags were made to stand for a condition. They take the next unused nodes.
+    pub named: usize,
+    /// For each fault of the constraints, the ways in which its guards come on.
+    pub(super) waiting: Vec<SmallVec<[Guards; 1]>>,
     /// Rigid classifiers that arrived where they are not visible. They go no further.
     pub(super) leaks: Vec<FactId>,
     /// Equalities between two ports, which are for the enclosing graph to apply.
@@ -92,6 +71,8 @@ impl<'a> Solution<'a> {
             index: FxHashMap::with_capacity_and_hasher(size, Default::default()),
             facts: IndexVec::new(),
             known: FxHashMap::default(),
+            named: 0,
+            waiting: Vec::new(),
             leaks: Vec::new(),
             deferred: Vec::new(),
             jumps: RefCell::default(),
@@ -100,6 +81,10 @@ impl<'a> Solution<'a> {
         solution.unify(boundary);
         solution.connect(boundary);
         solution.propagate();
+        for fault in &constraints.faults {
+            let ways = solution.conditions(&fault.guards, Guards::default());
+            solution.waiting.push(ways);
+        }
         solution
     }
 
@@ -116,35 +101,9 @@ impl<'a> Solution<'a> {
         self.facts_at(flag).any(|fact| fact.load == Load::On && fact.guards.is_empty())
     }
 
-    fn facts_at(&self, node: Node) -> impl Iterator<Item = &Fact> {
+    pub(super) fn facts_at(&self, node: Node) -> impl Iterator<Item = &Fact> {
         let facts = self.index.get(&node).map(|&vertex| &self.graph[vertex].facts);
         facts.into_iter().flatten().map(|&fact| &self.facts[fact]).filter(|fact| fact.live)
-    }
-
-    /// Makes one vertex of each class of equal variables. It sees only what all its members see.
-    fn unify(&mut self, boundary: &Boundary) {
-        let mut table = InPlaceUnificationTable::<Class>::new();
-        let mut keys = FxHashMap::default();
-        let mut members = Vec::new();
-        for &(a, b) in &self.constraints.equal {
-            let [a, b] = [a, b].map(|node| {
-                *keys.entry(node).or_insert_with(|| {
-                    members.push(node);
-                    let depth = self.nodes.depth(node);
-                    table.new_key(Leader { node, depth, port: boundary.has(self.nodes, node) })
-                })
-            });
-            let (left, right) = (table.probe_value(a), table.probe_value(b));
-            if !(left.port && right.port) {
-                table.union(a, b);
-            } else if left.node != right.node {
-                self.deferred.push((left.node, right.node));
-            }
-        }
-        for node in members {
-            let vertex = self.vertex(table.probe_value(keys[&node]).node, boundary);
-            self.index.insert(node, vertex);
-        }
     }
 
     fn connect(&mut self, boundary: &Boundary) {
@@ -161,7 +120,7 @@ impl<'a> Solution<'a> {
         }
     }
 
-    fn vertex(&mut self, node: Node, boundary: &Boundary) -> NodeIndex {
+    pub(super) fn vertex(&mut self, node: Node, boundary: &Boundary) -> NodeIndex {
         if let Some(&vertex) = self.index.get(&node) {
             return vertex;
         }
@@ -169,7 +128,14 @@ impl<'a> Solution<'a> {
             self.vertex(reaches_cell, boundary);
         }
         let (depth, port) = (self.nodes.depth(node), boundary.has(self.nodes, node));
-        let vertex = Vertex { node, depth, port, facts: smallvec![], gates: smallvec![] };
+        let vertex = Vertex {
+            node,
+            kind: self.nodes.kind(node),
+            depth,
+            port,
+            facts: smallvec![],
+            gates: smallvec![],
+        };
         let vertex = self.graph.add_node(vertex);
         self.index.insert(node, vertex);
         vertex
@@ -186,7 +152,7 @@ impl<'a> Solution<'a> {
                 Kind::Variable => continue,
                 _ => Load::Rigid(node),
             };
-            self.learn(Fact { at, load, guards: Guards::default(), cause: None, live: true });
+            self.learn(Fact::new(at, load, Guards::default(), None));
         }
         let mut next = FactId::new(0);
         while next < self.facts.len() && self.budget.holds::<Fact>(2 * self.facts.len()) {
@@ -201,7 +167,7 @@ impl<'a> Solution<'a> {
         if !fact.live {
             return;
         }
-        if self.nodes.kind(vertex.node) == Kind::Flag {
+        if vertex.kind == Kind::Flag {
             if fact.load != Load::On || (vertex.port && !fact.guards.is_empty()) {
                 return;
             }
@@ -215,7 +181,7 @@ impl<'a> Solution<'a> {
             }
         } else if self.moves_on(id) {
             let mut edges = self.graph.neighbors(at).detach();
-            while let Some(edge) = edges.next_edge(&self.graph) {
+            while let Some(edge) = edges.next_edge(&self.graph).filter(|_| self.facts[id].live) {
                 self.cross(edge, id);
             }
         }
@@ -237,27 +203,8 @@ impl<'a> Solution<'a> {
         };
         let Some(load) = load else { return };
         for guards in self.conditions(&edge.guards, self.facts[source].guards.clone()) {
-            let (at, cause) = (self.index[&edge.to], Some((id, source)));
-            self.arrive(Fact { at, load, guards, cause, live: true });
+            self.arrive(Fact::new(self.index[&edge.to], load, guards, Some((id, source))));
         }
-    }
-
-    /// The alternative sets of port flags under which `given` and all of `guards` hold.
-    pub(super) fn conditions(&self, guards: &Guards, given: Guards) -> SmallVec<[Guards; 1]> {
-        let mut ways: SmallVec<[Guards; 1]> = smallvec![given];
-        for flag in guards.flags().filter(|&flag| !self.is_on(flag)) {
-            let options: SmallVec<[Guards; 1]> = if self.graph[self.index[&flag]].port {
-                smallvec![[flag].into_iter().collect()]
-            } else {
-                self.facts_at(flag).map(|fact| fact.guards.clone()).collect()
-            };
-            self.budget.spend(ways.len() * options.len());
-            ways = ways.iter().flat_map(|way| options.iter().map(|more| way.and(more))).collect();
-            if ways.len() > ALTERNATIVES * ALTERNATIVES {
-                ways = smallvec![common(ways.iter())];
-            }
-        }
-        ways
     }
 
     fn arrive(&mut self, mut fact: Fact) {
@@ -291,78 +238,15 @@ impl<'a> Solution<'a> {
         }
         self.learn(fact);
     }
-
-    /// Keeps `fact` unless it is known under guards that are no harder to meet.
-    fn learn(&mut self, mut fact: Fact) {
-        let rivals = self.known.entry((fact.at, fact.load)).or_default();
-        let facts = &mut self.facts;
-        self.budget.spend(rivals.len() / 4);
-        if rivals.iter().any(|&rival| facts[rival].guards.follow_from(&fact.guards)) {
-            return;
-        }
-        if rivals.len() >= ALTERNATIVES {
-            let all = rivals.iter().map(|&rival| &facts[rival].guards).chain([&fact.guards]);
-            fact.guards = common(all);
-        }
-        rivals.retain(|&mut rival| {
-            facts[rival].live = !fact.guards.follow_from(&facts[rival].guards);
-            facts[rival].live
-        });
-        let at = fact.at;
-        let id = facts.push(fact);
-        rivals.push(id);
-        self.graph[at].facts.push(id);
-    }
-}
-
-/// The flags that every one of `ways` needs.
-fn common<'a>(mut ways: impl Iterator<Item = &'a Guards>) -> Guards {
-    let first = ways.next().cloned().unwrap_or_default();
-    ways.fold(first, |shared, way| shared.flags().filter(|&flag| way.has(flag)).collect())
 }
 
 impl Boundary<'_> {
-    fn has(&self, nodes: &Nodes, node: Node) -> bool {
+    pub(super) fn has(&self, nodes: &Nodes, node: Node) -> bool {
         match self {
             Boundary::Closed => false,
             Boundary::Open { outer, interface } => {
                 nodes.depth(node) <= *outer || interface.contains(&node)
             }
         }
-    }
-}
-
-#[derive(Clone, Copy, Debug, PartialEq)]
-struct Class(u32);
-
-/// The member that stands for a class: its port if it has one, or else its outermost.
-#[derive(Clone, Copy, Debug)]
-struct Leader {
-    node: Node,
-    depth: Depth,
-    port: bool,
-}
-
-impl UnifyKey for Class {
-    type Value = Leader;
-
-    fn index(&self) -> u32 {
-        self.0
-    }
-
-    fn from_index(index: u32) -> Self {
-        Class(index)
-    }
-
-    fn tag() -> &'static str {
-        "classifier"
-    }
-}
-
-impl UnifyValue for Leader {
-    type Error = NoError;
-
-    fn unify_values(a: &Leader, b: &Leader) -> Result<Leader, NoError> {
-        Ok(*std::cmp::min_by_key(a, b, |leader| (!leader.port, leader.depth)))
     }
 }
