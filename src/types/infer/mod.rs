@@ -7,6 +7,7 @@
 mod errors;
 mod export;
 mod exprs;
+mod hoisting;
 mod patterns;
 mod terms;
 mod values;

@@ -1,10 +1,11 @@
 //! The value restriction: which bindings may be polymorphic.
 //!
 //! `fun x -> x` and `<< [] >>` are values. `ref []` is not, and nor is `<< $(f ()) >>`, since
-//! building it runs `f`.
+//! building it runs `f`. Nor is a quoted function that code may be [hoisted](super::hoisting) from.
 
 use index_vec::{IndexVec, index_vec};
 
+use super::hoisting;
 use crate::program::{ExprId, ExprKind, Program};
 use crate::stack::deeper;
 
@@ -15,7 +16,11 @@ pub struct Values<'a> {
 
 impl<'a> Values<'a> {
     pub fn new(program: &'a Program) -> Self {
-        Values { program, known: index_vec![None; program.exprs.len()] }
+        let mut known = index_vec![None; program.exprs.len()];
+        for value in hoisting::interruptible(program) {
+            known[value] = Some(false);
+        }
+        Values { program, known }
     }
 
     pub fn is_value(&mut self, expr: ExprId) -> bool {

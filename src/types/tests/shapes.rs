@@ -1,5 +1,5 @@
 use super::*;
-use crate::diagnostic::ErrorCode::{CannotLift, TypeMismatch};
+use crate::diagnostic::ErrorCode::{CannotLift, TypeMismatch, UnhandledOperation};
 
 #[test]
 fn principal_types_print_as_ocaml_writes_them() {
@@ -96,6 +96,52 @@ fn a_variable_known_outside_is_not_generalised() {
 fn parameters_and_recursive_calls_are_monomorphic() {
     separates("let f g = (g 1, g ?)", "2", "true", TypeMismatch);
     separates("let rec f x = f 1; f ?; ()", "2", "true", TypeMismatch);
+}
+
+/// Let-insertion, with `body` under its handler.
+fn with_genlet(body: &str) -> String {
+    format!(
+        "effect Wrap : ((unit -> unit expr) -> unit expr) -> unit
+         effect A : unit -> unit
+         macro genlet e = let r = ref None in
+           perform (Wrap (fun k -> << let x = $e in $(r := Some <<x>>; k ()) >>));
+           Option.get !r
+         macro nil = << [] >>
+         let () = $(try << {body} >> with effect Wrap w, k -> w (fun () -> continue k ()))"
+    )
+}
+
+#[test]
+fn a_quoted_let_is_weak_if_code_may_be_hoisted_out_of_it() {
+    for binding in [
+        "f () = ref ?",
+        "rec f () = ref ?",
+        "rec f () = g () and g () = ref ?",
+        "f = let g () = ref ? in g",
+        "f () = $(<< ref ? >>)",
+    ] {
+        let template = with_genlet(&format!("let {binding} in f () := [1]; f () := [true]"));
+        for harmless in ["$nil", "(ignore $(lift 1); [])"] {
+            separates(&template, harmless, "$(genlet nil)", TypeMismatch);
+        }
+    }
+}
+
+#[test]
+fn a_hoisted_cell_is_not_polymorphic_in_its_effects() {
+    let body = "let f () = ? in f () := (fun () -> perform (A ())); !(f ()) ()";
+    let (fresh, hoisted) = ("ref (fun () -> ())", "$(genlet << ref (fun () -> ()) >>)");
+    accepts(&with_genlet(&body.replace('?', fresh)));
+    assert!(codes(&with_genlet(&body.replace('?', hoisted))).contains(&UnhandledOperation));
+}
+
+#[test]
+fn a_let_that_no_handler_can_reach_into_stays_polymorphic() {
+    let handler = "with effect A (), k -> continue k ()";
+    let prelude = "effect A : unit -> unit macro id c = c";
+    let uses = "let f x = $(id <<x>>) in f 1; f true";
+    accepts(&format!("{prelude} let _ = $(<< try {uses} {handler} >>)"));
+    accepts(&format!("{prelude} macro _ = try () {handler} let _ = {uses}"));
 }
 
 #[test]
