@@ -96,6 +96,12 @@ impl Escape {
                      along as an argument or a result in place of storing it"
                 )
             }
+            Carrier::Perform(operation) if is_inserted(program, self.variable) => format!(
+                "one handler inserts `{name}`, and `{}` can take it to a handler further out: give \
+                 each insertion point its own operation, and move out only code whose variables \
+                 are bound above that point",
+                program.name(program.operations[operation].name)
+            ),
             Carrier::Perform(operation) => format!(
                 "the handler of `{}` is outside the scope of `{name}`: install it below the binder \
                  of `{name}`, or have it use that code only to resume the continuation",

@@ -22,7 +22,11 @@ pub fn diagnostics(
 ) -> Vec<Diagnostic> {
     let mut seen = FxHashSet::default();
     let mut errors = Vec::new();
-    for fault in faults {
+    // A side condition says nothing new of a variable that plainly escapes.
+    let is_plain = |fault: &&Fault| fault.breach == Breach::Visibility;
+    let escaping: FxHashSet<_> = faults.iter().filter(is_plain).map(|fault| fault.origin).collect();
+    for fault in faults.iter().filter(|fault| is_plain(fault) || !escaping.contains(&fault.origin))
+    {
         let culprit = fault.trail.culprit().map(|step| step.expr);
         if errors.len() < MOST && seen.insert((fault.origin, culprit)) {
             let error = diagnostic(program, extents, fault);

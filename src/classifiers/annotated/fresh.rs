@@ -26,12 +26,27 @@ pub struct Site {
     pub nesting: u8,
 }
 
+impl Site {
+    /// Whether a position here has any flags.
+    pub fn is_quantified(&self) -> bool {
+        self.pi.is_some() || !self.arrows.is_empty()
+    }
+
+    /// From now on, positions here mention no δ or π from around them.
+    pub fn seal(&mut self) {
+        self.pi = None;
+        self.arrows.clear();
+    }
+}
+
 /// Where a type stands within a variant's declaration.
 #[derive(Clone, Copy, Default)]
 struct Within {
     knot: bool,
     arrow: bool,
-    cell: bool,
+    /// In a cell, or in the argument of a variant that has a spine of its own: the enclosing
+    /// variant's spine is not joined on there.
+    apart: bool,
     defers: bool,
 }
 
@@ -106,7 +121,7 @@ impl Types<'_> {
                 Ty::new(TyKind::Tuple(parts.collect()))
             }
             Shape::Cell(_, content) => {
-                let within = Within { cell: true, ..within };
+                let within = Within { apart: true, ..within };
                 Ty::new(TyKind::Cell(self.annotate(*content, site, within, mentioned)))
             }
             Shape::Arrow(parameter, result) | Shape::Continuation(parameter, result) => {
@@ -131,13 +146,15 @@ impl Types<'_> {
         within: Within,
         mentioned: &mut Vec<DeclId>,
     ) -> Ty {
-        let arguments = arguments.iter().map(|&s| self.annotate(s, site, within, mentioned));
+        let transparent = self.variants.is_transparent(decl);
+        let inside = Within { apart: within.apart || !transparent, ..within };
+        let arguments = arguments.iter().map(|&s| self.annotate(s, site, inside, mentioned));
         let arguments = arguments.collect();
-        let (spine, knot) = if self.variants.is_transparent(decl) {
+        let (spine, knot) = if transparent {
             (None, None)
         } else if within.knot {
             mentioned.push(decl);
-            ((within.arrow || within.cell).then(|| self.position(site, within)), None)
+            ((within.arrow || within.apart).then(|| self.position(site, within)), None)
         } else {
             (Some(self.position(site, within)), Some(Rc::new(self.knot(decl, site))))
         };

@@ -27,10 +27,10 @@ pub(super) struct Link {
 impl Types<'_> {
     /// `from ⊆ to`.
     pub fn include(&mut self, from: Option<&RowView>, to: Option<&RowView>, blame: &Blame) {
-        // If a closure is written to a cell, that write is what carries its operations' arguments.
-        let write = blame.as_ref().and_then(|trail| trail.last);
-        let write = write.filter(|step| step.carrier == Carrier::Write);
-        let blame = write.map(|_| Rc::new(Trail { last: write, jump: write, ..Trail::default() }));
+        // What carries a closure away is what carries the arguments of its operations.
+        let step = blame.as_ref().and_then(|trail| trail.last);
+        let step = step.filter(|step| step.carrier != Carrier::Call);
+        let blame = step.map(|_| Rc::new(Trail { last: step, jump: step, ..Trail::default() }));
         self.include_rest(from, to, 0, blame);
     }
 
@@ -110,7 +110,7 @@ impl Types<'_> {
             pending.extend(self.rows[link.to.row].entries.iter().map(|e| (link.from.row, e.op)));
             // Only entries that are made now can have flags.
             let from = &self.rows[link.from.row];
-            if is_port(from) && from.site.nesting == 0 && !from.site.arrows.is_empty() {
+            if is_port(from) && from.site.nesting == 0 && from.site.is_quantified() {
                 pending.extend(self.relevant.iter().map(|&op| (link.from.row, op)));
             }
         }
@@ -126,11 +126,11 @@ impl Types<'_> {
 
     /// The links of the current frame, cut down to those between ports. The operations that take
     /// them pass through unseen, so from now on new entries of those ports have no flags for the
-    /// arrows around them.
+    /// arrows or the handler around them.
     pub(super) fn project_links(&mut self, is_port: impl Fn(&Row) -> bool) -> Vec<Link> {
-        let mut leaving: FxHashMap<RowId, Vec<RowId>> = FxHashMap::default();
+        let mut leaving: FxHashMap<RowId, Vec<(RowId, Blame)>> = FxHashMap::default();
         for link in &self.frame.links {
-            leaving.entry(link.from.row).or_default().push(link.to.row);
+            leaving.entry(link.from.row).or_default().push((link.to.row, link.blame.clone()));
         }
         let mut sources: Vec<RowId> = leaving.keys().copied().collect();
         sources.retain(|&row| is_port(&self.rows[row]));
@@ -138,7 +138,7 @@ impl Types<'_> {
         let mut links = Vec::new();
         for from in sources {
             let (mut pending, mut seen) = (leaving[&from].clone(), FxHashSet::from_iter([from]));
-            while let Some(to) = pending.pop().filter(|_| self.budget.spend(1)) {
+            while let Some((to, blame)) = pending.pop().filter(|_| self.budget.spend(1)) {
                 if !seen.insert(to) {
                     continue;
                 }
@@ -146,20 +146,14 @@ impl Types<'_> {
                     self.store_row(from);
                 }
                 if is_port(&self.rows[to]) {
-                    self.rows[from].site.arrows.clear();
-                    self.rows[to].site.arrows.clear();
+                    self.rows[from].site.seal();
+                    self.rows[to].site.seal();
                     let (done, depth) = (self.rows[from].entries.len(), self.depth);
                     let (from, to) = (RowView::of(from), RowView::of(to));
-                    links.push(Link {
-                        from,
-                        to,
-                        done,
-                        depth,
-                        guards: Guards::default(),
-                        blame: None,
-                    });
+                    links.push(Link { from, to, done, depth, guards: Guards::default(), blame });
                 } else {
-                    pending.extend(leaving.get(&to).into_iter().flatten());
+                    let onward = leaving.get(&to).into_iter().flatten().cloned();
+                    pending.extend(onward.map(|(next, later)| (next, later.or(blame.clone()))));
                 }
             }
         }

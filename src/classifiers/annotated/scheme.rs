@@ -96,7 +96,10 @@ impl<'a> Types<'a> {
     fn opaque_write(&self, types: &[Ty], edges: &[Edge]) -> Option<Trail> {
         let is_write = |step: &Step| step.carrier == Carrier::Write;
         let write = |edge: &Edge| Some((edge.from, edge.trail.as_ref()?.last.filter(is_write)?));
-        let writes: FxHashMap<Node, Step> = edges.iter().filter_map(write).collect();
+        let mut writes: Vec<(Node, Step)> = edges.iter().filter_map(write).collect();
+        // Of several writes of one value, the last in the source is kept.
+        writes.sort_by_key(|(_, step)| self.program.exprs[step.expr].span);
+        let writes: FxHashMap<Node, Step> = writes.into_iter().collect();
         let parts = types.iter().filter(|_| !writes.is_empty()).flat_map(|ty| self.parts(ty));
         let mut opaque = parts.filter_map(|(part, _)| match part {
             Part::Variable(_, position) => writes.get(&position.own).copied(),
@@ -184,7 +187,8 @@ impl<'a> Types<'a> {
         for link in &scheme.links {
             let [from, to] = [&link.from, &link.to].map(|end| RowView::of(copy.row(end.row)));
             let depth = copy.types.depth;
-            copy.types.frame.links.push(Link { from, to, depth, ..link.clone() });
+            let blame = link.blame.as_ref().map(|trail| Rc::new(trail.through(call, program)));
+            copy.types.frame.links.push(Link { from, to, depth, blame, ..link.clone() });
         }
         Instance { view, nodes: copy.nodes }
     }

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 
 use super::view::{Family, Opened};
 use super::{Place, TyKind, Types, View};
@@ -63,7 +63,7 @@ impl Types<'_> {
             }
             (TyKind::Arrow(_), _) => self.wrap(a, b, blame, seen),
             (TyKind::Data { decl, .. }, _) => {
-                self.flow(&a.classifier(), &b.classifier(), Band::ALL, blame);
+                self.classifiers(&a.classifier(), &b.classifier(), how, blame);
                 self.arguments(a, b, how, blame, seen);
                 self.knots(a, b, *decl, blame, seen);
             }
@@ -82,6 +82,11 @@ impl Types<'_> {
             (Variance::Invariant, None) => {
                 self.flow(a, b, Band::ALL, blame);
                 self.flow(b, a, Band::ALL, &None);
+            }
+            // Both sides have a classifier or neither has. Were that ever not so, rejecting is safe.
+            _ if b.variables.is_empty() && !a.variables.is_empty() => {
+                let variables = smallvec![self.nodes.add(Kind::Variable, Depth::TOP)];
+                self.flow(a, &Place { variables, ..Place::default() }, Band::ALL, blame);
             }
             _ => self.flow(a, b, Band::ALL, blame),
         }

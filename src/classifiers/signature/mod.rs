@@ -47,6 +47,7 @@ pub fn signatures(
     for item in &program.items {
         let (Item::Let(bindings) | Item::Macro(bindings)) = item else { continue };
         for var in program.bound_by(bindings) {
+            budget.verdict()?;
             let (view, scheme) = match globals.get(&var) {
                 Some(Entry::Poly(scheme, ty)) => (View::of(ty.clone()), Some(&**scheme)),
                 Some(Entry::Mono(view)) => (view.clone(), None),

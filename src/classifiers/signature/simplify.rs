@@ -168,6 +168,7 @@ fn reaches(
     on: &FxHashSet<Node>,
 ) -> IndexVec<SlotId, Option<Reach>> {
     let inner = Band::from(scheme.outer.inner());
+    types.budget.spend(scheme.constraints.edges.len());
     let mut order = DiGraphMap::<Node, ()>::new();
     for edge in &scheme.constraints.edges {
         if hold(&edge.guards, on)

@@ -59,8 +59,12 @@ pub struct Trail {
     pub quote: Option<ExprId>,
     /// The last step.
     pub last: Option<Step>,
-    /// The last step that leads to a handler.
+    /// The step that leads to a handler: the first that leaves the binder, or else the last.
     pub jump: Option<Step>,
+    /// `jump` leaves the binder: where it leads, the code is known only by a δ.
+    pub crossed: bool,
+    /// The path comes from a δ before it takes any step.
+    pub abstracted: bool,
     /// After `last`, the code is returned from a handler's clause.
     pub answered: bool,
     /// The last splice after `last`.
@@ -76,12 +80,16 @@ impl Trail {
 
     pub fn then(self, next: Trail) -> Trail {
         let first = if self.quoted.is_some() { self } else { next };
+        let crossed =
+            self.crossed || (next.abstracted && self.jump.is_some() && self.jump == self.last);
         Trail {
             quoted: first.quoted,
             quoted_in: first.quoted_in,
             quote: next.quote.or(self.quote),
             last: next.last.or(self.last),
-            jump: next.jump.or(self.jump),
+            jump: if crossed { self.jump } else { next.jump.or(self.jump) },
+            crossed: crossed || next.crossed,
+            abstracted: self.abstracted || (self.last.is_none() && next.abstracted),
             answered: next.answered || (self.answered && next.last.is_none()),
             used: next.used.or(self.used.filter(|_| next.last.is_none())),
         }
@@ -113,7 +121,9 @@ impl Trail {
 
 impl Edge {
     pub fn story(&self, program: &Program) -> Trail {
-        let trail = self.trail.as_deref().copied().unwrap_or_default();
+        let mut trail = self.trail.as_deref().copied().unwrap_or_default();
+        trail.abstracted |=
+            self.from != Node::ALWAYS && matches!(self.origin, Some(Origin::Flag(_)));
         self.call.map_or(trail, |call| trail.through(call, program))
     }
 }

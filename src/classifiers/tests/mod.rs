@@ -1,6 +1,7 @@
 //! Each verdict here is held against a run: what is called safe generates closed code, and what is
 //! said to extrude fails the lazy check.
 
+mod blame;
 mod conditions;
 mod precision;
 mod scale;

@@ -155,3 +155,16 @@ fn some_safe_programs_are_rejected() {
         assert_ne!(errors(source, System::Poly), [], "{source}");
     }
 }
+
+#[test]
+fn a_fact_with_very_many_alternative_guards() {
+    accepted(
+        "effect Ask : int expr -> (unit -> int expr)
+         effect Send : bool expr -> int expr
+         let r = $(try let rec f n v k =
+                         if n = 0 then k v
+                         else f (n - 1) v (fun w -> k (let _ = perform (Ask <<0>>) () in w)) in
+                       f 2 <<0>> (fun c -> c)
+                   with effect Send _, _ -> <<0>> | effect Ask c, _ -> c)",
+    );
+}

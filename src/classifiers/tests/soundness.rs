@@ -163,3 +163,34 @@ fn independent_faults_are_each_reported_once() {
         assert_eq!(mine.len(), 2, "{mine:?}");
     }
 }
+
+#[test]
+fn through_a_continuation_that_a_local_function_resumes() {
+    let source = |body: &str| {
+        format!(
+            "exception E of int expr
+             macro inserting body = try body () with effect Share e, k ->
+               let resume x = continue k x in << let s = $e in $(resume <<s>>) >>
+             let r = $(try inserting (fun () -> {body}) with E c -> c)"
+        )
+    };
+    extrudes(&source("raise (E (share <<1>>))"), EscapeByException);
+    super::accepted(&source("share (share <<1>>)"));
+}
+
+#[test]
+fn in_a_variant_that_recurses_through_the_parameter_of_another() {
+    let boxes = "type 'a box = B of 'a * int expr";
+    let unwrap = "match w with A (B (L v, _)) -> v | _ -> <<0>>";
+    for more in ["", "| F of (unit -> t)"] {
+        let items = format!("{boxes} type t = L of int expr | A of t box {more}");
+        tracked(&items, "let b = B (L v, <<0>>) in A b", unwrap);
+        let source = format!(
+            "{items} macro second () x = x
+             let r = $(let c = ref (L <<0>>) in let same = second () in
+                       ignore << fun x -> $(let b = B (same (L <<x>>), <<0>>) in c := A b; <<0>>) >>;
+                       let w = !c in {unwrap})"
+        );
+        extrudes(&source, EscapeByCell);
+    }
+}
