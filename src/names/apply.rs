@@ -24,12 +24,12 @@ struct Argument {
 type Arguments = SmallVec<[Argument; 4]>;
 
 impl Resolver<'_> {
-    fn variable(&self, name: Symbol) -> Option<VarId> {
+    pub(super) fn variable(&self, name: Symbol) -> Option<VarId> {
         self.scope.locals.get(&name).or_else(|| self.scope.globals.get(&name)).copied()
     }
 
     /// The builtin that `expr` names, with its arity, unless a definition shadows it.
-    fn builtin(&self, expr: tree::ExprId) -> Option<(Builtin, usize)> {
+    pub(super) fn builtin(&self, expr: tree::ExprId) -> Option<(Builtin, usize)> {
         let Expr::Name(name) = self.tree().exprs[expr].0 else { return None };
         let builtin = self.library.builtins.get(&self.unqualified(name))?;
         self.variable(name).is_none().then_some(*builtin)
@@ -51,6 +51,9 @@ impl Resolver<'_> {
     }
 
     pub(super) fn call(&mut self, call: tree::ExprId) -> Option<ExprKind> {
+        if self.is_slip(call) {
+            return None;
+        }
         let mut arguments = Arguments::new();
         let head = self.spine(call, &mut arguments);
         let (mut kind, mut span) = match self.builtin(head) {

@@ -141,9 +141,19 @@ impl Resolver<'_> {
                 self.check_recursive(pattern, value);
             }
         }
+        let outer = self.defining.len();
+        for (&pattern, &(_, value)) in std::iter::zip(&patterns, &group.bindings) {
+            if let tree::Expr::Fun(..) | tree::Expr::Function(_) = self.tree().exprs[value].0
+                && let Some(var) = self.program.sole_variable(pattern)
+            {
+                self.functions.extend((self.level == Level::Compile).then_some(var));
+                self.defining.extend((!group.recursive).then_some(self.program.vars[var].name));
+            }
+        }
         let bindings = std::iter::zip(patterns, &group.bindings)
             .map(|(pattern, &(_, value))| Binding { pattern, value: self.expr(value) })
             .collect();
+        self.defining.truncate(outer);
         if !group.recursive {
             self.bind(&vars);
         }

@@ -19,16 +19,35 @@ impl Resolver<'_> {
         body: tree::ExprId,
         span: Span,
     ) -> Option<ExprId> {
+        if self.levels_unknown {
+            return Some(self.expr(body));
+        }
         if level == self.level {
             if !std::mem::replace(&mut self.wrongly_staged, true) {
                 self.report(self.wrong_stage(span));
             }
             return None;
         }
+        if level == Level::Compile {
+            self.check_needless_splice(body);
+        }
         let outer = (std::mem::replace(&mut self.level, level), self.boundary.replace(span));
         let body = self.expr(body);
         (self.level, self.boundary) = outer;
         Some(body)
+    }
+
+    /// `$y` for `y`. Reported here, the use gets no second error from [`Self::check_level`].
+    fn check_needless_splice(&mut self, body: tree::ExprId) {
+        if let (tree::Expr::Name(name), span) = self.tree().exprs[body]
+            && let Some(var) = self.variable(name)
+            && self.program.vars[var].level == Level::Run
+            && self.first_time(Mistake::Level(var))
+        {
+            let name = self.program.name(name);
+            let help = format!("remove the `$`: `{name}` is already part of the generated program");
+            self.report(self.wrong_level(var, span).help(help));
+        }
     }
 
     fn wrong_stage(&self, span: Span) -> Diagnostic {
@@ -65,7 +84,7 @@ impl Resolver<'_> {
     /// Checks a use of `var` at `span`.
     pub(super) fn check_level(&mut self, var: VarId, span: Span) {
         let (name, level) = (self.program.vars[var].name, self.program.vars[var].level);
-        if level == self.level || !self.first_time(Mistake::Level(var)) {
+        if level == self.level || self.levels_unknown || !self.first_time(Mistake::Level(var)) {
             return;
         }
         let is_item = self.scope.globals.get(&name) == Some(&var);
@@ -79,6 +98,7 @@ impl Resolver<'_> {
                 "`{name}` has no value until the program runs: pass its code, `<< {name} >>`, \
                  or make it the parameter of a `macro`"
             ),
+            _ if self.functions.contains(&var) => self.splice_the_call(var),
             (_, true) => format!(
                 "use a macro inside a splice, `$({name} …)`; if it is a number, a string or a \
                  boolean, write `$(lift {name})`"
@@ -88,18 +108,27 @@ impl Resolver<'_> {
                  boolean, write `$(lift {name})`"
             ),
         };
-        let (bound, used) = (describe(level), describe(self.level));
+        self.report(self.wrong_level(var, span).help(help));
+    }
+
+    /// The error for a use of `var`, at `span`, at the level where it is not bound.
+    pub(super) fn wrong_level(&self, var: VarId, span: Span) -> Diagnostic {
+        let (name, level) = (self.program.var_name(var), self.program.vars[var].level);
+        let other = if level == Level::Run { Level::Compile } else { Level::Run };
+        let (bound, used) = (describe(level), describe(other));
         let message = format!("`{name}` is bound at {bound} but used at {used}");
-        self.report(
-            Diagnostic::new(ErrorCode::WrongLevel, message)
-                .label(Role::Used, span, format!("used at {used}"))
-                .label(Role::Bound, self.program.vars[var].span, format!("bound at {bound}"))
-                .help(help),
-        );
+        Diagnostic::new(ErrorCode::WrongLevel, message)
+            .label(Role::Used, span, format!("used at {used}"))
+            .label(Role::Bound, self.program.vars[var].span, format!("bound at {bound}"))
+    }
+
+    pub(super) fn splice_the_call(&self, function: VarId) -> String {
+        let name = self.program.var_name(function);
+        format!("`{name}` runs while generating, so put the whole call in a splice: `$({name} …)`")
     }
 
     pub(super) fn can_lift(&self) -> bool {
-        self.level == Level::Compile
+        self.level == Level::Compile || self.levels_unknown
     }
 
     /// Checks a use of `lift` at `span`.

@@ -11,6 +11,7 @@ mod expr;
 mod levels;
 mod library;
 mod pattern;
+mod slips;
 mod spelling;
 #[cfg(test)]
 pub mod tests;
@@ -35,7 +36,8 @@ pub fn read(text: &str, limits: &Limits) -> Result<Program, Vec<Diagnostic>> {
     let library = Library::get()?;
     let mut names = library.names.clone();
     let tree = syntax::parse(text, &mut names, limits)?;
-    let mut resolver = Resolver::new(library, Program { names, ..Program::default() }, limits);
+    let mut resolver =
+        Resolver::new(library, text, Program { names, ..Program::default() }, limits);
     resolver.predefine();
     resolver.source = Source::User(&tree);
     let mut items = Vec::new();
@@ -78,6 +80,8 @@ enum Mistake {
 struct Resolver<'a> {
     library: &'a Library,
     limits: &'a Limits,
+    /// The user's text.
+    text: &'a str,
     source: Source<'a>,
     program: Program,
     scope: Scope,
@@ -90,6 +94,12 @@ struct Resolver<'a> {
     boundary: Option<Span>,
     /// Whether the current item has a quote or a splice where none can be.
     wrongly_staged: bool,
+    /// Whether this is an argument of a call that lacks its splice, so its level is not known.
+    levels_unknown: bool,
+    /// The compile-time variables that are defined as functions.
+    functions: FxHashSet<VarId>,
+    /// The functions whose definitions, which lack `rec`, are being lowered.
+    defining: Vec<Symbol>,
     abbreviations: IndexVec<AbbreviationId, Abbreviation<'a>>,
     /// The size of each type, written out as a tree.
     type_sizes: IndexVec<TypeExprId, u64>,
@@ -98,10 +108,11 @@ struct Resolver<'a> {
 }
 
 impl<'a> Resolver<'a> {
-    fn new(library: &'a Library, program: Program, limits: &'a Limits) -> Self {
+    fn new(library: &'a Library, text: &'a str, program: Program, limits: &'a Limits) -> Self {
         Resolver {
             library,
             limits,
+            text,
             source: Source::Library,
             program,
             scope: Scope::default(),
@@ -110,6 +121,9 @@ impl<'a> Resolver<'a> {
             level: Level::Run,
             boundary: None,
             wrongly_staged: false,
+            levels_unknown: false,
+            functions: FxHashSet::default(),
+            defining: Vec::new(),
             abbreviations: IndexVec::new(),
             type_sizes: IndexVec::new(),
             errors: Vec::new(),

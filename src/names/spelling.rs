@@ -67,6 +67,14 @@ impl Resolver<'_> {
                 "if these are two operators, put a space between them; otherwise define it first: \
                  `let ( {text} ) a b = …`"
             ),
+            (Namespace::Variable, _) if self.defining.contains(&name) => {
+                format!("a function that calls itself needs `rec`: write `rec {text} … = …`")
+            }
+            (Namespace::Variable, _) if text.rsplit('.').next() == Some("discontinue") => {
+                "qsc has no `discontinue`: let the operation return an `option`, and raise where it \
+                 is performed"
+                    .to_owned()
+            }
             (_, Some(nearest)) => format!("did you mean `{nearest}`?"),
             _ if text.starts_with("Printf.") || text.starts_with("Format.") => {
                 "print with `print_string`, `print_int` and `print_endline`".to_owned()
@@ -77,7 +85,7 @@ impl Resolver<'_> {
                     .to_owned()
             }
             (Namespace::Variable, _) => {
-                "define it before this use; a function that calls itself needs `rec`".to_owned()
+                "define it before this use; qsc's library is only a part of OCaml's".to_owned()
             }
             (Namespace::Constructor, _) => {
                 format!("declare it first: `type t = {text} | …`, or `exception {text}`")

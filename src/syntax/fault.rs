@@ -29,6 +29,7 @@ pub enum Feature {
     Quantifiers,
     Gadts,
     LocalDeclarations,
+    BindingOperators,
     Attributes,
 }
 
@@ -123,6 +124,10 @@ impl Feature {
             }
             Feature::Gadts => ("GADTs", "declare the constructor as `A of t`"),
             Feature::LocalDeclarations => ("local declarations", "move it to the top level"),
+            Feature::BindingOperators => (
+                "binding operators such as `let*`",
+                "define `bind` or `( >>= )`, and write `e >>= fun x -> …`",
+            ),
             Feature::Attributes => ("attributes other than `[@performs …]`", "remove it"),
         };
         syntax_error(span, format!("qsc does not support {name}"), "not supported").help(help)

@@ -221,3 +221,22 @@ fn unsupported_ocaml_is_named() {
         "let x = let exception E in 1",
     ]));
 }
+
+#[test]
+fn a_binding_that_cannot_be_made_says_what_to_write() {
+    assert_snapshot!(errors(&[
+        "let macro f x = x",
+        "let rec macro f x = x",
+        "let x = let open List in map",
+        "let x = let open Effect.Deep in 1",
+        "let ( >> ) f g x = g (f x)",
+        "let ( <$> ) f x = f x",
+        "let ( let* ) o f = Option.bind o f",
+        "let f o = let* x = o in x",
+    ]));
+}
+
+#[test]
+fn a_top_level_let_in_needs_no_separator() {
+    assert_same("let a = 1 let b = 2 in b", "let a = 1 let _ = let b = 2 in b");
+}

@@ -2,7 +2,7 @@
 
 use insta::assert_snapshot;
 
-use super::errors;
+use super::{errors, resolved};
 
 #[test]
 fn a_level_error_names_both_levels_and_the_fix() {
@@ -24,6 +24,40 @@ fn a_misplaced_quote_or_splice_is_one_error() {
         "let power x = if true then <<1>> else << $x * $x >>\nlet y = $(power <<2>>)",
         "macro m x = $x",
         "let x = $(ignore $(<<1>>))",
+    ]));
+}
+
+#[test]
+fn a_slip_with_a_splice_is_one_error_whose_help_is_the_fix() {
+    assert_snapshot!(errors(&[
+        "macro rec power n x = if n = 0 then <<1>> else << $x * power (n - 1) x >>",
+        "macro rec power n x = if n = 0 then <<1>> else << $x * $power (n - 1) x >>",
+        "macro sq x = << $x * $x >>\nlet f y = $sq <<y>>",
+        "macro sq x = << $x * $x >>\nlet h y = sq <<y>> + sq (lift 2)",
+        "macro m k = << fun y -> k <<y>> >>",
+        "macro m n = << $lift n >>",
+        "macro f x = << fun y -> $y + $x >>",
+        "macro sq x = x\nlet h = sq << missing >>",
+    ]));
+    resolved("macro call f = << $f 1 >> macro id = << fun x -> x >> let a = $id 1");
+}
+
+#[test]
+fn an_operation_needs_parentheses_around_its_argument() {
+    assert_snapshot!(errors(&[
+        "effect Op : int -> int\nlet f () = perform Op 1",
+        "effect Get : int\nlet f () = perform Get ()",
+    ]));
+    resolved("effect Get : unit -> int -> int let f () = perform Get 1");
+}
+
+#[test]
+fn only_a_function_that_names_itself_is_told_of_rec() {
+    assert_snapshot!(errors(&[
+        "let f n = let g () = f n in g ()",
+        "let f n = log10 n",
+        "let x = x + 1",
+        "let f k = discontinue k Exit",
     ]));
 }
 

@@ -95,6 +95,16 @@ fn deep_nesting_stops_at_the_limit() {
 }
 
 #[test]
+fn a_constructor_nests_as_deep_in_a_pattern_as_in_an_expression() {
+    let limits = Limits { nesting: 20, ..Limits::default() };
+    for (depth, expected) in [(19, &[][..]), (20, &[ErrorCode::Limit])] {
+        let term = ["Some (".repeat(depth), "0".into(), ")".repeat(depth)].concat();
+        assert_eq!(codes(&format!("let {term} = None"), &limits), expected);
+        assert_eq!(codes(&format!("let _ = {term}"), &limits), expected);
+    }
+}
+
+#[test]
 fn an_abbreviation_that_doubles_stops_at_the_limit() {
     let steps = (1..60).map(|n| format!("type 'a t{n} = 'a t{0} * 'a t{0}\n", n - 1));
     let source = "type 'a t0 = 'a\n".to_owned() + &steps.collect::<String>();

@@ -1,6 +1,7 @@
 //! Top-level items, and the bindings that they share with `let … in`.
 
 use super::{Parsed, Parser};
+use crate::diagnostic::Diagnostic;
 use crate::program::Level;
 use crate::span::Span;
 use crate::syntax::fault::{Feature, syntax_error};
@@ -66,20 +67,48 @@ impl Parser<'_> {
     /// The names of `Effect` and `Effect.Deep` are always in scope, so opening them does nothing.
     fn open(&mut self) -> Parsed<()> {
         self.advance();
-        if !matches!(self.text(), "Effect" | "Effect.Deep" | "Deep") {
+        if !self.at_effect_module() {
             return self.unsupported(Feature::Modules);
         }
         self.advance();
         Ok(())
     }
 
+    /// The error for the `open` of `let open M in`.
+    fn local_open(&mut self) -> Box<Diagnostic> {
+        let keyword = self.advance();
+        let help = if self.at_effect_module() {
+            "remove it: `perform` and `continue` are always in scope"
+        } else {
+            "remove it, and name library functions in full: `List.map`"
+        };
+        syntax_error(keyword, "qsc does not support `let open`", "not supported").help(help).into()
+    }
+
+    fn at_effect_module(&self) -> bool {
+        matches!(self.text(), "Effect" | "Effect.Deep" | "Deep")
+    }
+
     /// `let [rec] b and …`, from the `let` or `macro` on.
     pub(super) fn bindings(&mut self) -> Parsed<Bindings> {
-        self.advance();
-        if matches!(self.token, Token::Open | Token::Exception | Token::Effect | Token::Type) {
-            return self.unsupported(Feature::LocalDeclarations);
-        }
+        let keyword = self.advance();
         let recursive = self.eat(Token::Rec);
+        match self.token {
+            Token::Exception | Token::Effect | Token::Type => {
+                return self.unsupported(Feature::LocalDeclarations);
+            }
+            Token::Open => return Err(self.local_open()),
+            Token::Infix(_) if keyword.end == self.span.start && !self.text().starts_with('-') => {
+                return self.unsupported(Feature::BindingOperators);
+            }
+            Token::Macro => {
+                let message = "`macro` takes the place of `let`";
+                let help = "write `macro f x = …` or `macro rec f x = …`, at the top level";
+                let error = syntax_error(keyword.to(self.span), message, "here");
+                return Err(error.help(help).into());
+            }
+            _ => {}
+        }
         let bindings = self.nested(|parser| parser.separated("and", Self::binding))?;
         Ok(Bindings { recursive, bindings })
     }

@@ -4,7 +4,7 @@ use super::{Parsed, Parser};
 use crate::program::Literal;
 use crate::span::Span;
 use crate::stack::deeper;
-use crate::syntax::fault::Feature;
+use crate::syntax::fault::{Feature, syntax_error};
 use crate::syntax::literal;
 use crate::syntax::operator::Precedence;
 use crate::syntax::token::Token;
@@ -94,7 +94,11 @@ impl Parser<'_> {
             return self.simple_pattern();
         }
         let name = self.take_name();
-        let argument = self.starts_pattern().then(|| self.nested(Self::constructor_pattern));
+        // A bracket counts itself, so `S (S Z)` is no deeper than `S S Z`.
+        let argument = self.starts_pattern().then(|| match self.token {
+            Token::Upper => self.nested(Self::constructor_pattern),
+            _ => self.simple_pattern(),
+        });
         Ok(self.push_pattern(Pattern::Construct(name, argument.transpose()?), name.span))
     }
 
@@ -136,12 +140,29 @@ impl Parser<'_> {
         if self.eat(Token::CloseParen) {
             return Ok(self.push_pattern(Pattern::Literal(Literal::Unit), opener));
         }
-        if self.token == Token::Type {
-            return self.unsupported(Feature::Quantifiers);
+        match self.token {
+            Token::Type => return self.unsupported(Feature::Quantifiers),
+            Token::Let | Token::And if matches!(self.peek(1), Token::Infix(_)) => {
+                return self.unsupported(Feature::BindingOperators);
+            }
+            token
+                if is_staging(token)
+                    || matches!(token, Token::Infix(_) if is_staging(self.peek(1))) =>
+            {
+                let message = "an operator cannot contain `<<`, `>>` or `$`";
+                let help =
+                    "these always mean a quote or a splice: choose another name, such as `%>`";
+                return Err(syntax_error(self.span, message, "here").help(help).into());
+            }
+            _ => {}
         }
         let inner = self.pattern()?;
         let annotation = self.eat(Token::Colon).then(|| self.type_expr()).transpose()?;
         self.close(opener, ")")?;
         Ok(annotation.map_or(inner, |ty| self.push_pattern(Pattern::Annotated(inner, ty), opener)))
     }
+}
+
+fn is_staging(token: Token) -> bool {
+    matches!(token, Token::OpenQuote | Token::CloseQuote | Token::Dollar)
 }

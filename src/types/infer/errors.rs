@@ -212,6 +212,9 @@ impl Inference<'_> {
             (Head::Code, _, Reason::Condition) => {
                 "the generator cannot test code: generate the test, as in `<< if $c then … >>`"
             }
+            (Head::Code, _, Reason::Sibling(_)) if self.terms.head(found) == Head::Code => {
+                "this is code and the earlier one is not: quote that too, with `<< … >>`, or `lift` it"
+            }
             (Head::Code, _, _) => {
                 "this is code, which has no value until the generated program runs: \
                  splice it into a quote, as in `<< $c + 1 >>`"

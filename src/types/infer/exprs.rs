@@ -130,8 +130,14 @@ impl Inference<'_> {
             // Γ ⊢⁰ e : A  gives  Γ ⊢⁻¹ << e >> : A expr
             ExprKind::Quote(body) => {
                 let (ty, parts) = self.with_head(wanted, Head::Code, 1);
-                self.check(*body, parts[0], Reason::Context)?;
-                ty
+                // Where code is not wanted at all, that is the error, and it may be the cause of
+                // any in the body, as when a recursive macro's base case is not quoted.
+                let head = wanted.map(|wanted| self.terms.head(wanted));
+                let unwanted = !matches!(head, None | Some(Head::Code | Head::Unknown(..)));
+                match self.check(*body, parts[0], Reason::Context) {
+                    Err(error) if !unwanted => return Err(error),
+                    _ => ty,
+                }
             }
             // Γ ⊢⁻¹ e : A expr  gives  Γ ⊢⁰ $e : A
             ExprKind::Splice(body) => {

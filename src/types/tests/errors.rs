@@ -34,6 +34,7 @@ fn staging_mistakes_name_the_fix() {
         "macro f = << fun x -> x >> macro y = f <<1>>",
         "macro x = lift [1]",
         "macro x = lift <<1>>",
+        "macro rec power n x = if n = 0 then 1 else << $x * $(power (n - 1) x) >>",
         "macro half = <<0.5>> let x = $half + 1",
     ]);
     insta::assert_snapshot!(errors);
