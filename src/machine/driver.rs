@@ -1,6 +1,7 @@
 //! The loop that runs a core program, item by item, and the ways in which it can stop.
 
 use super::State;
+use super::dispatch::Dispatch;
 use super::monitor::{Event, Monitor};
 use super::value::{Env, Value};
 use crate::code::{CodeId, GeneratedItem, Param};
@@ -51,13 +52,21 @@ pub struct Machine<'a, M> {
     pub(super) at: TermId,
     /// Why the term is `err`.
     pub(super) failed_check: Option<Halt>,
+    pub(super) dispatch: Dispatch,
     /// How much of the checks' own work has been charged to the meter.
     scope_work: u64,
 }
 
 impl<'a, M: Monitor> Machine<'a, M> {
     pub fn new(state: State<'a>, monitor: M) -> Self {
-        Machine { state, monitor, at: TermId::new(0), failed_check: None, scope_work: 0 }
+        Machine {
+            state,
+            monitor,
+            at: TermId::new(0),
+            failed_check: None,
+            dispatch: Dispatch::default(),
+            scope_work: 0,
+        }
     }
 
     /// Runs every item, and returns those that are generated.

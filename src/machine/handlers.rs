@@ -59,6 +59,7 @@ impl<'a, M: Monitor> Machine<'a, M> {
 
     /// As Eff-Op, but E₂ is dropped, and M and I stay as they are.
     pub(super) fn raise(&mut self, value: Value) -> Step {
+        self.state.meter.raises += 1;
         self.tell(Event::Raising);
         self.search(
             Search { signal: Signal::Exception, value, site: self.state.site(self.at) },
@@ -78,12 +79,18 @@ impl<'a, M: Monitor> Machine<'a, M> {
     /// each handler on the stack.
     fn search(&mut self, mut search: Search, mut start: Option<(TermId, Env, usize)>) -> Step {
         loop {
-            if let Some((owner, env, first)) = start {
-                for (index, clause) in self.clauses(owner).iter().enumerate().skip(first) {
+            if let Some((owner, env, mut index)) = start {
+                let clauses = self.clauses(owner);
+                loop {
+                    if let Signal::Operation(operation, _) = search.signal {
+                        index = self.dispatch.skip(owner, clauses, operation, index);
+                    }
+                    let Some(clause) = clauses.get(index) else { break };
                     self.state.meter.charge(1);
                     if let Some(inside) = self.bind(clause, &search, env) {
                         return Ok(self.enter(search, owner, index, env, inside));
                     }
+                    index += 1;
                 }
             }
             if let Signal::Value = search.signal {

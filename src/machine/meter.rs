@@ -15,6 +15,8 @@ pub fn max_bytes(limits: &Limits) -> usize {
 pub struct Meter {
     /// Transitions of the machine.
     pub steps: u64,
+    /// The exceptions raised, by which a replay finds the last.
+    pub raises: u64,
     /// Work within a transition that follows the size of the data, such as a comparison's.
     charged: u64,
     pause_at: u64,
@@ -28,6 +30,7 @@ impl Meter {
     pub fn new(limits: &Limits) -> Meter {
         Meter {
             steps: 0,
+            raises: 0,
             charged: 0,
             pause_at: STEPS_BETWEEN_PAUSES.min(limits.steps),
             max_steps: limits.steps,

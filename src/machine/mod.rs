@@ -13,6 +13,7 @@
 mod blame;
 mod clock;
 mod compare;
+mod dispatch;
 mod driver;
 mod handlers;
 mod heap;
@@ -107,6 +108,10 @@ pub fn run_generator<M: Monitor>(
         }
         Err(halt @ Halt { cause: Cause::Limit(_) | Cause::Interrupted, .. }) => {
             Outcome::Undecided(describe(halt, &state, GENERATOR, limits))
+        }
+        Err(halt @ Halt { cause: Cause::Uncaught(_), site }) => {
+            let error = describe(halt, &state, GENERATOR, limits);
+            Outcome::Failed(blame::with_callers(error, state, limits, core.sources[site]))
         }
         Err(halt) => Outcome::Failed(describe(halt, &state, GENERATOR, limits)),
     };

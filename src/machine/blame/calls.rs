@@ -1,4 +1,5 @@
-//! The replay that finds the calls in progress when a variable escaped, and when it was used.
+//! The replays that find the calls in progress when a variable escaped, when it was used, and when
+//! an exception was raised.
 
 use crate::elaborate::core::TermId;
 use crate::machine::State;
@@ -19,13 +20,13 @@ pub struct Sighting {
 }
 
 impl Sighting {
-    fn of(state: &State, binder: VarId) -> Sighting {
+    fn of(state: &State, binder: Option<VarId>) -> Sighting {
         let marks = state.frames().filter(|frame| frame.phase == Phase::Call);
         let mut calls: Vec<ExprId> = marks.map(|frame| state.core.sources[frame.term]).collect();
         calls.dedup();
         calls.reverse();
         let under_binder =
-            state.scopes.declared().all().any(|param| state.store.binder(param) == binder);
+            state.scopes.declared().all().any(|param| Some(state.store.binder(param)) == binder);
         Sighting { calls, under_binder }
     }
 
@@ -35,6 +36,12 @@ impl Sighting {
         let span = |expr: ExprId| program.exprs[expr].span;
         let is_visible = self.calls.iter().any(|&call| span(call).contains(span(place)));
         self.calls.last().copied().filter(|_| !is_visible).into_iter().collect()
+    }
+
+    /// The call with which a splice or an item set out for `place`, unless `place` is written in it.
+    pub fn outermost(&self, program: &Program, place: ExprId) -> Option<ExprId> {
+        let span = |expr: ExprId| program.exprs[expr].span;
+        self.calls.first().copied().filter(|&call| !span(call).contains(span(place)))
     }
 
     /// "the calls `outer` → `inner`", for the functions that were running at `place`.
@@ -93,7 +100,7 @@ impl Monitor for Snapshots {
         let step = state.meter.steps;
         // The first event of a step comes before an operation has cut the stack.
         if self.escape_step.take_if(|wanted| *wanted == step).is_some() {
-            self.at_escape = Sighting::of(state, self.binder);
+            self.at_escape = Sighting::of(state, Some(self.binder));
         }
         let is_use = match event {
             Event::Built(_) => self.use_step == Some(step),
@@ -101,7 +108,27 @@ impl Monitor for Snapshots {
             _ => false,
         };
         if is_use {
-            self.at_use = Sighting::of(state, self.binder);
+            self.at_use = Sighting::of(state, Some(self.binder));
+            state.meter.interrupt();
+        }
+    }
+}
+
+/// Looks at the stack when the exception with some number is raised, if that is at `place`.
+pub struct AtRaise {
+    pub number: u64,
+    pub place: ExprId,
+    pub sighting: Sighting,
+}
+
+impl Monitor for AtRaise {
+    const MARKS_CALLS: bool = true;
+
+    fn event(&mut self, event: Event, term: TermId, state: &mut State) {
+        if matches!(event, Event::Raising) && state.meter.raises == self.number {
+            if state.source(term) == self.place {
+                self.sighting = Sighting::of(state, None);
+            }
             state.meter.interrupt();
         }
     }

@@ -11,7 +11,7 @@ mod holdings;
 mod path;
 mod witness;
 
-use self::calls::{Sighting, Snapshots};
+use self::calls::{AtRaise, Sighting, Snapshots};
 use self::path::Path;
 use self::witness::Witness;
 use super::State;
@@ -71,6 +71,27 @@ pub fn tell(
     }
     error = error.note(format!("the offending code is << {excerpt} >>"));
     with_chains(error, program, [(&at_escape, escapes), (&at_use, used)])
+}
+
+/// Adds the calls that led to `place` to the `error` of a run whose last exception, raised there,
+/// was not caught.
+pub fn with_callers(
+    mut error: Diagnostic,
+    failed: State,
+    limits: &Limits,
+    place: ExprId,
+) -> Diagnostic {
+    let (program, core, number) = (failed.program, failed.core, failed.meter.raises);
+    drop(failed);
+    let watcher = AtRaise { number, place, sighting: Sighting::default() };
+    let AtRaise { sighting, .. } = replay(program, core, limits, watcher);
+    if let Some(call) = sighting.outermost(program, place) {
+        error = error.label(Role::Call, program.exprs[call].span, "by way of this call");
+    }
+    match sighting.chain(program, place) {
+        Some(chain) => error.note(format!("it is raised in {chain}")),
+        None => error,
+    }
 }
 
 /// Adds the chains of calls that lead to the escape and to the use.

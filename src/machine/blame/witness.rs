@@ -9,6 +9,8 @@
 //! ```
 //!
 //! followed by `!kept`, the write to `kept` is blamed: nothing reads the other two from outside.
+//! A copy, as in `log := !kept`, passes the blame to the write that it copies, if that one is to a
+//! cell from outside too and still stands when the binder leaves.
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -31,6 +33,21 @@ pub struct Carry {
     pub step: u64,
     /// For a write by a handler, the `perform` that had brought the variable to it.
     pub lent_by: Option<ExprId>,
+}
+
+#[derive(Clone, Copy)]
+struct Write {
+    carry: Carry,
+    /// The write to an outer cell that this one only copies.
+    original: Option<Carry>,
+}
+
+/// A read, inside the binder, of a part of the offending code that an outer cell already has.
+#[derive(Clone, Copy)]
+struct Fetch {
+    source: ExprId,
+    holding: Holding,
+    original: Carry,
 }
 
 /// A node of the path that was built while the variable was out of scope.
@@ -61,7 +78,11 @@ pub struct Witness<'p> {
     /// The operation or exception that last cut the binder off.
     cut: Option<Carry>,
     /// The last write to each place since the variable was made.
-    writes: FxHashMap<Place, Carry>,
+    writes: FxHashMap<Place, Write>,
+    /// The latest since the last write.
+    fetch: Option<Fetch>,
+    /// The steps of the writes that were fetched, and not overwritten inside the binder.
+    standing: FxHashSet<u64>,
     /// The cells that were made inside the binder.
     local_cells: FxHashSet<Address>,
     /// The highest node of the path so far. Lower ones have done their part.
@@ -81,6 +102,8 @@ impl<'p> Witness<'p> {
             left_at: 0,
             cut: None,
             writes: FxHashMap::default(),
+            fetch: None,
+            standing: FxHashSet::default(),
             local_cells: FxHashSet::default(),
             built: Holding::Nothing,
             culprit: None,
@@ -134,14 +157,39 @@ impl<'p> Witness<'p> {
                 && carry.step == self.left_at
                 && matches!(carry.carrier, Carrier::Perform(_))
         });
-        let write = Carry {
+        let carry = Carry {
             carrier: Carrier::Write,
             source: state.source(term),
             step: state.meter.steps,
             lent_by: lender.map(|carry| carry.source),
         };
-        self.writes.insert(place, write);
         self.holdings.wrote(place, state);
+        let program = state.program;
+        let copied = self.fetch.take().filter(|fetch| {
+            program.exprs[carry.source].span.contains(program.exprs[fetch.source].span)
+                && self.holdings.of(state.heap.get(place.address()), state) == fetch.holding
+        });
+        let write = Write { carry, original: copied.map(|fetch| fetch.original) };
+        if let Some(overwritten) = self.writes.insert(place, write).filter(|_| self.in_scope) {
+            self.standing.remove(&overwritten.carry.step);
+        }
+    }
+
+    fn read(&mut self, place: Place, term: TermId, state: &mut State) {
+        let Some(&Write { carry, original }) = self.writes.get(&place) else { return };
+        let original = original.filter(|first| self.standing.contains(&first.step));
+        let from_outside = !self.local_cells.contains(&place.object);
+        let value = state.heap.get(place.address());
+        if !self.in_scope && carry.step < self.left_at {
+            self.suspect(original.unwrap_or(carry), from_outside, value, state);
+        } else if self.in_scope
+            && from_outside
+            && let holding @ (Holding::Variable | Holding::Node(_)) = self.holdings.of(value, state)
+        {
+            let original = original.unwrap_or(carry);
+            self.standing.insert(original.step);
+            self.fetch = Some(Fetch { source: state.source(term), holding, original });
+        }
     }
 }
 
@@ -159,14 +207,7 @@ impl Monitor for Witness<'_> {
             Event::Caught(value) => self.transfer(Carrier::Raise, value, term, state),
             Event::Allocated(block) if self.in_scope => _ = self.local_cells.insert(block.start),
             Event::Wrote(place) => self.wrote(place, term, state),
-            Event::Read(place) if !self.in_scope => {
-                if let Some(&write) =
-                    self.writes.get(&place).filter(|write| write.step < self.left_at)
-                {
-                    let from_outside = !self.local_cells.contains(&place.object);
-                    self.suspect(write, from_outside, state.heap.get(place.address()), state);
-                }
-            }
+            Event::Read(place) => self.read(place, term, state),
             Event::Built(code) => {
                 let Some(height) = self.path.height(code) else { return };
                 self.built = Holding::Node(height);
@@ -182,7 +223,7 @@ impl Monitor for Witness<'_> {
     fn collected(&mut self, moves: &Moves) {
         self.holdings.forget();
         self.local_cells = self.local_cells.iter().filter_map(|&cell| moves.get(cell)).collect();
-        let moved = |(place, &write): (&Place, &Carry)| {
+        let moved = |(place, &write): (&Place, &Write)| {
             Some((Place { object: moves.get(place.object)?, ..*place }, write))
         };
         self.writes = self.writes.iter().filter_map(moved).collect();

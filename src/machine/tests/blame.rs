@@ -70,6 +70,28 @@ fn a_write_after_the_binder_has_gone_only_passes_the_variable_on() {
 }
 
 #[test]
+fn a_copy_of_an_outer_cell_is_blamed_only_if_that_cell_is_cleared() {
+    let blames = |inside, write| blames(&leak(inside, "!log"), ErrorCode::EscapeByCell, &[write]);
+    blames("let local = ref <<x>> in kept := !local; log := !kept", "kept := !local");
+    blames("kept := <<x>>; log := !kept; kept := <<0>>", "log := !kept");
+    blames("let c = <<x>> in kept := c; ignore !kept; log := c", "log := c");
+}
+
+#[test]
+fn an_uncaught_exception_names_the_calls_that_led_to_it() {
+    let source = "macro g l = List.hd l
+        macro h l = g l
+        let a = $(try h (List.tl [<<0>>]) with Failure _ -> h [<<1>>])
+        let b = $(h [])";
+    for check in super::CHECKS {
+        let Outcome::Failed(error) = outcome(source, check) else { panic!("{check:?}") };
+        assert_eq!(covered(source, &error, Role::Here), ["List.hd l"]);
+        assert_eq!(covered(source, &error, Role::Call), ["h []"]);
+        assert_eq!(error.notes, ["it is raised in the calls `h` → `g`"]);
+    }
+}
+
+#[test]
 fn a_local_cell_is_carried_by_what_takes_it_out() {
     let body = leak("let local = ref <<0>> in outer := local; local := <<x>>", "!(!outer)");
     blames(

@@ -216,3 +216,18 @@ fn a_run_whose_output_is_refused_stops() {
     let error = execute(&program, &code, &limits, &mut &mut [0; 4][..]).unwrap_err();
     assert!(error.message.contains("interrupted"));
 }
+
+#[test]
+fn an_operation_finds_its_clauses_in_a_long_handler_at_once_and_in_order() {
+    let each = |piece: fn(usize) -> String| (0..2000).map(piece).collect::<String>();
+    let source = format!(
+        "{}effect Outer : int -> int
+         let () = print_int (try (try perform (Outer 1){} with {}{}) with effect Outer x, k -> continue k x)",
+        each(|n| format!("effect O{n} : int -> int\n")),
+        each(|n| format!(" + perform (O{n} {})", n % 2)),
+        each(|n| format!("| effect O{n} x, k when x = 0 -> continue k 1\n")),
+        each(|n| format!("| effect O{n} _, k -> continue k 2\n")),
+    );
+    let limits = Limits { steps: 500_000, ..Limits::default() };
+    assert_eq!(run_within(&source, Check::Lazy, &limits).unwrap(), "3001");
+}
