@@ -88,12 +88,29 @@ impl<'a> Row<'a, '_> {
         self.parenthesised(needed, |row| {
             let own_box = notation.chain().filter(|&chain| context.chain != Some(chain));
             row.steps.extend(own_box.map(|chain| match chain {
-                Chain::Operators(_) => Step::Begin(Breaks::AsNeeded),
-                Chain::Statements | Chain::Conditions => Step::Begin(Breaks::Together),
+                Chain::Operators(_) if !row.is_stacked(notation) => Step::Begin(Breaks::AsNeeded),
+                _ => Step::Begin(Breaks::Together),
             }));
             row.write(notation, context);
             row.steps.extend(own_box.map(|_| Step::End));
         });
+    }
+
+    /// Whether each operand takes a line if they do not all fit on one: the stages of a pipeline,
+    /// and arguments that would otherwise trail the last line of a function.
+    fn is_stacked(&self, notation: Notation<'a>) -> bool {
+        let application = |code| match self.form(code)? {
+            (ExprKind::Apply { .. }, &[function, argument]) => Some((function, argument)),
+            _ => None,
+        };
+        match notation {
+            Notation::Infix(Step::Global("|>"), ..) => true,
+            Notation::Form(ExprKind::Apply { .. }, &[function, _]) => {
+                std::iter::successors(application(function), |&(inner, _)| application(inner))
+                    .any(|(_, argument)| matches!(self.form(argument), Some((ExprKind::Fun(_), _))))
+            }
+            _ => false,
+        }
     }
 
     fn write(&mut self, notation: Notation<'a>, context: Context) -> &mut Self {
@@ -181,7 +198,12 @@ impl<'a> Row<'a, '_> {
                 self.code(operand, Context::operand(Precedence::Apply))
             }
             (Primitive::Read, &[cell]) => {
-                self.step(Step::Global(name)).code(cell, Context::operand(Precedence::Atom))
+                let twice =
+                    matches!(self.form(cell), Some((ExprKind::Primitive(Primitive::Read, _), _)));
+                self.step(Step::Global(name)).parenthesised(twice, |row| {
+                    row.code(cell, Context::operand(Precedence::Atom));
+                });
+                self
             }
             (Primitive::ArrayGet, &[array, index]) => self.element(array, index),
             (Primitive::ArraySet, &[array, index, value]) => {
