@@ -12,7 +12,8 @@ use super::{Console, Exit, exit_with};
 use crate::diagnostic::Diagnostic;
 use crate::limits::Limits;
 use crate::pipeline::{Options, Report, Status, System};
-use crate::report::{json, verdicts};
+use crate::report::json;
+use crate::report::verdicts::{self, Answer};
 
 /// Check types, levels and effects, then scope
 ///
@@ -82,7 +83,7 @@ impl Args {
             limits: *limits,
         };
         let inputs = Input::all(&self.paths);
-        let mut printer = Printer { format: self.format, statuses: Vec::new(), was_long: false };
+        let mut printer = Printer { format: self.format, answers: Vec::new(), was_long: false };
 
         if let [input] = &inputs[..] {
             // The process ends with this file, so its arenas are not worth freeing.
@@ -100,46 +101,44 @@ impl Args {
                 printer.show(console, input, report);
             });
             if self.format == Format::Text {
-                console.print(&format!(
-                    "\n{}",
-                    verdicts::totals(&printer.statuses, console.out.style)
-                ));
+                console
+                    .print(&format!("\n{}", verdicts::totals(&printer.answers, console.out.style)));
             }
         }
-        exit_with(printer.statuses.into_iter().max().unwrap_or(Status::Accepted))
+        exit_with(printer.answers.iter().max().map_or(Status::Accepted, |answer| answer.status))
     }
 }
 
-/// Prints the reports in turn, and keeps their statuses.
+/// Prints the reports in turn, and keeps their answers.
 struct Printer {
     format: Format,
-    statuses: Vec<Status>,
+    answers: Vec<Answer>,
     /// Whether the last report took several lines.
     was_long: bool,
 }
 
 impl Printer {
     fn show(&mut self, console: &mut Console, input: &Input, report: Result<Report, Diagnostic>) {
-        let status = match (report, self.format) {
+        let answer = match (report, self.format) {
             (Ok(report), Format::Text) => {
                 let text = verdicts::render(&input.name, &report, console.out.style);
                 let is_long = text.lines().nth(1).is_some();
-                let set_apart = !self.statuses.is_empty() && (is_long || self.was_long);
+                let set_apart = !self.answers.is_empty() && (is_long || self.was_long);
                 self.was_long = is_long;
                 console.print(&if set_apart { format!("\n{text}") } else { text });
-                report.status()
+                Answer::of(&report)
             }
             (Ok(report), Format::Json) => {
                 console.print(&json::report(&input.name, &report));
-                report.status()
+                Answer::of(&report)
             }
-            (Err(error), Format::Text) => input.fail(console, error),
+            (Err(error), Format::Text) => input.fail(console, error).into(),
             (Err(error), Format::Json) => {
                 console.print(&json::unchecked(&input.name, &error));
-                Status::of(&[error])
+                Status::of(&[error]).into()
             }
         };
-        self.statuses.push(status);
+        self.answers.push(answer);
     }
 }
 

@@ -13,7 +13,8 @@ use crate::report::{Matrix, Table, verdicts};
 /// Tabulate programs against checks, marking false positives and missed extrusions
 ///
 /// Each program also runs with no check, to see which kinds of extrusion really happen. Rejections
-/// are data here, so they do not change the exit status. What generators print is discarded.
+/// are data here, so they do not change the exit status; it is 3 if limits stop every check of a
+/// program. What generators print is discarded.
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:
@@ -69,6 +70,8 @@ impl Args {
                     let style = console.err.style;
                     console.complain(&verdicts::render(&input.name, &comparison.report, style));
                     status = Status::Internal;
+                } else if comparison.is_undecided() {
+                    status = status.max(Status::Undecided);
                 }
                 matrix.0.push((input.name.clone(), comparison));
             }

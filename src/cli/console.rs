@@ -18,14 +18,17 @@ pub struct Console {
 pub struct Stream {
     writer: BufWriter<Box<dyn Write>>,
     pub style: Style,
-    terminal: bool,
+    /// Whether other text lands in the same place, as it does on a terminal.
+    shared: bool,
     mid_line: bool,
     failure: Option<io::ErrorKind>,
 }
 
 impl Console {
     pub fn new() -> Console {
-        Console { out: Stream::new(io::stdout()), err: Stream::new(io::stderr()) }
+        let (out, mut err) = (Stream::new(io::stdout()), Stream::new(io::stderr()));
+        err.shared |= streams_are_joined();
+        Console { out, err }
     }
 
     /// Writes `text` to standard output, after all that went to standard error.
@@ -57,6 +60,24 @@ impl Console {
     }
 }
 
+/// Whether standard output and standard error are one file or pipe, as after `2>&1`.
+#[cfg(unix)]
+fn streams_are_joined() -> bool {
+    use std::os::fd::{AsFd, BorrowedFd};
+    use std::os::unix::fs::MetadataExt;
+
+    let identity = |stream: BorrowedFd| {
+        let metadata = std::fs::File::from(stream.try_clone_to_owned().ok()?).metadata().ok()?;
+        Some((metadata.dev(), metadata.ino()))
+    };
+    identity(io::stdout().as_fd()).is_some_and(|out| identity(io::stderr().as_fd()) == Some(out))
+}
+
+#[cfg(not(unix))]
+fn streams_are_joined() -> bool {
+    false
+}
+
 impl Stream {
     fn new(stream: impl RawStream + IsTerminal + 'static) -> Stream {
         let terminal = IsTerminal::is_terminal(&stream);
@@ -68,7 +89,13 @@ impl Stream {
         // Someone who is watching sees each line as it is printed.
         let capacity = if terminal { 0 } else { 64 << 10 };
         let writer = BufWriter::with_capacity(capacity, Box::new(stream) as Box<dyn Write>);
-        Stream { writer, style: Style { colour, width }, terminal, mid_line: false, failure: None }
+        Stream {
+            writer,
+            style: Style { colour, width },
+            shared: terminal,
+            mid_line: false,
+            failure: None,
+        }
     }
 
     /// Whether nothing more can be written.
@@ -84,7 +111,7 @@ impl Stream {
 
     /// Makes way for other text on the same screen.
     pub fn give_way(&mut self) {
-        if self.terminal {
+        if self.shared {
             self.end_line();
         }
         self.flush().ok();

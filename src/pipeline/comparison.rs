@@ -35,6 +35,12 @@ impl Comparison {
         Comparison { report, observation, reported_after }
     }
 
+    /// Whether limits stopped every check, so that there is nothing to compare.
+    pub fn is_undecided(&self) -> bool {
+        let is_stopped = |checker| self.report.verdict(checker) == Some(Verdict::Undecided);
+        is_stopped(Checker::Types) || COMPARED.into_iter().all(is_stopped)
+    }
+
     /// Whether the unchecked run shows this kind of extrusion, if that is known.
     pub fn exhibits(&self, notion: Notion) -> Option<bool> {
         self.observation?.exhibits(notion)

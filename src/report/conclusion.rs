@@ -1,5 +1,6 @@
 //! The sentences under the table of verdicts, which say what a disagreement means.
 
+use super::faults::is_confirmed;
 use super::style::Tone;
 use super::text::list;
 use crate::diagnostic::ErrorCode;
@@ -49,8 +50,12 @@ fn safety(report: &Report) -> Option<Conclusion> {
     } else if rejecting.is_empty() {
         None
     } else if report.rejects(Checker::LAZY) && report.rejects(decider) {
-        let text = "running the generator confirms the static rejection";
-        say(Tone::Bad, "unsafe", text.to_owned())
+        let text = if is_confirmed(report) {
+            "running the generator confirms the static rejection".to_owned()
+        } else {
+            format!("a variable escapes when the generator runs, though {decider} blames another")
+        };
+        say(Tone::Bad, "unsafe", text)
     } else if report.rejects(Checker::LAZY) {
         say(Tone::Bad, "unsafe", "the generated code has a variable out of scope".to_owned())
     } else if proof == Some(decider) {

@@ -3,7 +3,6 @@
 use miette::{
     GraphicalReportHandler, GraphicalTheme, LabeledSpan, MietteDiagnostic, Report, ThemeStyles,
 };
-use textwrap::{WordSeparator, WordSplitter};
 
 use super::excerpt::Excerpt;
 use super::style::{Style, Tone};
@@ -60,10 +59,13 @@ impl File<'_> {
         let excerpt = Excerpt::new(visible(self.name), self.source, &labels, style.width);
 
         let mut theme = GraphicalTheme::unicode_nocolor();
-        theme.characters.error = format!("error[{}]:", error.code.name());
         if style.colour {
             theme.styles = colours(excerpt.marks.iter().map(|mark| mark.role));
         }
+        // miette would put a bar before each later line of the message, so it is given none.
+        let lead =
+            format!("  {} ", theme.styles.error.style(format!("error[{}]:", error.code.name())));
+        let headline = style.paragraph(&lead, 4, &prose(&error.message));
         let spans = excerpt.marks.iter().map(|mark| {
             let (text, range) = (Some(mark.text.clone()), mark.range.clone());
             if is_primary(mark.role) {
@@ -72,25 +74,20 @@ impl File<'_> {
                 LabeledSpan::new_with_span(text, range)
             }
         });
-        let diagnostic = MietteDiagnostic::new(prose(&error.message)).with_labels(spans);
+        let diagnostic = MietteDiagnostic::new("").with_labels(spans);
         let footnote = |(number, text): &(String, String)| {
             style.paragraph(&format!("  {number} "), number.len() + 3, text)
         };
         let footnotes: String = excerpt.footnotes.iter().map(footnote).collect();
         let report = Report::new(diagnostic).with_source_code(excerpt);
 
-        let handler = GraphicalReportHandler::new_themed(theme)
-            .with_width(style.width + 2)
-            .with_word_separator(WordSeparator::AsciiSpace)
-            .with_word_splitter(WordSplitter::NoHyphenation);
         let mut drawn = String::new();
-        match handler.render_report(&mut drawn, report.as_ref()) {
-            Ok(()) => drawn
-                .lines()
-                .flat_map(|line| [line.trim_end(), "\n"])
-                .chain([&*footnotes])
-                .collect(),
-            Err(_) => style.paragraph("  error: ", 4, &prose(&error.message)),
+        match GraphicalReportHandler::new_themed(theme).render_report(&mut drawn, report.as_ref()) {
+            Ok(()) => {
+                let rows = drawn.lines().skip(1).flat_map(|line| [line.trim_end(), "\n"]);
+                headline + &rows.collect::<String>() + &footnotes
+            }
+            Err(_) => headline,
         }
     }
 }

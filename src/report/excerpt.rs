@@ -97,6 +97,9 @@ impl Excerpt {
         let anchors: Vec<usize> = groups.iter().map(|group| group[0].range.start).collect();
         let glyphs = window(source.text(), source.line(line), &anchors, columns);
         let bytes = |glyphs: &[Glyph]| glyphs.iter().map(|glyph| glyph.shown.len()).sum::<usize>();
+        // A row that passes the edge takes the numbers of its footnotes with it.
+        let overflows = width(&glyphs) > columns + 1;
+        let edge = if overflows { width(&glyphs) + POINTER + NARROWEST_LABEL } else { columns };
 
         for (index, group) in groups.iter().enumerate() {
             // An underline stops where the next one starts, and before its middle, from which the
@@ -106,13 +109,13 @@ impl Excerpt {
             let (before, rest) =
                 glyphs.split_at(glyphs.partition_point(|g| g.offset < range.start));
             let mut under = &rest[..rest.partition_point(|glyph| glyph.offset < end)];
-            let room = |under| columns.saturating_sub(width(before) + width(under) / 2 + POINTER);
-            while under.len() > 1 && room(under) < NARROWEST_LABEL {
+            let hook = |under| width(before) + width(under) / 2 + POINTER;
+            while under.len() > 1 && hook(under) + NARROWEST_LABEL > edge {
                 under = &under[..under.len() - 1];
             }
 
             let texts: Vec<String> = group.iter().map(|placed| prose(&placed.label.text)).collect();
-            let text = self.hang(texts.join("; "), room(under));
+            let text = self.hang(texts.join("; "), columns.saturating_sub(hook(under)));
             let start = self.text.len() + bytes(before);
             let range = start..start + bytes(under);
             self.marks.push(Mark { range, role: label.role, text, position: *position });

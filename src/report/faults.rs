@@ -1,12 +1,15 @@
 //! Chooses the errors that a person sees in full: each fault once, and no false positive of a
 //! check that does not decide.
 
+use rustc_hash::FxHashSet;
+
+use super::error::is_primary;
 use crate::diagnostic::{Diagnostic, ErrorCode, Label, Role};
 use crate::pipeline::{Checker, Report, Verdict};
 use crate::span::Span;
 
 pub fn faults(report: &Report) -> Vec<Diagnostic> {
-    let errors = |checker| report.finding(checker).map_or(&[][..], |found| &found.diagnostics);
+    let errors = |checker| errors(report, checker);
     let mut faults = errors(report.decider).to_vec();
 
     // The lazy check rejects exactly the programs that extrude. Where C4C meets the same fault it
@@ -43,12 +46,42 @@ fn one_for_each_write(faults: Vec<Diagnostic>) -> Vec<Diagnostic> {
         let first = kept.iter_mut().find(|first| at.is_some() && write(first) == at);
         match first.zip(place(&fault, Role::Bound)) {
             Some((first, span)) => {
-                first.labels.push(Label { role: Role::Related, span, text: "this one too".into() });
+                let text = "this variable escapes by the same write".into();
+                first.labels.push(Label { role: Role::Related, span, text });
             }
             None => kept.push(fault),
         }
     }
     kept
+}
+
+/// Those of `errors` that are not among `faults`: about another variable, or another place.
+pub fn untold<'a>(errors: &'a [Diagnostic], faults: &[Diagnostic]) -> Vec<&'a Diagnostic> {
+    let starts = |fault: &Diagnostic| {
+        let binders = fault.labels.iter().filter(|l| matches!(l.role, Role::Bound | Role::Related));
+        let at = primary(fault).map(|span| span.start);
+        binders.map(|label| (Some(label.span.start), at)).chain([(None, at)]).collect::<Vec<_>>()
+    };
+    let told: FxHashSet<_> = faults.iter().flat_map(starts).collect();
+    let key = |error| [place(error, Role::Bound), primary(error)].map(|s| s.map(|s| s.start));
+    errors.iter().filter(|&error| !told.contains(&key(error).into())).collect()
+}
+
+/// Whether the variable that the lazy check finds out of scope is one that the decider reports.
+pub fn is_confirmed(report: &Report) -> bool {
+    let predicted = errors(report, report.decider);
+    let is_predicted = |seen| predicted.iter().any(|fault| share(Role::Bound, fault, seen));
+    errors(report, Checker::LAZY).iter().any(is_predicted)
+}
+
+fn errors(report: &Report, checker: Checker) -> &[Diagnostic] {
+    report.finding(checker).map_or(&[], |found| &found.diagnostics)
+}
+
+/// The place that stands for the whole error.
+pub fn primary(error: &Diagnostic) -> Option<Span> {
+    let primary = error.labels.iter().find(|label| is_primary(label.role));
+    primary.or(error.labels.first()).map(|label| label.span)
 }
 
 fn place(error: &Diagnostic, role: Role) -> Option<Span> {

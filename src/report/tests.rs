@@ -96,6 +96,26 @@ fn a_line_that_fits_stays_whole_and_a_cramped_label_becomes_a_footnote() {
 }
 
 #[test]
+fn an_ordinary_line_is_whole_and_a_longer_one_keeps_its_middle() {
+    for length in 60..=100 {
+        for gap in 0..length - 2 {
+            let middle = format!("a{}b", ".".repeat(gap));
+            let text = format!("{middle:-^length$}");
+            let drawn = labelled(&text, &[(Role::Bound, "a", "one"), (Role::Used, "b", "two")]);
+            assert!(drawn.contains(if length <= 80 { &text } else { &middle }), "{drawn}");
+        }
+    }
+}
+
+#[test]
+fn a_long_message_wraps_with_no_bar() {
+    let error = Diagnostic::new(ErrorCode::EscapeByCell, "word ".repeat(13) + "end");
+    let file = File { name: "a.qsc", source: &Source::new(String::new()) };
+    let drawn = file.errors(&[error], Style::PLAIN);
+    assert_eq!(drawn.lines().nth(1), Some("    word word end"), "{drawn}");
+}
+
+#[test]
 fn a_span_of_many_lines_is_cut_to_its_first() {
     let text = format!("let x = begin\n{}end", "  ();\n".repeat(1000));
     insta::assert_snapshot!(labelled(&text, &[(Role::Here, &text[8..], "here")]), @r"
@@ -165,7 +185,11 @@ fn any_labels_on_any_text_are_all_drawn_within_the_width() {
         });
         let drawn = draw(&text, labels);
         assert!((0..count).all(|n| drawn.matches(&format!("label{n}")).count() == 1), "{drawn}");
-        assert!(drawn.lines().all(|line| line.width() <= 80), "{drawn}");
+        // Only a line that is shown whole may pass the edge.
+        let rows = drawn.lines().filter(|line| line.trim_start().starts_with(char::is_numeric));
+        let widest_whole = rows.filter(|row| !row.contains('…')).map(|row| row.width()).max();
+        let edge = widest_whole.filter(|&width| width > 72).map_or(80, |width| width.max(80) + 20);
+        assert!(drawn.lines().all(|line| line.width() <= edge.min(115)), "{drawn}");
         assert!(!drawn.contains(['\x1b', '\t', '\u{202e}']), "{drawn:?}");
     }
 }

@@ -1,18 +1,49 @@
 //! What `qsc check` shows a person: the errors, a table of verdicts, and what they add up to.
 
 use super::conclusion::conclusions;
-use super::error::{File, is_primary};
-use super::faults::faults;
+use super::error::File;
+use super::faults::{faults, primary, untold};
 use super::style::{Style, Tone};
 use super::text::{count, list, prose, visible};
 use crate::diagnostic::Diagnostic;
 use crate::pipeline::{Checker, Finding, Report, Status, Verdict};
 
+/// What became of one file.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Answer {
+    pub status: Status,
+    /// The status is due to an uncaught exception, and not to a rejection.
+    failed: bool,
+}
+
+impl From<Status> for Answer {
+    fn from(status: Status) -> Answer {
+        Answer { status, failed: false }
+    }
+}
+
+impl Answer {
+    pub fn of(report: &Report) -> Answer {
+        let status = report.status();
+        Answer { status, failed: status == Status::Rejected && !report.rejects(report.decider) }
+    }
+
+    fn words(self) -> (Tone, &'static str) {
+        match self.status {
+            Status::Accepted => (Tone::Good, "accepted"),
+            Status::Rejected if self.failed => (Tone::Bad, "failed"),
+            Status::Rejected => (Tone::Bad, "rejected"),
+            Status::Usage => (Tone::Bad, "unreadable"),
+            Status::Undecided => (Tone::Doubtful, "undecided"),
+            Status::Internal => (Tone::Bad, "internal error"),
+        }
+    }
+}
+
 /// The report on the file called `name`. It is one line if there is nothing to compare or mend.
 pub fn render(name: &str, report: &Report, style: Style) -> String {
-    let (tone, answer) = answer(report.status());
-    let failed = report.status() == Status::Rejected && !report.rejects(report.decider);
-    let answer = style.paint(tone, if failed { Verdict::Failed.name() } else { answer });
+    let (tone, answer) = Answer::of(report).words();
+    let answer = style.paint(tone, answer);
     let heading = format!("{}: {answer}", style.paint(Tone::Strong, &visible(name)));
 
     let side_by_side = matches!(report.decider, Checker::Static(_));
@@ -38,30 +69,21 @@ pub fn render(name: &str, report: &Report, style: Style) -> String {
 }
 
 /// The last line of a check of several files.
-pub fn totals(statuses: &[Status], style: Style) -> String {
-    let mut sorted = statuses.to_vec();
+pub fn totals(answers: &[Answer], style: Style) -> String {
+    let mut sorted = answers.to_vec();
     sorted.sort_unstable();
     let groups = sorted.chunk_by(|a, b| a == b).map(|group| {
-        let (tone, answer) = answer(group[0]);
+        let (tone, answer) = group[0].words();
         style.paint(tone, &format!("{} {answer}", group.len()))
     });
-    format!("{}: {}\n", count(statuses.len(), "file"), groups.collect::<Vec<_>>().join(", "))
-}
-
-fn answer(status: Status) -> (Tone, &'static str) {
-    match status {
-        Status::Accepted => (Tone::Good, "accepted"),
-        Status::Rejected => (Tone::Bad, "rejected"),
-        Status::Usage => (Tone::Bad, "unreadable"),
-        Status::Undecided => (Tone::Doubtful, "undecided"),
-        Status::Internal => (Tone::Bad, "internal error"),
-    }
+    format!("{}: {}\n", count(answers.len(), "file"), groups.collect::<Vec<_>>().join(", "))
 }
 
 fn checks_passed(report: &Report) -> String {
     use crate::pipeline::Dynamic::Naive;
     match report.decider {
-        Checker::Types | Checker::Dynamic(Naive) => "types only; scope was not checked".to_owned(),
+        Checker::Types => "types only; scope was not checked".to_owned(),
+        Checker::Dynamic(Naive) => "the generator finished; scope was not checked".to_owned(),
         _ => list(report.verdicts().map(|(checker, _)| checker)),
     }
 }
@@ -88,11 +110,10 @@ fn remark(finding: &Finding, report: &Report, faults: &[Diagnostic]) -> String {
         return "decides the exit status".to_owned();
     }
     let drawn = !faults.is_empty() && report.rejects(Checker::LAZY);
-    match finding.diagnostics.split_first() {
+    match untold(&finding.diagnostics, faults).split_first() {
         Some((first, rest)) if finding.verdict == Verdict::Rejected && !drawn => {
-            let primary = first.labels.iter().find(|label| is_primary(label.role));
-            let place = primary.or(first.labels.first()).map(|label| {
-                let start = report.source.start(label.span);
+            let place = primary(first).map(|span| {
+                let start = report.source.start(span);
                 format!("{}:{} ", start.line, start.column)
             });
             let more = (!rest.is_empty()).then(|| format!(" (and {} more)", rest.len()));

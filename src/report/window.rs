@@ -1,6 +1,7 @@
 //! One source line, cut to fit the screen around the places that are labelled.
 //!
 //! With anchors at `a` and `b`, a line of any length becomes `…before a after…before b after…`.
+//! A line of ordinary length is shown whole, even if the gutter then pushes it past the edge.
 //! The work done is bounded by the width of the window, not by the length of the line.
 
 use std::ops::Range;
@@ -18,6 +19,12 @@ pub struct Glyph {
 }
 
 const TAB: &str = "    ";
+
+/// A line of up to this many columns is shown whole, on however narrow a screen.
+const ORDINARY: usize = 80;
+
+/// One of up to this many may lose its ends, but is shown whole rather than lose its middle.
+const UNBROKEN: usize = 100;
 
 /// The columns that are wanted after the last anchor, and the least that will do.
 const TAIL: usize = 30;
@@ -95,6 +102,14 @@ impl Stretch<'_> {
 /// which are sorted, and the last glyph is a space that stands for the end of the line.
 pub fn window(text: &str, line: Range<usize>, anchors: &[usize], columns: usize) -> Vec<Glyph> {
     let stretch = |from: usize, to: usize| Stretch { text: &text[from..to], offset: from };
+    let whole = |columns| stretch(line.start, line.end).whole(columns);
+    let ended = |mut glyphs: Vec<Glyph>| {
+        glyphs.push(Glyph::new(line.end, ' '));
+        glyphs
+    };
+    if let Some(glyphs) = whole(columns.max(ORDINARY)) {
+        return ended(glyphs);
+    }
     let anchor = |found: Option<&usize>| found.copied().unwrap_or(line.start);
     let lead = stretch(line.start, anchor(anchors.first()));
     let gaps: Vec<Stretch> = anchors.windows(2).map(|pair| stretch(pair[0], pair[1])).collect();
@@ -104,18 +119,19 @@ pub fn window(text: &str, line: Range<usize>, anchors: &[usize], columns: usize)
 
     // The ends of the line give way first.
     let middle: usize = widths.iter().sum();
-    let is_whole = measure(&lead) + middle + measure(&tail).max(NARROWEST_TAIL) <= columns;
-    let wanted = middle + if is_whole { 0 } else { TAIL };
+    let wanted = middle + TAIL;
     let mut glyphs = lead.fit(columns.saturating_sub(wanted).max(NARROWEST_LEAD), 0);
 
     // The gaps share what is left, and the widest are the first to be cut.
     let budget = columns.saturating_sub(width(&glyphs) + NARROWEST_TAIL);
+    if let Some(glyphs) = whole(UNBROKEN).filter(|_| middle > budget) {
+        return ended(glyphs);
+    }
     let fits = |&cap: &usize| widths.iter().map(|&width| width.min(cap)).sum::<usize>() <= budget;
     let cap = (NARROWEST_GAP..=budget).rfind(fits).unwrap_or(NARROWEST_GAP);
     glyphs.extend(gaps.iter().flat_map(|gap| gap.fit(cap, cap / 2)));
 
     let left = columns.saturating_sub(width(&glyphs)).max(NARROWEST_GAP);
     glyphs.extend(tail.fit(left, left - 1));
-    glyphs.push(Glyph::new(line.end, ' '));
-    glyphs
+    ended(glyphs)
 }

@@ -95,3 +95,10 @@ fn a_path_stays_text_in_every_format() {
     shows("latex", r"{}[a]\textbar{}\textless{}b\textgreater{}\_*\$\%\&\#\{\textbackslash{}\}");
     shows("latex", r"\textasciitilde{}\textasciicircum{}`\textbackslash{}u\{1b\}");
 }
+
+#[test]
+fn the_status_is_3_only_if_limits_stop_every_check_of_a_program() {
+    assert_eq!(qsc_on("compare --max-source-bytes 5", SAFE).status, 3);
+    assert_eq!(qsc_on("compare --max-steps 1", LOOPS).status, 3);
+    assert_eq!(qsc_on("compare --max-steps 10000", LOOPS).status, 0);
+}

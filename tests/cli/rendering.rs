@@ -58,11 +58,24 @@ fn a_person_sees_the_first_errors_and_json_has_the_rest() {
 }
 
 #[test]
-fn the_reports_on_the_examples_fit_80_columns() {
+fn the_reports_on_the_examples_fit_80_columns_but_for_whole_source_lines() {
     for flags in ["--classifiers", "--classifiers=paper", "--dynamic eager"] {
         let text = qsc(&format!("check {flags} examples")).stdout;
         // A path is never broken, so that it can be clicked.
         let lines = text.lines().filter(|line| !line.contains("examples/"));
-        assert_none(lines.filter(|line| line.chars().count() > 80).map(str::to_owned));
+        let is_source =
+            |line: &&str| line.split_whitespace().nth(1) == Some("│") && !line.contains('·');
+        let mut edge = 80;
+        let too_wide = lines.filter(|line| {
+            let width = line.chars().count();
+            if is_source(line) {
+                // Its underlines and the numbers of its footnotes go with it.
+                edge = if width > 80 && !line.contains('…') { width.min(107) + 8 } else { 80 };
+            } else if !line.trim_start().starts_with('·') {
+                edge = 80;
+            }
+            width > edge
+        });
+        assert_none(too_wide.map(str::to_owned));
     }
 }

@@ -35,6 +35,16 @@ fn an_error_starts_on_its_own_line_after_what_the_generator_printed() {
 }
 
 #[test]
+#[cfg(unix)]
+fn a_report_starts_on_its_own_line_when_the_streams_are_joined() {
+    let folder = folder(&[("a.qsc", "let x = $(print_string \"half\"; <<1>>)")]);
+    let (reader, writer) = io::pipe().unwrap();
+    let copy = writer.try_clone().unwrap();
+    finish(command("check a.qsc").current_dir(&folder).stdout(writer).stderr(copy));
+    assert!(io::read_to_string(reader).unwrap().starts_with("half\na.qsc: accepted"));
+}
+
+#[test]
 fn a_closed_standard_output_is_silent_and_keeps_the_status() {
     for (arguments, status) in [
         ("check --classifiers examples/generators", 0),

@@ -204,3 +204,27 @@ fn bad_usage_exits_with_2() {
         assert_eq!((done.status, done.stdout.as_str()), (2, ""), "{arguments}");
     }
 }
+
+#[test]
+fn a_row_does_not_repeat_a_fault_that_is_drawn() {
+    assert!(words("--classifiers", SAFE_THIS_RUN).contains("paper rejected poly rejected"));
+}
+
+#[test]
+fn a_run_that_finds_another_variable_does_not_claim_to_confirm() {
+    let report = words("--classifiers", &read("examples/paper/05-interchanged-loops.qsc"));
+    assert!(report.contains("though poly blames another"), "{report}");
+}
+
+#[test]
+fn an_unchecked_run_says_that_the_generator_ran() {
+    assert!(words("--dynamic none", SAFE).contains("the generator finished"));
+    assert!(words("--static-only", SAFE).contains("types only"));
+}
+
+#[test]
+fn the_totals_tell_a_failure_from_a_rejection() {
+    let files = [("a.qsc", RAISES), ("b.qsc", EXTRUDES), ("c.qsc", SAFE)];
+    let done = qsc_in(&folder(&files), "check .");
+    assert!(done.stdout.ends_with("3 files: 1 accepted, 1 rejected, 1 failed\n"), "{done:?}");
+}
