@@ -24,6 +24,7 @@ mod signature;
 mod solver;
 #[cfg(test)]
 mod tests;
+mod threshold;
 
 use crate::diagnostic::Diagnostic;
 use crate::limits::Limits;
@@ -38,6 +39,8 @@ use rules::Inference;
 pub use sabotage::Sabotage;
 pub use signature::{Signature, signatures};
 use solver::{Boundary, Solution};
+#[cfg(test)]
+pub use threshold::Threshold;
 
 /// A static system of refined environment classifiers.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

@@ -7,7 +7,7 @@ use smallvec::SmallVec;
 
 use super::builder::{Builder, Hole, Mode, Name, Node, Piece};
 use super::core::{Atom, Case, Function, Row, Slot, Term, TermId};
-use crate::program::{self, Bindings, ClauseKind, ExprKind, PatternId, PatternKind, VarId};
+use crate::program::{self, Bindings, ClauseKind, ExprKind, PatternId, PatternKind};
 
 /// The children of `pieces`, in order.
 fn children(pieces: &[Piece]) -> impl Iterator<Item = Node> + '_ {
@@ -88,7 +88,12 @@ impl Builder<'_> {
             (ExprKind::For { index, direction, .. }, &[from, to, body]) => {
                 let bounds = self.operands(&[from, to], at);
                 let body = self.under(&pieces[2].binders, body, at.next);
-                Term::For { name: self.sole_variable(*index), bounds, direction: *direction, body }
+                Term::For {
+                    name: self.program.sole_variable(*index),
+                    bounds,
+                    direction: *direction,
+                    body,
+                }
             }
             (ExprKind::While { .. }, &[condition, body]) => {
                 Term::While(self.subterm(condition, at), self.subterm(body, at))
@@ -137,7 +142,7 @@ impl Builder<'_> {
             && let [body] = body[..]
             && self.needs_no_match(case.pattern)
         {
-            let name = self.sole_variable(case.pattern);
+            let name = self.program.sole_variable(case.pattern);
             return Term::Lambda { name, body: self.under(binders, body, slot) };
         }
         let body = self.matching(Atom::Local(slot), cases, pieces, slot + 1);
@@ -201,7 +206,7 @@ impl Builder<'_> {
     }
 
     fn binding(&mut self, pattern: PatternId, value: Node, at: &mut Hole) -> SmallVec<[Atom; 2]> {
-        let (name, bound) = (self.sole_variable(pattern), self.subterm(value, at));
+        let (name, bound) = (self.program.sole_variable(pattern), self.subterm(value, at));
         let value = self.bind(at, name, bound);
         if self.needs_no_match(pattern) {
             return name.map(|_| value).into_iter().collect();
@@ -248,13 +253,6 @@ impl Builder<'_> {
             pattern = inner;
         }
         &self.program.patterns[pattern].kind
-    }
-
-    fn sole_variable(&self, pattern: PatternId) -> Option<VarId> {
-        match self.bare(pattern) {
-            PatternKind::Var(var) => Some(*var),
-            _ => None,
-        }
     }
 
     /// Whether `pattern` is a variable, `_` or `()`.

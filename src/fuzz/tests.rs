@@ -1,8 +1,9 @@
 use fastrand::Rng;
+use rayon::prelude::*;
 
 use super::term::Form;
 use super::*;
-use crate::classifiers::Sabotage;
+use crate::classifiers::{Sabotage, Threshold};
 use crate::pipeline::Verdict::{Accepted, Rejected};
 
 fn campaign(seed: u64, count: u64) -> Campaign {
@@ -100,6 +101,30 @@ fn a_program_that_fails_breaks_a_claim() {
     for source in ["macro x = raise Exit", "let x = raise Exit"] {
         assert_eq!(trial(source, &Limits::default()).broken, [Claim::NeverStuck]);
     }
+}
+
+/// Random programs are too small to reach the thresholds of inference, so these are brought down.
+#[test]
+fn the_methods_for_large_programs_are_sound_and_two_of_them_exact() {
+    let count = std::env::var("QSC_FUZZ_COUNT").map_or(500, |count| count.parse().unwrap());
+    let campaign = campaign(2, count);
+    (0..count).into_par_iter().for_each(|index| {
+        let source = campaign.sample(index).source();
+        let typed = typed(&source, &campaign.limits).unwrap();
+        let check = |checker| verdict(&typed, checker, &campaign.limits);
+        let differ = |a, b| [a, b] == [Accepted, Rejected] || [a, b] == [Rejected, Accepted];
+        for system in [Checker::PAPER, Checker::POLY] {
+            let usual = check(system);
+            for threshold in [Threshold::Alternatives, Threshold::Fan] {
+                let lowered = threshold.lowered(|| check(system));
+                assert!(!differ(usual, lowered), "{threshold:?}, {system}:\n{source}");
+            }
+        }
+        for threshold in [Threshold::Alternatives, Threshold::Relevant] {
+            let broken = threshold.lowered(|| trial(&source, &campaign.limits).broken);
+            assert_eq!(broken, [], "{threshold:?}:\n{source}");
+        }
+    });
 }
 
 /// Searches the programs of seed 1 for one that extrudes, and that `poly` accepts once it is broken

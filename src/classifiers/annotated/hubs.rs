@@ -8,9 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::Types;
 use crate::classifiers::solver::{Band, Edge, Guards, Kind, Node};
-
-/// How many such edges a scheme may keep as they are, each with its own story.
-const FAN: usize = 8;
+use crate::classifiers::threshold::Threshold;
 
 /// What the edges of one group have in common.
 #[derive(PartialEq, Eq, Hash)]
@@ -39,7 +37,8 @@ impl Types<'_> {
             groups.entry(fan).or_insert_with(Vec::new).push(edge);
         }
         for (fan, group) in groups {
-            let Some(first) = group.first().filter(|_| group.len() > FAN).cloned() else {
+            let Some(first) = group.first().filter(|_| group.len() > Threshold::Fan.get()).cloned()
+            else {
                 kept.extend(group);
                 continue;
             };

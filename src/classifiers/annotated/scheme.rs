@@ -93,6 +93,14 @@ impl<'a> Types<'a> {
         Scheme { outer, constraints, write, links, type_variables }
     }
 
+    /// Closes the frame of an item that runs once, and keeps only what it says of outer nodes. It
+    /// has no type, but may have named some conditions, so its scheme is its one instance.
+    pub fn summarise(&mut self, before: Suspended) {
+        let Constraints { edges, faults, .. } = self.generalise(before, &[], &[]).constraints;
+        self.frame.inherited.extend(edges);
+        self.frame.constraints.faults.extend(faults);
+    }
+
     fn opaque_write(&self, types: &[Ty], edges: &[Edge]) -> Option<Trail> {
         let is_write = |step: &Step| step.carrier == Carrier::Write;
         let write = |edge: &Edge| Some((edge.from, edge.trail.as_ref()?.last.filter(is_write)?));

@@ -46,7 +46,7 @@ impl Inference<'_> {
         }
         let before = self.types.begin_generalising();
         bindings.bindings.iter().for_each(|binding| self.quoted(binding.value, None));
-        self.types.generalise(before, &[], &[]);
+        self.types.summarise(before);
         if !bindings.recursive {
             open(self);
         }

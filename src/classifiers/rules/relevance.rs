@@ -9,11 +9,8 @@ use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashMap;
 
 use crate::classifiers::annotated::{Op, Types};
+use crate::classifiers::threshold::Threshold;
 use crate::program::{ClauseKind, ExprKind, Item, ItemId};
-
-/// An item takes no operations from others once it has this many, which keeps inference linear.
-/// Those left out pass through it all the same.
-const MOST: usize = 8;
 
 /// For each item, the operations that carry code to a handler in it, in what it uses, or in what
 /// uses it.
@@ -60,7 +57,7 @@ pub fn relevant_operations(types: &Types) -> IndexVec<ItemId, Vec<Op>> {
 
 fn add(operations: &mut Vec<Op>, more: &[Op]) {
     for op in more {
-        if operations.len() < MOST && !operations.contains(op) {
+        if operations.len() < Threshold::Relevant.get() && !operations.contains(op) {
             operations.push(*op);
         }
     }

@@ -11,9 +11,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::propagate::Vertex;
 use super::{Band, Depth, Guards, Kind, Node, Solution};
-
-/// The most alternatives that a condition has before it is named.
-const ALTERNATIVES: usize = 8;
+use crate::classifiers::threshold::Threshold;
 
 define_index_type! { pub(super) struct FactId = u32; }
 
@@ -86,7 +84,7 @@ impl Solution<'_> {
         let vertex = &mut self.graph[key.0];
         vertex.facts.push(id);
         // Nothing moves on from a port, so there the alternatives cannot multiply.
-        if known.facts.len() > ALTERNATIVES && !vertex.port {
+        if known.facts.len() > Threshold::Alternatives.get() && !vertex.port {
             self.name(key.0, key.1);
         }
     }
@@ -130,7 +128,7 @@ impl Solution<'_> {
                 ways.iter_mut().for_each(|way| *way = way.and(&Guards::from_iter([flag])));
                 continue;
             }
-            if ways.len() * self.facts_at(flag).count() > ALTERNATIVES {
+            if ways.len() * self.facts_at(flag).count() > Threshold::Alternatives.get() {
                 self.name(vertex, Load::On);
             }
             let options = || self.facts_at(flag).map(|fact| &fact.guards);

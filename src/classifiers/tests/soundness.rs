@@ -194,3 +194,15 @@ fn in_a_variant_that_recurses_through_the_parameter_of_another() {
         extrudes(&source, EscapeByCell);
     }
 }
+
+#[test]
+fn by_so_many_ways_that_the_condition_is_named() {
+    let items: String = (0..9).map(|n| format!("macro f{n} = add <<0>>\n")).collect();
+    let sum: String = (0..9).map(|n| format!(" + $(f{n} <<x>>)")).collect();
+    let source = format!(
+        "macro add a b = << $a + $b >> {items} macro c = ref <<0>>
+         let a = fun x -> $(c := << 0 {sum} >>; <<0>>)
+         let b = $(!c)"
+    );
+    extrudes(&source, EscapeByCell);
+}
