@@ -75,11 +75,11 @@ impl<'a> Types<'a> {
 
         let quantified = |node: Node| self.nodes.depth(node) > outer;
         let parent = &mut self.frame;
-        // What a quantified variable makes equal is so whether or not the definition is used.
-        parent.constraints.equal.extend(&equal);
         let mut constraints = Constraints {
             edges: keep(edges, &mut parent.inherited, |e| e.nodes().any(quantified)),
-            equal: equal.into_iter().filter(|&(a, b)| quantified(a) || quantified(b)).collect(),
+            equal: keep(equal, &mut parent.constraints.equal, |p| {
+                quantified(p.0) || quantified(p.1)
+            }),
             faults: keep(faults, &mut parent.constraints.faults, |f| {
                 f.guards.flags().any(quantified)
             }),
@@ -88,17 +88,24 @@ impl<'a> Types<'a> {
             [link.from.row, link.to.row].iter().any(|&row| self.rows[row].site.depth > outer)
         });
         constraints.edges = self.bundle(constraints.edges);
+        self.assume(&constraints);
         let type_variables = vars.iter().copied().collect();
         let write = self.opaque_write(types, &constraints.edges);
         Scheme { outer, constraints, write, links, type_variables }
     }
 
-    /// Closes the frame of an item that runs once, and keeps only what it says of outer nodes. It
-    /// has no type, but may have named some conditions, so its scheme is its one instance.
-    pub fn summarise(&mut self, before: Suspended) {
-        let Constraints { edges, faults, .. } = self.generalise(before, &[], &[]).constraints;
-        self.frame.inherited.extend(edges);
-        self.frame.constraints.faults.extend(faults);
+    /// A definition must be well typed even if it is never used, and an item that runs once has no
+    /// uses. So a scheme that involves anything outside it also holds as it stands.
+    fn assume(&mut self, scheme: &Constraints) {
+        let is_outer =
+            |node| self.nodes.depth(node) <= self.depth && self.nodes.kind(node) != Kind::Special;
+        let guards = scheme.faults.iter().flat_map(|fault| fault.guards.flags());
+        let mut nodes = scheme.edges.iter().flat_map(Edge::nodes).chain(guards);
+        if !scheme.equal.is_empty() || nodes.any(is_outer) {
+            self.frame.inherited.extend_from_slice(&scheme.edges);
+            self.frame.constraints.equal.extend_from_slice(&scheme.equal);
+            self.frame.constraints.faults.extend_from_slice(&scheme.faults);
+        }
     }
 
     fn opaque_write(&self, types: &[Ty], edges: &[Edge]) -> Option<Trail> {

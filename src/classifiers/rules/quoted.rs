@@ -46,7 +46,7 @@ impl Inference<'_> {
         }
         let before = self.types.begin_generalising();
         bindings.bindings.iter().for_each(|binding| self.quoted(binding.value, None));
-        self.types.summarise(before);
+        self.types.generalise(before, &[], &[]);
         if !bindings.recursive {
             open(self);
         }

@@ -168,3 +168,12 @@ fn a_fact_with_very_many_alternative_guards() {
                    with effect Send _, _ -> <<0>> | effect Ask c, _ -> c)",
     );
 }
+
+#[test]
+fn an_unused_function_is_held_to_the_rules_in_both_systems() {
+    let source = "let r = $(let c = ref <<0>> in
+        << fun x -> $(let f _ = try ref <<x>> with effect Share _, _ -> c in <<0>>) >>)";
+    for system in [System::Paper, System::Poly] {
+        assert!(errors(source, system).iter().any(|error| error.message.contains("`x`")));
+    }
+}
