@@ -11,7 +11,7 @@ mod shape;
 mod variance;
 
 pub use effects::Effects;
-pub use print::{Decoration, Spot, TypePrinter};
+pub use print::{Decoration, Spot, TypePrinter, letter};
 pub use shape::{Shape, ShapeId, Shapes, TypeVar};
 pub use variance::{Variance, Variances};
 

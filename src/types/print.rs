@@ -185,13 +185,17 @@ impl<'a> TypePrinter<'a> {
     }
 }
 
-/// `'a` to `'z`, then `'a1` and so on.
-fn variable_name(index: usize) -> String {
+/// `a` to `z`, then `a1` and so on.
+pub fn letter(index: usize) -> String {
     let letter = char::from(b'a' + (index % 26) as u8);
     match index / 26 {
-        0 => format!("'{letter}"),
-        round => format!("'{letter}{round}"),
+        0 => letter.to_string(),
+        round => format!("{letter}{round}"),
     }
+}
+
+fn variable_name(index: usize) -> String {
+    format!("'{}", letter(index))
 }
 
 fn base_name(base: Base) -> &'static str {

@@ -14,6 +14,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::outline::{Outline, Slot, SlotId, Supplier};
 use crate::classifiers::annotated::{Scheme, Types};
 use crate::classifiers::solver::{Band, Guards, Kind, Node, Solution};
+use crate::types::letter;
 
 const CLOSED: &str = "⊥";
 
@@ -115,11 +116,6 @@ impl Names {
             self.deltas.insert(delta, name);
         }
     }
-}
-
-fn letter(index: usize) -> String {
-    let letter = char::from(b'a' + (index % 26) as u8);
-    if index < 26 { letter.to_string() } else { format!("{letter}{}", index / 26) }
 }
 
 fn hold(guards: &Guards, on: &FxHashSet<Node>) -> bool {
