@@ -59,14 +59,25 @@ error_codes! {
     EscapeByCall = "escape-by-call",
     /// A let-insertion breaks one of its side conditions.
     UnsafeInsertion = "unsafe-insertion",
+    /// Code with a free variable is closed, run or persisted.
+    OpenCode = "open-code",
     /// A value is not in the Scoped relation at its inferred type.
     ScopedViolation = "scoped-violation",
     /// The generator, or the generated program, raised an exception that nothing caught.
     UncaughtException = "uncaught-exception",
+    /// The verdict depends on something that qsc cannot see.
+    Boundary = "boundary",
     /// One of the limits stopped the work.
     Limit = "limit",
     /// qsc caught itself out.
     Internal = "internal",
+}
+
+impl ErrorCode {
+    /// Whether it leaves the verdict `undecided`.
+    pub(crate) fn is_undecided(self) -> bool {
+        matches!(self, ErrorCode::Limit | ErrorCode::Boundary)
+    }
 }
 
 /// What a labelled place means in the story of an error.

@@ -255,7 +255,7 @@ impl<'a> Builder<'a> {
             Literal::Unit => Some(Atom::Unit),
             Literal::Bool(bool) => Some(Atom::Bool(bool)),
             Literal::Int(int) => i32::try_from(int).ok().map(Atom::Int),
-            Literal::Float(_) | Literal::String(_) => None,
+            _ => None,
         };
         small.unwrap_or_else(|| Atom::Literal(self.core.literals.push(literal.clone())))
     }

@@ -86,7 +86,11 @@ impl State<'_> {
             _ if nan == Nan::Least && self.same(a, b) => Ordering::Equal,
             (V::Unit, V::Unit) => Ordering::Equal,
             (V::Bool(a), V::Bool(b)) => a.cmp(&b),
-            (V::Int(a), V::Int(b)) => a.cmp(&b),
+            (V::Int(a), V::Int(b))
+            | (V::Int64(a), V::Int64(b))
+            | (V::Nativeint(a), V::Nativeint(b)) => a.cmp(&b),
+            (V::Int32(a), V::Int32(b)) => a.cmp(&b),
+            (V::Char(a), V::Char(b)) => a.cmp(&b),
             (V::Float(a), V::Float(b)) => match (a.partial_cmp(&b), nan) {
                 (None, Nan::Least) => b.is_nan().cmp(&a.is_nan()),
                 (order, _) => return Ok(order),

@@ -299,6 +299,10 @@ impl Collector {
                 *text = Text::Moved(*string);
             }
             Value::Unit
+            | Value::Char(_)
+            | Value::Int32(_)
+            | Value::Int64(_)
+            | Value::Nativeint(_)
             | Value::Bool(_)
             | Value::Int(_)
             | Value::Float(_)

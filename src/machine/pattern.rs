@@ -46,6 +46,10 @@ impl State<'_> {
                 self.matched[*var] = value;
                 self.matches(*inner, value)
             }
+            (PatternKind::Cell(inner), Value::Ref(cell)) => {
+                self.matches(*inner, self.heap.get(cell))
+            }
+            (PatternKind::Range(low, high), Value::Char(found)) => (*low..=*high).contains(&found),
             (PatternKind::Annotated(inner, _), _) => self.matches(*inner, value),
             _ => false,
         }
@@ -64,6 +68,10 @@ impl State<'_> {
             (Literal::Bool(wanted), Value::Bool(found)) => *wanted == found,
             (Literal::Int(wanted), Value::Int(found)) => *wanted == found,
             (Literal::Float(wanted), Value::Float(found)) => *wanted == found,
+            (Literal::Char(wanted), Value::Char(found)) => *wanted == found,
+            (Literal::Int32(wanted), Value::Int32(found)) => *wanted == found,
+            (Literal::Int64(wanted), Value::Int64(found)) => *wanted == found,
+            (Literal::Nativeint(wanted), Value::Nativeint(found)) => *wanted == found,
             (Literal::String(wanted), Value::String(found)) => **wanted == *self.heap.text(found),
             _ => false,
         }

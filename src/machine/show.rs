@@ -26,6 +26,10 @@ impl State<'_> {
             Value::Bool(bool) => text.push_str(&bool.to_string()),
             Value::Int(int) => text.push_str(&int.to_string()),
             Value::Float(float) => text.push_str(&show_float(float)),
+            Value::Char(byte) => text.push_str(&format!("'{}'", byte.escape_ascii())),
+            Value::Int32(value) => text.push_str(&format!("{value}l")),
+            Value::Int64(value) => text.push_str(&format!("{value}L")),
+            Value::Nativeint(value) => text.push_str(&format!("{value}n")),
             Value::String(string) => {
                 let bytes = self.heap.text(string);
                 let shown = String::from_utf8_lossy(&bytes[..bytes.len().min(2 * ROOM)]);

@@ -89,6 +89,10 @@ impl<'a> State<'a> {
             Literal::Bool(bool) => Value::Bool(*bool),
             Literal::Int(int) => Value::Int(*int),
             Literal::Float(float) => Value::Float(*float),
+            Literal::Char(value) => Value::Char(*value),
+            Literal::Int32(value) => Value::Int32(*value),
+            Literal::Int64(value) => Value::Int64(*value),
+            Literal::Nativeint(value) => Value::Nativeint(*value),
             Literal::String(bytes) => self.heap.string(bytes.clone()),
         }
     }

@@ -149,7 +149,11 @@ impl<'a> Test<'a> {
                     PatternKind::Wildcard | PatternKind::Var(_) => None,
                     PatternKind::Literal(Literal::Unit) => Some(Head::Tuple(0)),
                     PatternKind::Literal(Literal::Bool(value)) => Some(Head::Bool(*value)),
-                    PatternKind::Literal(_) | PatternKind::Array(_) => continue,
+                    PatternKind::Literal(_)
+                    | PatternKind::Array(_)
+                    | PatternKind::Cell(_)
+                    | PatternKind::Range(..)
+                    | PatternKind::Boundary(..) => continue,
                     PatternKind::Tuple(parts) => {
                         self.spend(parts.len());
                         row.extend(parts.iter().rev().copied().map(Cell::Pattern));

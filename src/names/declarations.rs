@@ -8,7 +8,7 @@ use super::spelling::Namespace;
 use super::types::Variables;
 use crate::diagnostic::{Diagnostic, ErrorCode, Role};
 use crate::program::{
-    Base, CellKind, Constructor, ConstructorId, DeclId, Operation, OperationId, TypeDecl,
+    Base, CellKind, Constructor, ConstructorId, DeclId, Form, Operation, OperationId, TypeDecl,
     TypeExprId, TypeExprKind,
 };
 use crate::span::Span;
@@ -97,6 +97,7 @@ impl<'a> Resolver<'a> {
             name: name.symbol,
             parameters: parameters.map(|parameter| parameter.symbol).collect(),
             constructors: Vec::new(),
+            open: self.program.decls.next_idx() == DeclId::EXN,
         });
         self.scope.types.bind(name.symbol, TypeName::Variant(decl));
         decl
@@ -108,8 +109,15 @@ impl<'a> Resolver<'a> {
         decl: DeclId,
         argument: Option<TypeExprId>,
     ) -> ConstructorId {
-        let constructor =
-            self.program.constructors.push(Constructor { name, span, decl, argument });
+        let constructor = self.program.constructors.push(Constructor {
+            name,
+            span,
+            decl,
+            argument,
+            form: Form::Variant,
+            path: None,
+            hidden_tag: false,
+        });
         self.program.decls[decl].constructors.push(constructor);
         self.scope.constructors.bind(name, constructor);
         constructor

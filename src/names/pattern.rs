@@ -97,7 +97,8 @@ impl Resolver<'_> {
                     .help("a variable's name starts with a lower-case letter, and has no `.`"),
             );
         }
-        let var = Var { name: name.symbol, span: self.place(name.span), level: self.level };
+        let var =
+            Var { name: name.symbol, span: self.place(name.span), level: self.level, path: None };
         let fresh = || Binder { var: self.program.vars.push(var), at: None };
         let binder = binders.vars.entry(name.symbol).or_insert_with(fresh);
         match binder.at.replace(name.span) {

@@ -106,7 +106,7 @@ impl Status {
             Status::Internal
         } else if has(ErrorCode::Unreadable) {
             Status::Usage
-        } else if errors.iter().all(|error| error.code == ErrorCode::Limit) {
+        } else if errors.iter().all(|error| error.code.is_undecided()) {
             Status::Undecided
         } else {
             Status::Rejected

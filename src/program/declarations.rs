@@ -3,13 +3,16 @@
 use super::{ConstructorId, DeclId, OperationId, Symbol, TypeExprId};
 use crate::span::Span;
 
-/// A variant type. Abbreviations are expanded when names are resolved.
+/// A variant, a record or an abstract type. Abbreviations are expanded when names are resolved.
 #[derive(Debug)]
 pub struct TypeDecl {
     pub name: Symbol,
     pub parameters: Box<[Symbol]>,
     /// For `exn`, every exception of the program.
     pub constructors: Vec<ConstructorId>,
+    /// `exn`, an extensible variant or a polymorphic one: no list of constructors covers it.
+    /// A type that is not open and has no constructors is abstract.
+    pub open: bool,
 }
 
 /// The predefined variants, which every program starts with.
@@ -24,7 +27,33 @@ pub struct Constructor {
     pub name: Symbol,
     pub span: Span,
     pub decl: DeclId,
+    /// Present exactly when it takes one. In MetaOCaml it is a wildcard.
     pub argument: Option<TypeExprId>,
+    pub form: Form,
+    /// The `M.N` of `M.N.C`, for printing.
+    pub path: Option<Symbol>,
+    /// A local exception. Each evaluation of `let exception` makes another, so a clause that names
+    /// it never counts as covering it.
+    pub hidden_tag: bool,
+}
+
+/// How a constructor is written.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Form {
+    /// `C`
+    Variant,
+    /// `` `C ``
+    Tag,
+    /// `{ x : int; mutable y : int }` is a variant with one constructor, whose argument is the
+    /// tuple `int * int ref`. With one field it is a tuple of one. `C of { … }` is `C` applied to
+    /// such a record.
+    Record(Box<[RecordField]>),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct RecordField {
+    pub name: Symbol,
+    pub mutable: bool,
 }
 
 /// The predefined constructors and exceptions.
@@ -68,6 +97,38 @@ pub enum Base {
     Int,
     Float,
     String,
+    Char,
+    Int32,
+    Int64,
+    Nativeint,
+}
+
+impl Base {
+    pub const ALL: [Base; 9] = [
+        Base::Unit,
+        Base::Bool,
+        Base::Int,
+        Base::Float,
+        Base::String,
+        Base::Char,
+        Base::Int32,
+        Base::Int64,
+        Base::Nativeint,
+    ];
+
+    pub fn name(self) -> &'static str {
+        match self {
+            Base::Unit => "unit",
+            Base::Bool => "bool",
+            Base::Int => "int",
+            Base::Float => "float",
+            Base::String => "string",
+            Base::Char => "char",
+            Base::Int32 => "int32",
+            Base::Int64 => "int64",
+            Base::Nativeint => "nativeint",
+        }
+    }
 }
 
 /// The two kinds of mutable cell.
@@ -87,7 +148,7 @@ pub enum TypeExprKind {
     Parameter(usize),
     /// `'a` in an annotation: one unknown for the whole item.
     Named(Symbol),
-    /// `_` in an annotation.
+    /// `_` in an annotation, and whatever else a written type cannot express.
     Wildcard,
     Base(Base),
     Tuple(Box<[TypeExprId]>),

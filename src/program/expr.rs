@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use super::{ConstructorId, ExprId, OperationId, PatternId, Primitive, TypeExprId, VarId};
+use super::{
+    Base, BoundaryId, ConstructorId, ExprId, OperationId, PatternId, Primitive, TypeExprId, VarId,
+};
 use crate::span::Span;
 
 #[derive(Debug)]
@@ -20,6 +22,26 @@ pub enum Literal {
     Float(f64),
     /// Bytes, as in OCaml.
     String(Arc<[u8]>),
+    Char(u8),
+    Int32(i32),
+    Int64(i64),
+    Nativeint(i64),
+}
+
+impl Literal {
+    pub fn base(&self) -> Base {
+        match self {
+            Literal::Unit => Base::Unit,
+            Literal::Bool(_) => Base::Bool,
+            Literal::Int(_) => Base::Int,
+            Literal::Float(_) => Base::Float,
+            Literal::String(_) => Base::String,
+            Literal::Char(_) => Base::Char,
+            Literal::Int32(_) => Base::Int32,
+            Literal::Int64(_) => Base::Int64,
+            Literal::Nativeint(_) => Base::Nativeint,
+        }
+    }
 }
 
 #[derive(Debug)]
@@ -65,6 +87,15 @@ pub enum ExprKind {
     Array(Box<[ExprId]>),
     /// A variant's constructor or an exception's. `a :: b` has the tuple `(a, b)` as its argument.
     Construct(ConstructorId, Option<ExprId>),
+    /// One part of a record. Where the field is mutable, this is its cell: `r.f` reads the cell,
+    /// and `r.f <- v` writes it.
+    Field {
+        record: ExprId,
+        constructor: ConstructorId,
+        index: usize,
+    },
+    /// Hands the operands to something that qsc cannot see, and gets back a value of any shape.
+    Boundary(BoundaryId, Box<[ExprId]>),
     /// `index` is a variable or a wildcard.
     For {
         index: PatternId,
@@ -164,4 +195,10 @@ pub enum PatternKind {
     Or(Box<[PatternId]>),
     Alias(PatternId, VarId),
     Annotated(PatternId, TypeExprId),
+    /// What a `ref` holds, as in `{ contents = p }`.
+    Cell(PatternId),
+    /// `'a' .. 'z'`, with the lesser end first.
+    Range(u8, u8),
+    /// A constructor that qsc cannot see. Its variables come out of the boundary.
+    Boundary(BoundaryId, Box<[PatternId]>),
 }

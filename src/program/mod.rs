@@ -3,19 +3,25 @@
 //! In `macro twice x = << $x + $x >>` the item is an [`Item::Macro`], its value an
 //! [`ExprKind::Fun`] with one case, and both uses of `x` hold the [`VarId`] of that case's pattern.
 //! Nodes live in arenas, so no program is too deep to drop.
+#![allow(dead_code)] // PENDING
 
+mod boundary;
 mod declarations;
 mod expr;
 mod parts;
 mod primitive;
+mod surface;
 
 use index_vec::{IndexVec, define_index_type};
 use lasso::{Rodeo, Spur};
+use rustc_hash::FxHashMap;
 
+pub use boundary::*;
 pub use declarations::*;
 pub use expr::*;
 pub use parts::Part;
 pub use primitive::Primitive;
+pub use surface::*;
 
 use crate::span::Span;
 
@@ -27,12 +33,24 @@ define_index_type! { pub struct DeclId = u32; }
 define_index_type! { pub struct ConstructorId = u32; }
 define_index_type! { pub struct OperationId = u32; }
 define_index_type! { pub struct TypeExprId = u32; }
+define_index_type! { pub struct BoundaryId = u32; }
 
 /// An interned name.
 pub type Symbol = Spur;
 
+/// The language that a program was written in.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+pub enum Dialect {
+    #[default]
+    Qsc,
+    /// Every item is an [`Item::Macro`] or an [`Item::Library`], so there is no top-level splice.
+    /// Code leaves by being closed, run or shown.
+    MetaOcaml,
+}
+
 #[derive(Debug, Default)]
 pub struct Program {
+    pub dialect: Dialect,
     pub names: Rodeo,
     /// The library definitions that the program reaches, then the user's items, in order.
     pub items: IndexVec<ItemId, Item>,
@@ -43,6 +61,9 @@ pub struct Program {
     pub constructors: IndexVec<ConstructorId, Constructor>,
     pub operations: IndexVec<OperationId, Operation>,
     pub type_exprs: IndexVec<TypeExprId, TypeExpr>,
+    pub boundaries: IndexVec<BoundaryId, Boundary>,
+    /// For the printer and for errors. No check may depend on it.
+    pub surface: FxHashMap<ExprId, Surface>,
 }
 
 impl Program {
@@ -86,4 +107,7 @@ pub struct Var {
     pub name: Symbol,
     pub span: Span,
     pub level: Level,
+    /// The `List` of `List.map`, for printing. Locals, the members of `Stdlib` and the main file's
+    /// top level have none.
+    pub path: Option<Symbol>,
 }

@@ -35,6 +35,7 @@ impl Program {
         match &self.exprs[expr].kind {
             ExprKind::Literal(_) | ExprKind::Var(_) => SmallVec::new(),
             ExprKind::Primitive(_, exprs)
+            | ExprKind::Boundary(_, exprs)
             | ExprKind::Sequence(exprs)
             | ExprKind::Tuple(exprs)
             | ExprKind::List(exprs)
@@ -46,6 +47,7 @@ impl Program {
             | ExprKind::And(a, b)
             | ExprKind::Or(a, b) => plain(&[*a, *b]),
             ExprKind::Perform(_, a)
+            | ExprKind::Field { record: a, .. }
             | ExprKind::Annotated(a, _)
             | ExprKind::Quote(a)
             | ExprKind::Splice(a) => plain(&[*a]),
@@ -125,14 +127,15 @@ impl Program {
         let mut pending: SmallVec<[PatternId; 8]> = smallvec![pattern];
         while let Some(pattern) = pending.pop() {
             match &self.patterns[pattern].kind {
-                PatternKind::Wildcard | PatternKind::Literal(_) => {}
+                PatternKind::Wildcard | PatternKind::Literal(_) | PatternKind::Range(..) => {}
                 PatternKind::Var(var) => vars.push(*var),
                 PatternKind::Tuple(parts)
+                | PatternKind::Boundary(_, parts)
                 | PatternKind::List(parts)
                 | PatternKind::Array(parts) => pending.extend(parts.iter().rev().copied()),
                 PatternKind::Construct(_, argument) => pending.extend(*argument),
                 PatternKind::Or(alternatives) => pending.extend(alternatives.first().copied()),
-                PatternKind::Annotated(inner, _) => pending.push(*inner),
+                PatternKind::Annotated(inner, _) | PatternKind::Cell(inner) => pending.push(*inner),
                 PatternKind::Alias(inner, var) => {
                     vars.push(*var);
                     pending.push(*inner);

@@ -21,7 +21,7 @@ macro_rules! primitives {
                 }
             }
 
-            /// Its type. The only variable is `'a`, and no type is parenthesised.
+            /// Its type, as a `.qsc` file writes it. The only variables are `'a` and `'b`.
             pub fn signature(self) -> &'static str {
                 match self {
                     $(Primitive::$variant => $signature,)*
@@ -98,10 +98,34 @@ primitives! {
     InvalidArg "invalid_arg": "string -> 'a",
     Assert "assert": "bool -> unit",
     Lift "lift": "'a -> 'a expr",
+    Persist "persist": "'a -> 'a expr",
+    Close "close": "'a expr -> 'a expr",
+    Run "execute": "'a expr -> 'a",
+    ShowCode "show_code": "'a expr -> string",
+    Genlet "genlet_at": "string -> unit expr -> 'a expr -> 'a expr",
+    Locus "locus": "unit -> unit",
+    Forward "forward": "string -> unit expr -> 'a expr",
+    Letrec "letrec": "('a expr * 'a expr) list -> 'b expr -> 'b expr",
+    MakeMatch "make_match": "'a expr -> ('a -> 'b) expr list -> 'b expr",
+    IsSimple "is_simple": "'a expr -> bool",
+    Cast "cast": "'a -> 'b",
+    Discontinue "discontinue": "('a, 'b) continuation -> exn -> 'b",
+    Unset "unset": "unit -> 'a",
+    Fill "fill": "'a ref -> 'a -> unit",
 }
 
 impl Primitive {
+    /// The number of arrows in its signature that are outside parentheses.
     pub fn arity(self) -> usize {
-        self.signature().matches("->").count()
+        let (mut depth, mut arrows) = (0, 0);
+        for byte in self.signature().bytes() {
+            match byte {
+                b'(' => depth += 1,
+                b')' => depth -= 1,
+                b'>' if depth == 0 => arrows += 1,
+                _ => {}
+            }
+        }
+        arrows
     }
 }

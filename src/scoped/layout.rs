@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::annotation::{Annotation, Classifier, Type, TypeId};
 use crate::code::{Code, CodeId, Store};
-use crate::program::{Base, ConstructorId, DeclId, Literal, Program};
+use crate::program::{ConstructorId, DeclId, Program};
 use crate::stack::deeper;
 use crate::types::{Shape, ShapeId, Shapes};
 
@@ -131,7 +131,7 @@ impl<'a> Layouts<'a> {
             }
             Code::Lifted(literal) => {
                 let wanted = &self.shapes.table[wanted];
-                is_unknown(wanted) || *wanted == Shape::Base(base(literal))
+                is_unknown(wanted) || *wanted == Shape::Base(literal.base())
             }
             Code::Scope { .. } => false,
         }
@@ -159,16 +159,6 @@ impl<'a> Layouts<'a> {
 
 fn is_unknown(shape: &Shape) -> bool {
     matches!(shape, Shape::Var(_) | Shape::Parameter(_))
-}
-
-fn base(literal: &Literal) -> Base {
-    match literal {
-        Literal::Unit => Base::Unit,
-        Literal::Bool(_) => Base::Bool,
-        Literal::Int(_) => Base::Int,
-        Literal::Float(_) => Base::Float,
-        Literal::String(_) => Base::String,
-    }
 }
 
 /// For each variant, whether code is written in it or in a variant that it holds.

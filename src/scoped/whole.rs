@@ -6,7 +6,7 @@
 use super::contents::Contents;
 use super::violation::{mention, violation};
 use crate::code::{self, Generated, Param};
-use crate::diagnostic::{Diagnostic, ErrorCode};
+use crate::diagnostic::Diagnostic;
 use crate::limits::Limits;
 use crate::program::Program;
 use crate::{names, types};
@@ -55,7 +55,7 @@ pub fn well_typed(
     let limits = Limits { source_bytes: u64::MAX, nesting: u64::MAX, ..*limits };
     let typed = names::read(&text, &limits).and_then(|read| types::infer(&read, &limits));
     let Err(errors) = typed else { return Ok(true) };
-    match errors.iter().find(|error| error.code != ErrorCode::Limit) {
+    match errors.iter().find(|error| !error.code.is_undecided()) {
         None => Ok(false),
         Some(error) => Err(violation("the generated program is not well typed".to_owned())
             .note(format!("checking what `qsc expand` prints gives: {}", error.message))),

@@ -4,7 +4,7 @@ use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
 
 use super::{Shape, ShapeId, TypeVar};
-use crate::program::{Base, CellKind, Program};
+use crate::program::{CellKind, Program};
 use crate::stack::deeper;
 
 /// A part of a type that can be decorated.
@@ -109,7 +109,8 @@ impl<'a> TypePrinter<'a> {
                 out.text += &variable_name(*self.names.entry(*var).or_insert(next));
             }
             Shape::Parameter(index) => out.text += &variable_name(*index),
-            Shape::Base(base) => out.text += base_name(*base),
+            Shape::Base(base) => out.text += base.name(),
+            Shape::Unseen => out.text += "_",
             Shape::Tuple(parts) => self.separated(parts, " * ", Precedence::Atom, out),
             Shape::Arrow(parameter, result) => {
                 let Decoration { effects, prefix, .. } = out.decoration();
@@ -196,14 +197,4 @@ pub fn letter(index: usize) -> String {
 
 fn variable_name(index: usize) -> String {
     format!("'{}", letter(index))
-}
-
-fn base_name(base: Base) -> &'static str {
-    match base {
-        Base::Unit => "unit",
-        Base::Bool => "bool",
-        Base::Int => "int",
-        Base::Float => "float",
-        Base::String => "string",
-    }
 }

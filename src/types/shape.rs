@@ -2,10 +2,10 @@
 //! every expression and variable.
 
 use index_vec::{IndexVec, define_index_type};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::{SmallVec, smallvec};
 
-use crate::program::{Base, CellKind, ConstructorId, DeclId, ExprId, OperationId, VarId};
+use crate::program::{Base, CellKind, ConstructorId, DeclId, ExprId, ItemId, OperationId, VarId};
 
 define_index_type! { pub struct ShapeId = u32; }
 define_index_type! { pub struct TypeVar = u32; }
@@ -23,6 +23,10 @@ pub enum Shape {
     Code(ShapeId),
     Cell(CellKind, ShapeId),
     Data(DeclId, Box<[ShapeId]>),
+    /// A type that qsc cannot see: an existential, the variable of a polymorphic field, an object,
+    /// or a type of a missing library.
+    #[allow(dead_code)] // PENDING
+    Unseen,
 }
 
 /// Shapes are hash-consed, each comes after its parts, and none is larger as a tree than the limit
@@ -39,13 +43,17 @@ pub struct Shapes {
     /// For the value of each binding that passes the value restriction, the variables (perhaps
     /// none) that it generalises. The values of one `let rec` all list those of the whole group.
     pub generalised: FxHashMap<ExprId, Box<[TypeVar]>>,
+    /// The items in which two shapes that meet may disagree, as they do with GADTs, polymorphic
+    /// recursion, coercions and missing libraries.
+    #[allow(dead_code)] // PENDING
+    pub inexact: FxHashSet<ItemId>,
 }
 
 impl Shape {
     /// Its immediate parts, left to right.
     pub fn parts(&self) -> SmallVec<[ShapeId; 4]> {
         match self {
-            Shape::Var(_) | Shape::Parameter(_) | Shape::Base(_) => SmallVec::new(),
+            Shape::Var(_) | Shape::Parameter(_) | Shape::Base(_) | Shape::Unseen => SmallVec::new(),
             Shape::Tuple(parts) | Shape::Data(_, parts) => SmallVec::from_slice(parts),
             Shape::Arrow(a, b) | Shape::Continuation(a, b) => smallvec![*a, *b],
             Shape::Code(part) | Shape::Cell(_, part) => smallvec![*part],

@@ -98,7 +98,7 @@ impl Variances {
             let shape = &shapes.table[shape];
             each(shape, at);
             match shape {
-                Shape::Var(_) | Shape::Parameter(_) | Shape::Base(_) => {}
+                Shape::Var(_) | Shape::Parameter(_) | Shape::Base(_) | Shape::Unseen => {}
                 Shape::Tuple(parts) => pending.extend(parts.iter().map(|part| (*part, at))),
                 Shape::Arrow(input, output) | Shape::Continuation(input, output) => {
                     pending.extend([(*input, at.then(Variance::Contravariant)), (*output, at)]);

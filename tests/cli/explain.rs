@@ -5,7 +5,12 @@ use qsc::ErrorCode;
 use crate::harness::*;
 
 /// The codes that no program should be able to cause.
-const WITHOUT_PROGRAMS: [ErrorCode; 2] = [ErrorCode::Unreadable, ErrorCode::Internal];
+const WITHOUT_PROGRAMS: [ErrorCode; 4] = [
+    ErrorCode::Unreadable,
+    ErrorCode::Internal,
+    /* PENDING */ ErrorCode::OpenCode,
+    ErrorCode::Boundary,
+];
 
 fn page(code: ErrorCode) -> String {
     qsc(&format!("explain {}", code.name())).stdout

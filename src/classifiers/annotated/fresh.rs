@@ -109,7 +109,7 @@ impl Types<'_> {
         }
         let shapes = self.shapes;
         deeper(|| match &shapes.table[shape] {
-            Shape::Base(_) => self.plain.clone(),
+            Shape::Base(_) | Shape::Unseen => self.plain.clone(),
             Shape::Code(_) => Ty::new(TyKind::Code(self.position(site, within))),
             Shape::Var(var) => Ty::new(TyKind::Opaque(*var, self.position(site, within))),
             Shape::Parameter(index) => {

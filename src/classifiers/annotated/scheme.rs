@@ -284,7 +284,11 @@ impl Copier<'_, '_> {
             Shape::Tuple(parts) | Shape::Data(_, parts) => parts.get(index).copied(),
             Shape::Arrow(a, b) | Shape::Continuation(a, b) => [*a, *b].get(index).copied(),
             Shape::Cell(_, content) => Some(*content),
-            Shape::Var(_) | Shape::Parameter(_) | Shape::Base(_) | Shape::Code(_) => None,
+            Shape::Var(_)
+            | Shape::Parameter(_)
+            | Shape::Base(_)
+            | Shape::Code(_)
+            | Shape::Unseen => None,
         };
         let all = |copier: &mut Self, types: &[Ty]| -> Box<[Ty]> {
             types.iter().enumerate().map(|(index, ty)| copier.ty(ty, part(index))).collect()

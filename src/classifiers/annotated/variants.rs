@@ -107,7 +107,9 @@ fn parts(shape: &Shape) -> impl Iterator<Item = ShapeId> + '_ {
         Shape::Arrow(a, b) | Shape::Continuation(a, b) => ([Some(*a), Some(*b)], &[]),
         Shape::Cell(_, content) => ([Some(*content), None], &[]),
         Shape::Tuple(parts) | Shape::Data(_, parts) => ([None; 2], parts),
-        Shape::Var(_) | Shape::Parameter(_) | Shape::Base(_) | Shape::Code(_) => ([None; 2], &[]),
+        Shape::Var(_) | Shape::Parameter(_) | Shape::Base(_) | Shape::Code(_) | Shape::Unseen => {
+            ([None; 2], &[])
+        }
     };
     fixed.into_iter().flatten().chain(rest.iter().copied())
 }

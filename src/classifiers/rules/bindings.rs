@@ -76,6 +76,11 @@ impl Inference<'_> {
         }
         deeper(|| match &self.program.patterns[pattern].kind {
             PatternKind::Wildcard | PatternKind::Literal(_) | PatternKind::Construct(_, None) => {}
+            PatternKind::Range(..) => {}
+            PatternKind::Cell(inner) => self.matches(*inner, &value.element(), binder),
+            PatternKind::Boundary(_, parts) => {
+                parts.iter().for_each(|&part| self.matches(part, value, binder));
+            }
             PatternKind::Var(var) => self.bind(*var, value, binder),
             PatternKind::Alias(inner, var) => {
                 self.bind(*var, value, binder);

@@ -136,7 +136,7 @@ impl Walker<'_> {
     fn walk(&mut self, shape: ShapeId, view: &View, polarity: Polarity, spine: bool) {
         let (types, plain) = (self.types, self.types.plain());
         deeper(|| match &types.shapes.table[shape] {
-            Shape::Var(_) | Shape::Parameter(_) | Shape::Base(_) => {}
+            Shape::Var(_) | Shape::Parameter(_) | Shape::Base(_) | Shape::Unseen => {}
             Shape::Tuple(parts) => {
                 for (index, &part) in parts.iter().enumerate() {
                     self.walk(part, &view.component(index), polarity, spine);

@@ -4,7 +4,7 @@ use super::layout::Breaks;
 use super::needs::Declared;
 use super::step::{Row, Step};
 use crate::program::{
-    Base, CellKind, ConstructorId, DeclId, Item, ItemId, TypeExprId, TypeExprKind, WrittenEffects,
+    CellKind, ConstructorId, DeclId, Item, ItemId, TypeExprId, TypeExprKind, WrittenEffects,
 };
 
 /// The loosest type that may stand somewhere without parentheses.
@@ -52,11 +52,7 @@ impl<'a> Row<'a, '_> {
                 let sides = [part(argument, TypePosition::Tuple), part(result, TypePosition::Free)];
                 return self.separated(" ->", sides.into_iter());
             }
-            TypeExprKind::Base(Base::Unit) => Declared::Builtin("unit"),
-            TypeExprKind::Base(Base::Bool) => Declared::Builtin("bool"),
-            TypeExprKind::Base(Base::Int) => Declared::Builtin("int"),
-            TypeExprKind::Base(Base::Float) => Declared::Builtin("float"),
-            TypeExprKind::Base(Base::String) => Declared::Builtin("string"),
+            TypeExprKind::Base(base) => Declared::Builtin(base.name()),
             TypeExprKind::Cell(CellKind::Ref, _) => Declared::Builtin("ref"),
             TypeExprKind::Cell(CellKind::Array, _) => Declared::Builtin("array"),
             TypeExprKind::Code(..) => Declared::CODE,

@@ -5,9 +5,10 @@ use crate::program::Literal;
 /// Whether it is written with a minus sign.
 pub fn is_negative(literal: &Literal) -> bool {
     match *literal {
-        Literal::Int(value) => value < 0,
+        Literal::Int(value) | Literal::Int64(value) | Literal::Nativeint(value) => value < 0,
+        Literal::Int32(value) => value < 0,
         Literal::Float(value) => value.is_sign_negative(),
-        Literal::Unit | Literal::Bool(_) | Literal::String(_) => false,
+        Literal::Unit | Literal::Bool(_) | Literal::String(_) | Literal::Char(_) => false,
     }
 }
 
@@ -17,6 +18,10 @@ pub fn spell(literal: &Literal, max_bytes: usize) -> String {
         Literal::Unit => "()".to_owned(),
         Literal::Bool(value) => value.to_string(),
         Literal::Int(value) => value.to_string(),
+        Literal::Char(byte) => format!("'{}'", byte.escape_ascii()),
+        Literal::Int32(value) => format!("{value}l"),
+        Literal::Int64(value) => format!("{value}L"),
+        Literal::Nativeint(value) => format!("{value}n"),
         // A pattern cannot say `infinity`.
         Literal::Float(value) if value.is_infinite() => format!("{}e999", value.signum()),
         Literal::Float(value) => format!("{value:?}"),

@@ -61,6 +61,10 @@ impl<'a> Row<'a, '_> {
                 }
                 self.constructor_pattern(Declared::Constructor(constructor), argument)
             }
+            PatternKind::Cell(inner) => {
+                self.text("{ contents = ").pattern(inner, PatternPosition::Free).text(" }")
+            }
+            PatternKind::Range(..) | PatternKind::Boundary(..) => self.text("[%unprintable]"),
             PatternKind::Or(ref sides) => self.separated(" |", all(sides)),
             PatternKind::Alias(inner, var) => {
                 self.pattern(inner, PatternPosition::Free).text(" as ").step(Step::Binder(var))

@@ -12,6 +12,10 @@ fn literal(literal: &Literal) -> String {
         Literal::Unit => "()".to_owned(),
         Literal::Bool(bool) => bool.to_string(),
         Literal::Int(int) => int.to_string(),
+        Literal::Char(byte) => format!("'{}'", byte.escape_ascii()),
+        Literal::Int32(value) => format!("{value}l"),
+        Literal::Int64(value) => format!("{value}L"),
+        Literal::Nativeint(value) => format!("{value}n"),
         Literal::Float(float) => format!("{float:?}"),
         Literal::String(bytes) => format!("{:?}", String::from_utf8_lossy(bytes)),
     }
@@ -92,6 +96,10 @@ impl Printer<'_> {
             ExprKind::Tuple(_) => "Tuple",
             ExprKind::List(_) => "List",
             ExprKind::Array(_) => "Array",
+            ExprKind::Field { index, .. } => &format!("Field[{index}]"),
+            ExprKind::Boundary(id, _) => {
+                &format!("Boundary[{}]", self.program.name(self.program.boundaries[*id].name))
+            }
             ExprKind::For { .. } => "For",
             ExprKind::While { .. } => "While",
             ExprKind::Annotated(..) => "Annotated",
@@ -123,6 +131,16 @@ impl Printer<'_> {
             PatternKind::Tuple(parts) => row("(", parts, ", ", ")"),
             PatternKind::List(parts) => row("[", parts, "; ", "]"),
             PatternKind::Array(parts) => row("[|", parts, "; ", "|]"),
+            PatternKind::Cell(inner) => row("{contents = ", &[*inner], "", "}"),
+            PatternKind::Range(low, high) => {
+                text.push_str(&[low, high].map(|&end| literal(&Literal::Char(end))).join(" .. "))
+            }
+            PatternKind::Boundary(id, parts) => row(
+                &format!("{}(", self.program.name(self.program.boundaries[*id].name)),
+                parts,
+                ", ",
+                ")",
+            ),
             PatternKind::Or(parts) => row("(", parts, " | ", ")"),
             PatternKind::Construct(id, None) => text.push_str(self.constructor(*id)),
             PatternKind::Construct(id, Some(argument)) => {

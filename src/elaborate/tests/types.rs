@@ -42,6 +42,7 @@ pub fn base(base: Base) -> Type {
 pub fn elaborated(shapes: &Shapes, shape: ShapeId) -> Type {
     let (head, parts) = match &shapes.table[shape] {
         Shape::Var(var) => (Head::Rigid(*var), vec![]),
+        Shape::Unseen => panic!("every type of a `.qsc` file is seen"),
         Shape::Parameter(index) => (Head::Parameter(*index), vec![]),
         Shape::Base(base) => (Head::Base(*base), vec![]),
         Shape::Tuple(parts) => (Head::Tuple, parts.to_vec()),

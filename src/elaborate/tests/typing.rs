@@ -77,13 +77,7 @@ fn with(env: &[Entry], more: impl IntoIterator<Item = Entry>) -> Vec<Entry> {
 }
 
 fn literal(literal: &Literal) -> Type {
-    base(match literal {
-        Literal::Unit => Base::Unit,
-        Literal::Bool(_) => Base::Bool,
-        Literal::Int(_) => Base::Int,
-        Literal::Float(_) => Base::Float,
-        Literal::String(_) => Base::String,
-    })
+    base(literal.base())
 }
 
 /// One type of a primitive's signature, such as `'a ref`.
@@ -379,6 +373,9 @@ impl Checker<'_> {
             |parts: &[PatternId], of: &Type| parts.iter().map(|&part| (part, of.clone())).collect();
         let (found, parts): (Type, Vec<(PatternId, Type)>) =
             match &self.program.patterns[pattern].kind {
+                PatternKind::Cell(_) | PatternKind::Range(..) | PatternKind::Boundary(..) => {
+                    (element, vec![])
+                }
                 PatternKind::Wildcard => (element, vec![]),
                 PatternKind::Var(var) => (self.declared(*var), vec![]),
                 PatternKind::Literal(value) => (literal(value), vec![]),

@@ -82,7 +82,9 @@ impl Outliner<'_> {
         use PatternKind::*;
         let kind = &self.program.patterns[pattern].kind;
         let inside = match *kind {
-            Wildcard | Literal(_) => return format!(" {kind:?}"),
+            Wildcard | Literal(_) | Cell(_) | Range(..) | Boundary(..) => {
+                return format!(" {kind:?}");
+            }
             Var(var) => return self.var(var),
             Tuple(ref parts) | List(ref parts) | Array(ref parts) | Or(ref parts) => {
                 self.patterns(parts.to_vec())

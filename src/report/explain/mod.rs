@@ -26,6 +26,8 @@ fn page(code: ErrorCode) -> &'static str {
         ErrorCode::UnsafeInsertion => include_str!("unsafe-insertion.md"),
         ErrorCode::ScopedViolation => include_str!("scoped-violation.md"),
         ErrorCode::UncaughtException => include_str!("uncaught-exception.md"),
+        ErrorCode::OpenCode => include_str!("open-code.md"),
+        ErrorCode::Boundary => include_str!("boundary.md"),
         ErrorCode::Limit => include_str!("limit.md"),
         ErrorCode::Internal => include_str!("internal.md"),
     }

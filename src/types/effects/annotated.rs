@@ -124,7 +124,7 @@ impl<'a> Types<'a> {
         }
         let shape = &self.shapes.table[shape];
         let form = match shape {
-            Shape::Base(_) | Shape::Parameter(_) => Form::Inert,
+            Shape::Base(_) | Shape::Parameter(_) | Shape::Unseen => Form::Inert,
             Shape::Var(var) => Form::Var(*var),
             Shape::Tuple(_) => Form::Tuple,
             Shape::Arrow(..) | Shape::Continuation(..) => Form::Arrow(self.graph.node().into()),

@@ -47,6 +47,14 @@ impl Pass<'_> {
         let span = self.program.exprs[expr].span;
         let shape = self.types.shapes.of_expr[expr];
         Ok(match &self.program.exprs[expr].kind {
+            ExprKind::Field { record, .. } => {
+                self.all(&[*record], context)?;
+                Type::INERT
+            }
+            ExprKind::Boundary(_, operands) => {
+                self.all(operands, context)?;
+                Type::INERT
+            }
             ExprKind::Literal(_) => Type::INERT,
             ExprKind::Var(var) => match self.schemes.get(var) {
                 Some(scheme) => self.types.instantiate(self.of_var[*var], scheme, shape),

@@ -159,7 +159,11 @@ impl Pass<'_> {
             false => this.of_var[var] = ty,
         };
         match &self.program.patterns[pattern].kind {
-            PatternKind::Wildcard | PatternKind::Literal(_) => {}
+            PatternKind::Wildcard
+            | PatternKind::Literal(_)
+            | PatternKind::Range(..)
+            | PatternKind::Boundary(..) => {}
+            PatternKind::Cell(inner) => part(self, *inner, self.types.part(ty, 0)),
             PatternKind::Var(var) => bind(self, *var),
             PatternKind::Tuple(parts) => {
                 for (index, each) in parts.iter().enumerate() {

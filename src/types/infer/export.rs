@@ -89,6 +89,14 @@ impl Inference<'_> {
             })
             .collect();
         let table = exporter.table;
-        Ok(Shapes { table, of_expr, of_var, constructor_arguments, signatures, generalised })
+        Ok(Shapes {
+            table,
+            of_expr,
+            of_var,
+            constructor_arguments,
+            signatures,
+            generalised,
+            inexact: Default::default(),
+        })
     }
 }

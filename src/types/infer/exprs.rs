@@ -26,6 +26,12 @@ impl Inference<'_> {
         let span = self.program.exprs[expr].span;
         let wanted = expected.map(|expected| expected.ty);
         Ok(match &self.program.exprs[expr].kind {
+            ExprKind::Field { .. } | ExprKind::Boundary(..) => {
+                return Err(Box::new(crate::diagnostic::Diagnostic::new(
+                    crate::diagnostic::ErrorCode::Internal,
+                    "this construct has no rule here",
+                )));
+            }
             ExprKind::Literal(literal) => literal_type(literal),
             ExprKind::Var(var) => {
                 let ty = self.of_var[*var].unwrap_or_else(|| self.fresh());

@@ -2,9 +2,7 @@
 
 use super::terms::{Head, Ty};
 use super::{Checked, Inference};
-use crate::program::{
-    Base, CellKind, ConstructorId, DeclId, Literal, PatternId, PatternKind, VarId,
-};
+use crate::program::{CellKind, ConstructorId, DeclId, Literal, PatternId, PatternKind, VarId};
 use crate::span::Span;
 use crate::stack::deeper;
 
@@ -18,6 +16,12 @@ impl Inference<'_> {
 
     fn pattern_type(&mut self, pattern: PatternId, matched: Ty, span: Span) -> Checked<Ty> {
         Ok(match &self.program.patterns[pattern].kind {
+            PatternKind::Cell(_) | PatternKind::Range(..) | PatternKind::Boundary(..) => {
+                return Err(Box::new(crate::diagnostic::Diagnostic::new(
+                    crate::diagnostic::ErrorCode::Internal,
+                    "this construct has no rule here",
+                )));
+            }
             PatternKind::Wildcard => matched,
             PatternKind::Var(var) => self.bind(*var, matched),
             PatternKind::Literal(literal) => literal_type(literal),
@@ -81,11 +85,5 @@ impl Inference<'_> {
 }
 
 pub(super) fn literal_type(literal: &Literal) -> Ty {
-    Ty::base(match literal {
-        Literal::Unit => Base::Unit,
-        Literal::Bool(_) => Base::Bool,
-        Literal::Int(_) => Base::Int,
-        Literal::Float(_) => Base::Float,
-        Literal::String(_) => Base::String,
-    })
+    Ty::base(literal.base())
 }

@@ -108,7 +108,7 @@ pub struct Terms {
     limits: Limits,
 }
 
-const BASES: [Base; 5] = [Base::Unit, Base::Bool, Base::Int, Base::Float, Base::String];
+const BASES: [Base; 9] = Base::ALL;
 
 /// Roughly what one node holds, here and once it is a shape.
 const BYTES_PER_NODE: u64 = 128;

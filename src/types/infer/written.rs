@@ -73,8 +73,9 @@ impl Inference<'_> {
         let kind = if primitive == Primitive::Lift { Kind::Liftable } else { Kind::Any };
         let variable = self.terms.make(Head::Unknown(kind, self.depth), &[]);
         let text = primitive.signature();
-        let signature: Parts =
-            text.split(" -> ").map(|part| parse(&mut self.terms, part, variable)).collect();
+        let variables = [variable, self.terms.make(Head::Unknown(Kind::Any, self.depth), &[])];
+        let spaced = text.replace('(', "( ").replace(')', " )").replace(',', " ,");
+        let signature = parse(&mut self.terms, &mut spaced.split(' '), variables).0;
         if !text.contains('\'') {
             self.declared.primitives.insert(primitive, signature.clone());
         }
@@ -82,18 +83,39 @@ impl Inference<'_> {
     }
 }
 
-/// One part of a [`Primitive::signature`], with `variable` for its `'a`.
-fn parse(terms: &mut Terms, text: &str, variable: Ty) -> Ty {
-    text.split(' ').fold(variable, |ty, word| match word {
-        "unit" => Ty::base(Base::Unit),
-        "bool" => Ty::base(Base::Bool),
-        "int" => Ty::base(Base::Int),
-        "float" => Ty::base(Base::Float),
-        "string" => Ty::base(Base::String),
-        "exn" => terms.make(Head::Data(DeclId::EXN), &[]),
-        "ref" => terms.make(Head::Cell(CellKind::Ref), &[ty]),
-        "array" => terms.make(Head::Cell(CellKind::Array), &[ty]),
-        "expr" => terms.make(Head::Code, &[ty]),
-        _ => ty,
-    })
+/// The parts of a [`Primitive::signature`] up to a closing parenthesis, and the word between them.
+fn parse<'a>(
+    terms: &mut Terms,
+    words: &mut impl Iterator<Item = &'a str>,
+    variables: [Ty; 2],
+) -> (Parts, &'a str) {
+    let (mut parts, mut between, mut pair) = (Parts::new(), "", Parts::new());
+    let mut ty = variables[0];
+    while let Some(word) = words.next().filter(|&word| word != ")") {
+        ty = match word {
+            "->" | "*" | "," => {
+                parts.push(ty);
+                between = word;
+                ty
+            }
+            "(" => {
+                let (inner, between) = parse(terms, words, variables);
+                pair = inner;
+                terms.make(if between == "->" { Head::Arrow } else { Head::Tuple }, &pair)
+            }
+            "'b" => variables[1],
+            "exn" => terms.make(Head::Data(DeclId::EXN), &[]),
+            "list" => terms.make(Head::Data(DeclId::LIST), &[ty]),
+            "ref" => terms.make(Head::Cell(CellKind::Ref), &[ty]),
+            "array" => terms.make(Head::Cell(CellKind::Array), &[ty]),
+            "expr" => terms.make(Head::Code, &[ty]),
+            "continuation" => terms.make(Head::Continuation, &pair),
+            _ => Base::ALL
+                .into_iter()
+                .find(|base| base.name() == word)
+                .map_or(variables[0], Ty::base),
+        };
+    }
+    parts.push(ty);
+    (parts, between)
 }
