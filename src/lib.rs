@@ -52,6 +52,8 @@ mod pipeline;
 
 mod program;
 
+mod project;
+
 mod report;
 
 mod scoped;

@@ -3,6 +3,9 @@
 use crate::diagnostic::{Diagnostic, ErrorCode, Role};
 use crate::span::Span;
 
+/// The most that any source may hold, so that every offset in its decoded text fits a [`Span`].
+pub const SOURCE_BYTES_CEILING: u64 = 1 << 30;
+
 /// How much work qsc does before it gives up with the verdict `undecided`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]

@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use clap::builder::PossibleValue;
 use clap::{Args, ValueEnum, value_parser};
 
-use crate::limits::Limits;
-use crate::pipeline::{Checker, Dynamic, SOURCE_BYTES_CEILING, System};
+use crate::limits::{Limits, SOURCE_BYTES_CEILING};
+use crate::pipeline::{Checker, Dynamic, System};
 
 #[derive(Args)]
 #[command(next_help_heading = "Limits")]

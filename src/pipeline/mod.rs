@@ -26,15 +26,12 @@ pub use crate::classifiers::System;
 use crate::code::Generated;
 use crate::diagnostic::Diagnostic;
 pub use crate::elaborate::Check as Dynamic;
-use crate::limits::{Limit, Limits};
+use crate::limits::{Limit, Limits, SOURCE_BYTES_CEILING};
 use crate::machine::{self, Outcome};
 use crate::program::Program;
 use crate::span::Span;
 use crate::types::{self, Typing};
 use crate::{classifiers, code, names, syntax};
-
-/// The most that any source may hold, so that every offset in its decoded text fits a [`Span`].
-pub const SOURCE_BYTES_CEILING: u64 = 1 << 30;
 
 /// Which checks to run. The default is that of `qsc check`: types, then generation under C4C.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

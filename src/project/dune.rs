@@ -1,0 +1,127 @@
+//! What one `dune` file says about modules.
+//!
+//! ```text
+//! (library (name shapes) (modules :standard \ scratch) (libraries gen) (flags -open Codelib))
+//! ```
+//!
+//! This *stanza* owns every module of its folder but `Scratch`. They see each other, and the
+//! library `gen`. Other stanzas see them as members of `Shapes`, since a library is *wrapped* in a
+//! module of its own name unless it says otherwise.
+
+use super::paths::module_name;
+use super::sexp::{Sexp, atoms, field, word};
+
+#[derive(Debug, Default)]
+pub struct Dune {
+    pub stanzas: Vec<Stanza>,
+    /// What `include_subdirs` says, if it is there.
+    pub subfolders: Option<Subfolders>,
+    /// The patterns of `copy_files`, such as `../common/*.ml`.
+    pub copied: Vec<String>,
+    /// What `env` opens in this folder and below.
+    pub opened: Vec<String>,
+}
+
+/// Whether the modules in subfolders belong to the stanzas of the folder.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Subfolders {
+    No,
+    /// `a/b.ml` is `B`.
+    Unqualified,
+    /// `a/b.ml` is `A.B`.
+    Qualified,
+}
+
+/// A library, or some executables or tests.
+#[derive(Debug)]
+pub struct Stanza {
+    pub library: Option<Library>,
+    /// The libraries that it uses, by either of their names.
+    pub uses: Vec<String>,
+    pub opened: Vec<String>,
+    modules: Option<Vec<Sexp>>,
+}
+
+#[derive(Debug)]
+pub struct Library {
+    /// Its `name` and its `public_name`.
+    pub names: Vec<String>,
+    /// The module that wraps it, if one does.
+    pub wrapper: Option<String>,
+}
+
+impl Dune {
+    pub fn new(forms: &[Sexp]) -> Dune {
+        let mut dune = Dune::default();
+        for (head, fields) in forms.iter().filter_map(Sexp::form) {
+            match head {
+                "library" => dune.stanzas.push(Stanza::new(Some(Library::new(fields)), fields)),
+                "executable" | "executables" | "test" | "tests" => {
+                    dune.stanzas.push(Stanza::new(None, fields));
+                }
+                "include_subdirs" => {
+                    dune.subfolders = Some(match fields.first().and_then(Sexp::atom) {
+                        Some("unqualified") => Subfolders::Unqualified,
+                        Some("qualified") => Subfolders::Qualified,
+                        _ => Subfolders::No,
+                    });
+                }
+                "copy_files" | "copy_files#" => {
+                    let pattern = word(fields, "files").or_else(|| fields.first()?.atom());
+                    dune.copied.extend(pattern.map(str::to_owned));
+                }
+                "env" => {
+                    let profile = field(fields, "dev").or_else(|| field(fields, "_"));
+                    dune.opened = opened(profile.unwrap_or_default());
+                }
+                _ => {}
+            }
+        }
+        dune
+    }
+}
+
+impl Library {
+    fn new(fields: &[Sexp]) -> Library {
+        let names = ["name", "public_name"].into_iter().filter_map(|name| word(fields, name));
+        let names: Vec<String> = names.map(str::to_owned).collect();
+        let wrapper = names.first().filter(|_| word(fields, "wrapped") != Some("false"));
+        Library { wrapper: wrapper.and_then(|name| module_name(name)), names }
+    }
+}
+
+impl Stanza {
+    fn new(library: Option<Library>, fields: &[Sexp]) -> Stanza {
+        let used = field(fields, "libraries").unwrap_or_default().iter().filter_map(|item| {
+            item.atom().or_else(|| word(std::slice::from_ref(item), "re_export"))
+        });
+        Stanza {
+            library,
+            uses: used.map(str::to_owned).collect(),
+            opened: opened(fields),
+            modules: field(fields, "modules").map(<[Sexp]>::to_vec),
+        }
+    }
+
+    pub fn owns(&self, module: &str) -> bool {
+        self.modules.as_ref().is_none_or(|set| is_in(module, set))
+    }
+}
+
+/// Membership in dune's ordered sets, such as `:standard \ (a b)`. What only a build could work
+/// out, such as `(:include list)` or `%{read:list}`, stands for every module.
+fn is_in(module: &str, set: &[Sexp]) -> bool {
+    let holds = |item: &Sexp| match item {
+        Sexp::Atom(word) if word.starts_with([':', '%']) => true,
+        Sexp::Atom(word) => module_name(word).as_deref() == Some(module),
+        Sexp::List(items) => is_in(module, items),
+    };
+    let mut parts = set.split(|item| item.atom() == Some("\\")).map(|part| part.iter().any(holds));
+    parts.next().unwrap_or(false) && !parts.any(|is_excepted| is_excepted)
+}
+
+/// The `M` of each `-open M` among the `flags`.
+fn opened(fields: &[Sexp]) -> Vec<String> {
+    let flags = atoms(field(fields, "flags").unwrap_or_default());
+    flags.windows(2).filter(|pair| pair[0] == "-open").map(|pair| pair[1].to_owned()).collect()
+}

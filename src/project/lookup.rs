@@ -1,0 +1,267 @@
+//! The files of one program, and the order in which a module is looked for.
+//!
+//! | the file that asks | sees |
+//! | --- | --- |
+//! | is built by a dune stanza | that stanza's modules, then the libraries that it uses, and theirs |
+//! | is not | its own folder, then that of the file that `#use`s it |
+//! | either way, last | each `#directory`, then each `-I` |
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use index_vec::IndexVec;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::paths::{canonical_file, folder_of, relative};
+use super::workspace::{Module, Owner, module_of};
+use super::{File, FileId, Files, Found, LibraryId, Workspace, unreadable};
+use crate::diagnostic::{Diagnostic, ErrorCode};
+use crate::limits::{Limit, Limits, SOURCE_BYTES_CEILING};
+use crate::span::Span;
+use crate::syntax;
+
+pub struct Project<'w> {
+    workspace: &'w Workspace,
+    /// The main file, as the user spelt it.
+    main: PathBuf,
+    limits: Limits,
+    files: IndexVec<FileId, File>,
+    places: IndexVec<FileId, Place>,
+    by_path: FxHashMap<PathBuf, FileId>,
+    /// For each wrapper, its stanza and the folder of its members.
+    wrappers: IndexVec<LibraryId, (Owner, PathBuf)>,
+    directories: Vec<PathBuf>,
+}
+
+/// Where a file is, and so what it sees.
+struct Place {
+    path: PathBuf,
+    /// The file that first `#use`d it.
+    user: Option<FileId>,
+    /// The stanza that builds it, then the libraries that this uses; empty outside dune. It is
+    /// worked out when the file first asks for a module.
+    stanzas: Option<Arc<[Owner]>>,
+}
+
+type Answer = Result<Option<Found>, Diagnostic>;
+
+impl<'w> Project<'w> {
+    /// The program whose main file is at `path` and holds `bytes`.
+    pub fn new(
+        workspace: &'w Workspace,
+        path: &Path,
+        bytes: &[u8],
+        limits: &Limits,
+    ) -> Result<Project<'w>, Diagnostic> {
+        let source_bytes = limits.source_bytes.min(SOURCE_BYTES_CEILING);
+        let mut project = Project {
+            workspace,
+            main: path.to_owned(),
+            limits: Limits { source_bytes, ..*limits },
+            files: IndexVec::new(),
+            places: IndexVec::new(),
+            by_path: FxHashMap::default(),
+            wrappers: IndexVec::new(),
+            directories: Vec::new(),
+        };
+        project.add(canonical_file(&*workspace.disk, path), path.display().to_string(), bytes)?;
+        Ok(project)
+    }
+
+    /// The files that have been read so far, in order of offset.
+    pub fn files(&self) -> &[File] {
+        &self.files.raw
+    }
+
+    /// The absolute path of a file.
+    pub fn path(&self, file: FileId) -> &Path {
+        &self.places[file].path
+    }
+
+    fn add(&mut self, path: PathBuf, name: String, bytes: &[u8]) -> Result<FileId, Diagnostic> {
+        if bytes.len() as u64 > self.limits.source_bytes {
+            let file = if self.files.is_empty() { "the file" } else { &format!("`{name}`") };
+            return Err(self.limits.exceeded(Limit::SourceSize, file, Span::LIBRARY));
+        }
+        let text: Arc<str> = syntax::decode(bytes).into();
+        // One offset is left after each file, for an error at its end.
+        let start = self.files.last().map_or(0, |last| last.start + last.text.len() as u32 + 1);
+        if u64::from(start) + text.len() as u64 + 1 >= u64::from(u32::MAX) {
+            return Err(Diagnostic::new(ErrorCode::Limit, "the files pass 4 GiB between them"));
+        }
+        let interface = path.extension() == Some("mli".as_ref());
+        let id = self.files.push(File { name, text, start, interface });
+        self.by_path.insert(path.clone(), id);
+        self.places.push(Place { path, user: None, stanzas: None });
+        Ok(id)
+    }
+
+    fn load(&mut self, path: &Path) -> Result<FileId, Diagnostic> {
+        if let Some(&id) = self.by_path.get(path) {
+            return Ok(id);
+        }
+        let name = self.shown(path);
+        let bytes = self.workspace.disk.read(path, self.limits.source_bytes + 1);
+        let bytes = bytes.map_err(|error| unreadable(&format!("`{name}`"), &error))?;
+        self.add(path.to_owned(), name, &bytes)
+    }
+
+    /// `path` in the way in which the user spelt the main file: absolute, `./lib/a.ml` or `lib/a.ml`.
+    fn shown(&self, path: &Path) -> String {
+        let shown = if path.parent() == self.path(FileId::MAIN).parent() {
+            self.main.with_file_name(path.file_name().unwrap_or_default())
+        } else if self.main.is_absolute() {
+            path.to_owned()
+        } else {
+            let way = relative(path, &self.workspace.disk.canonical(Path::new(".")));
+            let dotted = self.main.starts_with(".") && !way.starts_with("..");
+            if dotted { Path::new(".").join(way) } else { way }
+        };
+        shown.display().to_string()
+    }
+
+    fn stanzas(&mut self, file: FileId) -> Result<Arc<[Owner]>, Diagnostic> {
+        if let Some(known) = &self.places[file].stanzas {
+            return Ok(Arc::clone(known));
+        }
+        let owner = self.workspace.owner(self.path(file)).map_err(|(dune, fault)| {
+            let (dune, line, reason) = (self.shown(&dune), fault.line, fault.reason);
+            let message = format!("cannot read `{dune}`: on line {line}, {reason}");
+            Diagnostic::new(ErrorCode::Unreadable, message).help("mend the dune file")
+        })?;
+        let (mut stanzas, mut named) = (Vec::from_iter(owner), FxHashSet::default());
+        let mut next = 0;
+        while let Some(user) = stanzas.get(next).cloned() {
+            let new = user.stanza().uses.iter().filter(|&name| named.insert(name.clone()));
+            stanzas.extend(new.filter_map(|name| self.workspace.library(&user, name)));
+            next += 1;
+        }
+        Ok(Arc::clone(self.places[file].stanzas.insert(stanzas.into())))
+    }
+
+    fn unit(&mut self, module: &Module) -> Result<Found, Diagnostic> {
+        let mut load = |path: &Option<PathBuf>| path.as_ref().map(|p| self.load(p)).transpose();
+        let implementation = load(&module.implementation)?;
+        Ok(Found::Unit { implementation, interface: load(&module.interface)? })
+    }
+
+    fn in_folder(&mut self, folder: &Path, name: &str) -> Answer {
+        self.workspace.folder(folder).modules.get(name).map(|module| self.unit(module)).transpose()
+    }
+
+    /// A module of `owner` that is in `folder`, which is its own or a qualified subfolder.
+    fn in_stanza(&mut self, owner: &Owner, folder: &Path, name: &str) -> Answer {
+        let group = self.workspace.tree(owner, folder);
+        let is_owned = |_: &&Module| folder != owner.folder || owner.stanza().owns(name);
+        match group.modules.get(name).filter(is_owned) {
+            Some(Module { subfolder: Some(below), .. }) => self.wrapper(owner, below, name),
+            module => module.map(|module| self.unit(module)).transpose(),
+        }
+    }
+
+    /// The module `name` that stands for the modules in `folder`: a file of that name, if there is one.
+    fn wrapper(&mut self, owner: &Owner, folder: &Path, name: &str) -> Answer {
+        if let Some(main) = self.in_stanza(owner, folder, name)? {
+            return Ok(Some(main));
+        }
+        let known = self.wrappers.position(|(o, f)| f == folder && o.index == owner.index);
+        let id = known.unwrap_or_else(|| self.wrappers.push((owner.clone(), folder.to_owned())));
+        Ok(Some(Found::Wrapped(id)))
+    }
+
+    /// What the users of `library` know as `name`.
+    fn exported(&mut self, library: &Owner, name: &str) -> Answer {
+        match library.stanza().library.as_ref().map(|library| library.wrapper.as_deref()) {
+            Some(Some(wrapper)) if wrapper == name => self.wrapper(library, &library.folder, name),
+            Some(None) => self.in_stanza(library, &library.folder, name),
+            Some(Some(_)) | None => Ok(None),
+        }
+    }
+
+    /// What `from` sees by virtue of where it is.
+    fn near(&mut self, from: FileId, name: &str) -> Answer {
+        let (stanzas, folder) = (self.stanzas(from)?, folder_of(self.path(from)).to_owned());
+        let Some((own, libraries)) = stanzas.split_first() else {
+            return self.in_folder(&folder, name);
+        };
+        let inner = folder.ancestors().take_while(|&f| own.is_qualified() && f != own.folder);
+        first(inner.chain([&*own.folder]), |folder| self.in_stanza(own, folder, name))?
+            .map_or_else(|| first(libraries, |l| self.exported(l, name)), |found| Ok(Some(found)))
+    }
+
+    /// `from`, the file that `#use`s it, and so on.
+    fn users(&self, from: FileId) -> Vec<FileId> {
+        std::iter::successors(Some(from), |&file| self.places[file].user).collect()
+    }
+
+    fn search_path(&self) -> Vec<PathBuf> {
+        self.directories.iter().rev().chain(&self.workspace.includes).cloned().collect()
+    }
+}
+
+/// The first answer that is a module or an error.
+fn first<T>(places: impl IntoIterator<Item = T>, mut look: impl FnMut(T) -> Answer) -> Answer {
+    places.into_iter().find_map(|place| look(place).transpose()).transpose()
+}
+
+impl Files for Project<'_> {
+    fn file(&self, id: FileId) -> &File {
+        &self.files[id]
+    }
+
+    fn module(&mut self, from: FileId, name: &str) -> Answer {
+        if let Some(found) = first(self.users(from), |file| self.near(file, name))? {
+            return Ok(Some(found));
+        }
+        first(self.search_path(), |folder| match self.in_folder(&folder, name)? {
+            None => first(&*self.workspace.libraries_in(&folder), |l| self.exported(l, name)),
+            found => Ok(found),
+        })
+    }
+
+    fn member(&mut self, library: LibraryId, name: &str) -> Answer {
+        let (owner, folder) = self.wrappers[library].clone();
+        self.in_stanza(&owner, &folder, name)
+    }
+
+    fn members(&self, library: LibraryId) -> Vec<String> {
+        let (owner, folder) = &self.wrappers[library];
+        let is_owned = |name: &&String| *folder != owner.folder || owner.stanza().owns(name);
+        self.workspace.tree(owner, folder).modules.keys().filter(is_owned).cloned().collect()
+    }
+
+    fn used(&mut self, from: FileId, path: &str) -> Result<Option<FileId>, Diagnostic> {
+        let near = self.users(from).into_iter().map(|file| folder_of(self.path(file)).to_owned());
+        let folders = near.chain(self.search_path()).chain([PathBuf::from(".")]);
+        let mut paths = folders.map(|f| canonical_file(&*self.workspace.disk, &f.join(path)));
+        let found = paths.find(|path| {
+            let name = path.file_name().and_then(|name| name.to_str());
+            name.is_some_and(|name| self.workspace.holds(folder_of(path), name))
+        });
+        drop(paths);
+        let Some(path) = found else { return Ok(None) };
+        let is_new = !self.by_path.contains_key(&path);
+        let file = self.load(&path)?;
+        if is_new {
+            self.places[file].user = Some(from);
+        }
+        Ok(Some(file))
+    }
+
+    fn directory(&mut self, from: FileId, path: &str) {
+        // `+threads` is a folder of OCaml's own installation.
+        if !path.starts_with('+') {
+            let folder = self.workspace.disk.canonical(&folder_of(self.path(from)).join(path));
+            self.directories.retain(|known| *known != folder);
+            self.directories.push(folder);
+        }
+    }
+
+    fn opened(&self, file: FileId) -> Vec<String> {
+        let owner = self.workspace.owner(self.path(file)).ok().flatten();
+        let mut opened = owner.map_or_else(Vec::new, |owner| self.workspace.opened(&owner));
+        let own = module_of(self.path(file));
+        opened.retain(|module| Some(module) != own.as_ref());
+        opened
+    }
+}

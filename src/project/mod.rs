@@ -1,0 +1,94 @@
+//! Finds the files that a program needs.
+//!
+//! When `bin/main.ml` says `Shapes.Circle.area`, the front end asks [`Files::module`] for `Shapes`.
+//! The answer may be `bin/shapes.ml`, a file in a folder given with `-I`, or a library that
+//! `bin/dune` names; in the last case it goes on to ask [`Files::member`] for `Circle`.
+//!
+//! ```text
+//! Disk        where bytes come from: real files, or Memory
+//! Workspace   what has been learnt about folders and dune files; shared by all the programs of a run
+//! Project     the files of one program, numbered as they are found; it implements Files
+//! ```
+
+// PENDING: the front end is the caller of most of this.
+#![allow(dead_code, unused_imports)]
+
+mod disk;
+mod dune;
+mod lookup;
+mod paths;
+mod sexp;
+#[cfg(test)]
+mod tests;
+mod workspace;
+
+use std::sync::Arc;
+
+use index_vec::define_index_type;
+
+pub use disk::{Disk, Entry, Memory, unreadable};
+pub use lookup::Project;
+pub use workspace::Workspace;
+
+use crate::diagnostic::Diagnostic;
+
+define_index_type! {
+    /// One file of a program.
+    pub struct FileId = u32;
+}
+
+define_index_type! {
+    /// A group of modules that dune puts under one name: a library, or a qualified subfolder.
+    pub struct LibraryId = u32;
+}
+
+impl FileId {
+    /// The file that the user named.
+    pub const MAIN: FileId = FileId::from_raw_unchecked(0);
+}
+
+/// The decoded text of one file.
+#[derive(Clone, Debug)]
+pub struct File {
+    /// Its path, as errors show it.
+    pub name: String,
+    pub text: Arc<str>,
+    /// Where its spans start. All the files share one space of offsets, in which the main file
+    /// starts at 0.
+    pub start: u32,
+    /// Whether it is an `.mli`.
+    pub interface: bool,
+}
+
+/// What the name of a module stands for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Found {
+    /// An `.ml`, an `.mli`, or both.
+    Unit { implementation: Option<FileId>, interface: Option<FileId> },
+    /// A dune library with no main module of its own, whose members are its files.
+    Wrapped(LibraryId),
+}
+
+/// The front end's only way to other files. An error has no label, since only the caller knows
+/// where the file was asked for.
+pub trait Files {
+    fn file(&self, id: FileId) -> &File;
+
+    /// The module that `from` knows as `name`, which may be `from` itself. The same module always
+    /// gives the same ids.
+    fn module(&mut self, from: FileId, name: &str) -> Result<Option<Found>, Diagnostic>;
+
+    fn member(&mut self, library: LibraryId, name: &str) -> Result<Option<Found>, Diagnostic>;
+
+    /// The names of all the members, for `include` and for a signature.
+    fn members(&self, library: LibraryId) -> Vec<String>;
+
+    /// The file of `#use "path"` or `#mod_use "path"`.
+    fn used(&mut self, from: FileId, path: &str) -> Result<Option<FileId>, Diagnostic>;
+
+    /// Follows `#directory "path"`.
+    fn directory(&mut self, from: FileId, path: &str);
+
+    /// The modules that dune opens in `file` with `-open`, such as `Codelib` or `Base.Poly`.
+    fn opened(&self, file: FileId) -> Vec<String>;
+}

@@ -1,0 +1,206 @@
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use super::*;
+use crate::diagnostic::ErrorCode;
+use crate::limits::Limits;
+
+fn workspace(files: &[(&str, &str)], includes: &[&str]) -> Workspace {
+    let includes: Vec<PathBuf> = includes.iter().map(PathBuf::from).collect();
+    Workspace::new(Arc::new(Memory::of(files.iter().copied())), &includes)
+}
+
+fn project<'w>(workspace: &'w Workspace, main: &str) -> Project<'w> {
+    Project::new(workspace, Path::new(main), b"main", &Limits::default()).unwrap()
+}
+
+/// The files that the main file finds for a path such as `Shapes.Circle`. After a `/`, the path
+/// goes on from the file that has been found.
+fn find(project: &mut Project, path: &str) -> String {
+    let (mut from, mut found) = (FileId::MAIN, None);
+    for step in path.split('/') {
+        let mut names = step.split('.');
+        found = project.module(from, names.next().unwrap()).unwrap();
+        for name in names {
+            let Some(Found::Wrapped(library)) = found else { panic!("{step} is {found:?}") };
+            found = project.member(library, name).unwrap();
+        }
+        if let Some(Found::Unit { implementation: Some(file), .. }) = found {
+            from = file;
+        }
+    }
+    match found {
+        None => "nothing".to_owned(),
+        Some(Found::Wrapped(library)) => format!("({})", project.members(library).join(" ")),
+        Some(Found::Unit { implementation, interface }) => {
+            let files = implementation.into_iter().chain(interface);
+            files.map(|file| project.file(file).name.as_str()).collect::<Vec<_>>().join(" ")
+        }
+    }
+}
+
+/// `paths` are empty files, and `dunes` are the others.
+#[track_caller]
+fn assert_finds(paths: &str, dunes: &[(&str, &str)], command: &str, expected: &[(&str, &str)]) {
+    let empty = paths.split_whitespace().map(|path| (path, ""));
+    let files: Vec<_> = empty.chain(dunes.iter().copied()).collect();
+    let words: Vec<&str> = command.split(" -I ").collect();
+    let workspace = workspace(&files, &words[1..]);
+    let mut project = project(&workspace, words[0]);
+    for (path, files) in expected {
+        assert_eq!(find(&mut project, path), *files, "for {path}");
+    }
+}
+
+#[test]
+fn a_module_is_in_the_same_folder_or_else_in_the_first_include_that_has_it() {
+    assert_finds(
+        "app/main.ml app/a.ml app/a.mli app/Big.ml app/only.mli x/a.ml x/b.ml y/b.ml y/c.ml",
+        &[],
+        "app/main.ml -I x -I ./y",
+        &[
+            ("A", "app/a.ml app/a.mli"),
+            ("Big", "app/Big.ml"),
+            ("Only", "app/only.mli"),
+            ("B", "x/b.ml"),
+            ("B/A", "x/a.ml"),
+            ("C/B", "y/b.ml"),
+            ("B/Big", "nothing"),
+            ("Main", "app/main.ml"),
+        ],
+    );
+}
+
+#[test]
+fn each_file_is_read_once_and_has_offsets_of_its_own() {
+    let workspace = workspace(&[("a.ml", "one\r\n"), ("b.ml", "two"), ("main.ml", "saved")], &[]);
+    let mut project = project(&workspace, "./main.ml");
+    for path in ["A", "B/A", "B/Main"] {
+        find(&mut project, path);
+    }
+    let files = project.files().iter().map(|file| (&*file.name, &*file.text, file.start));
+    let expected = [("./main.ml", "main", 0), ("./a.ml", "one\n", 5), ("./b.ml", "two", 10)];
+    assert_eq!(files.collect::<Vec<_>>(), expected);
+}
+
+#[test]
+fn a_dune_stanza_sees_its_own_modules_and_its_libraries_under_their_wrappers() {
+    assert_finds(
+        "dune-project bin/main.ml bin/util.ml bin/other.ml lib/circle.ml lib/scratch.ml \
+         base/core.ml base/inner.ml flat/loose.ml unused/unused.ml _build/lib/circle.ml",
+        &[
+            ("bin/dune", "(executable (name main) (modules Main util) (libraries my.shapes unix))"),
+            (
+                "lib/dune",
+                "; a comment (\n(library (name shapes) (public_name my.shapes)\n\
+                 (modules :standard \\ scratch) (libraries core (re_export flat)))",
+            ),
+            ("base/dune", "(library (public_name core) (synopsis \"a ) \\\" b\"))"),
+            ("flat/dune", "(library (name flat) (wrapped false))"),
+            ("unused/dune", "(library (name unused))"),
+            ("_build/lib/dune", "(library (name unix))"),
+        ],
+        "bin/main.ml",
+        &[
+            ("Util", "bin/util.ml"),
+            ("Other", "nothing"),
+            ("Shapes", "(Circle)"),
+            ("Shapes.Circle", "lib/circle.ml"),
+            ("Shapes.Scratch", "nothing"),
+            ("Circle", "nothing"),
+            ("Core", "base/core.ml"),
+            ("Core/Inner", "base/inner.ml"),
+            ("Inner", "nothing"),
+            ("Loose", "flat/loose.ml"),
+            ("Unused", "nothing"),
+            ("Unix", "nothing"),
+        ],
+    );
+}
+
+#[test]
+fn subfolders_belong_to_a_stanza_only_if_it_says_so() {
+    let paths = "dune-project top.ml a/main.ml a/near.ml b/far.ml c/c.ml c/hid.ml";
+    let with = |mode| format!("(include_subdirs {mode}) (library (name all))");
+    let expected = [("Top", "top.ml"), ("Far", "b/far.ml"), ("Far/Near", "a/near.ml")];
+    assert_finds(paths, &[("dune", &with("unqualified"))], "a/main.ml", &expected);
+    let expected =
+        [("Near", "a/near.ml"), ("Far", "nothing"), ("B.Far", "b/far.ml"), ("C", "c/c.ml")];
+    assert_finds(paths, &[("dune", &with("qualified"))], "a/main.ml", &expected);
+    let expected = [("Near", "a/near.ml"), ("Top", "nothing")];
+    assert_finds(paths, &[("dune", &with("no"))], "a/main.ml", &expected);
+}
+
+#[test]
+fn copied_files_included_stanzas_and_libraries_under_an_include_are_found() {
+    assert_finds(
+        "p/dune-project p/t/main.ml p/common/a.ml p/common/b.ml q/dune-project q/lib/x.ml",
+        &[
+            ("p/t/dune", "(copy_files ../common/a.{ml,mli}) (include dune.inc)"),
+            ("p/t/dune.inc", "(test (name main) (libraries far))"),
+            ("q/lib/dune", "(library (name far))"),
+        ],
+        "p/t/main.ml -I q",
+        &[("A", "p/common/a.ml"), ("B", "nothing"), ("Far.X", "q/lib/x.ml")],
+    );
+}
+
+#[test]
+fn open_flags_come_from_the_environment_and_the_stanza() {
+    let files = [
+        ("dune", "(env (_ (flags (:standard -open Prelude))))"),
+        ("lib/dune", "(library (name l) (flags (:standard \"-open\" \"Codelib\" -w -9)))"),
+    ];
+    let workspace = workspace(&files, &[]);
+    assert_eq!(project(&workspace, "lib/a.ml").opened(FileId::MAIN), ["Prelude", "Codelib"]);
+}
+
+#[test]
+fn a_used_file_is_found_near_its_user_or_in_a_directory_and_sees_what_its_user_sees() {
+    let files = [("s/parts/one.ml", ""), ("s/near.ml", ""), ("lib/two.ml", "")];
+    let workspace = workspace(&files, &[]);
+    let mut project = project(&workspace, "s/main.ml");
+    let one = project.used(FileId::MAIN, "parts/one.ml").unwrap().unwrap();
+    assert!(project.module(one, "Near").unwrap().is_some());
+    assert_eq!(project.used(one, "../parts/one.ml").unwrap(), Some(one));
+    assert_eq!(project.used(FileId::MAIN, "two.ml").unwrap(), None);
+    project.directory(FileId::MAIN, "../lib");
+    assert!(project.used(FileId::MAIN, "two.ml").unwrap().is_some());
+    assert_eq!(find(&mut project, "Two"), "lib/two.ml");
+}
+
+#[test]
+fn a_malformed_dune_file_is_an_error_with_its_line() {
+    let deep = "(".repeat(100_000);
+    for (text, reason) in [
+        ("\n(library\n (name a)", "on line 2, a `(` is not closed"),
+        ("(library))", "on line 1, a `)` closes nothing"),
+        ("(library\n\n \"a)", "on line 3, a string is not closed"),
+        (&deep, "on line 1, it nests too deeply"),
+    ] {
+        let workspace = workspace(&[("lib/dune", text)], &[]);
+        let error = project(&workspace, "lib/a.ml").module(FileId::MAIN, "B").unwrap_err();
+        assert_eq!(error.message, format!("cannot read `lib/dune`: {reason}"));
+    }
+}
+
+#[test]
+fn a_sibling_that_is_too_large_is_named() {
+    let workspace = workspace(&[("big.ml", "123456")], &[]);
+    let limits = Limits { source_bytes: 5, ..Limits::default() };
+    let mut project = Project::new(&workspace, Path::new("a.ml"), b"", &limits).unwrap();
+    let error = project.module(FileId::MAIN, "Big").unwrap_err();
+    assert!(error.code == ErrorCode::Limit && error.message.starts_with("`big.ml` passed"));
+}
+
+#[test]
+fn unsaved_text_hides_what_is_saved() {
+    let mut disk = Memory::over(Arc::new(Memory::of([("a.ml", "saved"), ("b.ml", "saved")])));
+    disk.insert(Path::new("./a.ml"), b"unsaved");
+    disk.insert(Path::new("c.ml"), b"new");
+    let workspace = Workspace::new(Arc::new(disk), &[]);
+    let mut project = project(&workspace, "main.ml");
+    find(&mut project, "A/B/C");
+    let texts: Vec<&str> = project.files().iter().map(|file| &*file.text).collect();
+    assert_eq!(texts, ["main", "unsaved", "saved", "new"]);
+}

@@ -1,0 +1,284 @@
+//! What is known about folders, learnt once however many programs ask.
+//!
+//! Every path here is absolute and canonical.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use rustc_hash::FxHashMap;
+
+use super::dune::{Dune, Stanza, Subfolders};
+use super::paths::{common_depth, folder_of, module_name};
+use super::sexp::{self, Malformed, Sexp};
+use super::{Disk, Entry, Memory};
+use crate::syntax;
+
+/// The most that is read of one dune file.
+const DUNE_BYTES: u64 = 16 << 20;
+
+pub struct Workspace {
+    pub(super) disk: Arc<dyn Disk>,
+    /// The folders given with `-I`.
+    pub(super) includes: Vec<PathBuf>,
+    entries: Memo<Arc<[Entry]>>,
+    dunes: Memo<Result<Arc<Dune>, Malformed>>,
+    folders: Memo<Arc<Group>>,
+    trees: Memo<Arc<Group>>,
+    libraries: Memo<Arc<[Owner]>>,
+}
+
+/// Modules that see each other.
+#[derive(Debug, Default)]
+pub struct Group {
+    pub modules: BTreeMap<String, Module>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Module {
+    pub implementation: Option<PathBuf>,
+    pub interface: Option<PathBuf>,
+    /// The subfolder of this name, under `(include_subdirs qualified)`.
+    pub subfolder: Option<PathBuf>,
+}
+
+/// One stanza, and the folder of its dune file.
+#[derive(Clone, Debug)]
+pub struct Owner {
+    pub folder: PathBuf,
+    dune: Arc<Dune>,
+    pub index: usize,
+}
+
+impl Owner {
+    pub fn stanza(&self) -> &Stanza {
+        &self.dune.stanzas[self.index]
+    }
+
+    pub fn is_qualified(&self) -> bool {
+        self.dune.subfolders == Some(Subfolders::Qualified)
+    }
+}
+
+/// A value for each path, computed when it is first wanted.
+struct Memo<T>(Mutex<FxHashMap<PathBuf, T>>);
+
+impl<T: Clone> Memo<T> {
+    fn new() -> Self {
+        Memo(Mutex::default())
+    }
+
+    fn get(&self, path: &Path, compute: impl FnOnce() -> T) -> T {
+        let table = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
+        let known = table().get(path).cloned();
+        known.unwrap_or_else(|| {
+            let value = compute();
+            table().entry(path.to_owned()).or_insert(value).clone()
+        })
+    }
+}
+
+impl Default for Workspace {
+    /// A workspace with no files.
+    fn default() -> Self {
+        Workspace::new(Arc::new(Memory::default()), &[])
+    }
+}
+
+impl Workspace {
+    /// A workspace never notices that a folder or a dune file has changed: make a new one then.
+    pub fn new(disk: Arc<dyn Disk>, includes: &[PathBuf]) -> Workspace {
+        Workspace {
+            includes: includes.iter().map(|folder| disk.canonical(folder)).collect(),
+            disk,
+            entries: Memo::new(),
+            dunes: Memo::new(),
+            folders: Memo::new(),
+            trees: Memo::new(),
+            libraries: Memo::new(),
+        }
+    }
+
+    fn entries(&self, folder: &Path) -> Arc<[Entry]> {
+        self.entries.get(folder, || {
+            let mut entries = self.disk.list(folder);
+            entries.sort();
+            entries.into()
+        })
+    }
+
+    pub(super) fn holds(&self, folder: &Path, name: &str) -> bool {
+        self.entries(folder).binary_search_by(|entry| entry.name.as_str().cmp(name)).is_ok()
+    }
+
+    /// The subfolders that dune looks into: not `_build`, `_opam` or `.git`.
+    fn subfolders(&self, folder: &Path) -> Vec<PathBuf> {
+        let is_seen = |entry: &&Entry| entry.is_folder && !entry.name.starts_with(['.', '_']);
+        self.entries(folder).iter().filter(is_seen).map(|entry| folder.join(&entry.name)).collect()
+    }
+
+    /// The modules whose files are in `folder` itself.
+    pub(super) fn folder(&self, folder: &Path) -> Arc<Group> {
+        self.folders.get(folder, || {
+            let mut group = Group::default();
+            self.add_files(&mut group, folder, |_| true);
+            Arc::new(group)
+        })
+    }
+
+    fn add_files(&self, group: &mut Group, folder: &Path, is_wanted: impl Fn(&str) -> bool) {
+        // In reverse, since OCaml prefers `power.ml` to `Power.ml`.
+        for Entry { name, is_folder } in self.entries(folder).iter().rev() {
+            let Some((stem, extension @ ("ml" | "mli"))) = name.rsplit_once('.') else { continue };
+            if let Some(module) = module_name(stem).filter(|_| !is_folder && is_wanted(name)) {
+                let module = group.modules.entry(module).or_default();
+                let slot = match extension {
+                    "ml" => &mut module.implementation,
+                    _ => &mut module.interface,
+                };
+                slot.get_or_insert_with(|| folder.join(name));
+            }
+        }
+    }
+
+    /// The modules that dune finds for `folder`, given what `owner` says about subfolders.
+    pub(super) fn tree(&self, owner: &Owner, folder: &Path) -> Arc<Group> {
+        self.trees.get(folder, || {
+            let (mut group, mut pending) = (Group::default(), vec![folder.to_owned()]);
+            while let Some(folder) = pending.pop() {
+                self.add_files(&mut group, &folder, |_| true);
+                for pattern in &self.dune(&folder).unwrap_or_default().copied {
+                    self.add_copies(&mut group, &folder.join(pattern));
+                }
+                let is_apart = |folder: &PathBuf| {
+                    self.dune(folder).is_ok_and(|dune| dune.subfolders.is_some())
+                };
+                let below = || self.subfolders(&folder).into_iter().filter(|f| !is_apart(f));
+                match owner.dune.subfolders {
+                    None | Some(Subfolders::No) => {}
+                    Some(Subfolders::Unqualified) => pending.extend(below()),
+                    Some(Subfolders::Qualified) => {
+                        for (name, folder) in below().filter_map(|f| Some((module_of(&f)?, f))) {
+                            group.modules.entry(name).or_default().subfolder = Some(folder);
+                        }
+                    }
+                }
+            }
+            Arc::new(group)
+        })
+    }
+
+    fn add_copies(&self, group: &mut Group, pattern: &Path) {
+        let names = pattern.file_name().and_then(|name| globset::Glob::new(name.to_str()?).ok());
+        if let Some(names) = names.map(|glob| glob.compile_matcher()) {
+            let folder = self.disk.canonical(folder_of(pattern));
+            self.add_files(group, &folder, |name| names.is_match(name));
+        }
+    }
+
+    /// The dune file of `folder`, with the files that it includes. If there is none, it is empty.
+    fn dune(&self, folder: &Path) -> Result<Arc<Dune>, Malformed> {
+        self.dunes.get(folder, || {
+            let mut forms = self.forms(folder, "dune")?;
+            let included = forms.iter().filter_map(Sexp::form).filter(|form| form.0 == "include");
+            let included = included.filter_map(|(_, names)| names.first()?.atom());
+            let included: Vec<_> = included.flat_map(|name| self.forms(folder, name)).collect();
+            forms.extend(included.into_iter().flatten());
+            Ok(Arc::new(Dune::new(&forms)))
+        })
+    }
+
+    fn forms(&self, folder: &Path, name: &str) -> Result<Vec<Sexp>, Malformed> {
+        let text = self.disk.read(&folder.join(name), DUNE_BYTES).unwrap_or_default();
+        // A dune file may be an OCaml script, which qsc does not run.
+        let is_script = text.starts_with(b"(* -*- tuareg -*- *)");
+        if is_script { Ok(Vec::new()) } else { sexp::parse(&syntax::decode(&text)) }
+    }
+
+    fn stanzas(&self, folder: &Path) -> impl Iterator<Item = Owner> + use<> {
+        let (folder, dune) = (folder.to_owned(), self.dune(folder).unwrap_or_default());
+        let owner = |index| Owner { folder: folder.clone(), dune: Arc::clone(&dune), index };
+        (0..dune.stanzas.len()).map(owner).collect::<Vec<_>>().into_iter()
+    }
+
+    /// `folder` and those above it, as far as the top of its repository.
+    fn upwards<'a>(&self, folder: &'a Path) -> Vec<&'a Path> {
+        let top = folder.ancestors().position(|above| self.holds(above, ".git"));
+        folder.ancestors().take(top.map_or(usize::MAX, |top| top + 1)).collect()
+    }
+
+    /// The stanza that builds `file`, or else the dune file that is malformed.
+    pub(super) fn owner(&self, file: &Path) -> Result<Option<Owner>, (PathBuf, Malformed)> {
+        let folder = folder_of(file);
+        let mut home = folder;
+        for above in self.upwards(folder) {
+            let subfolders = match self.dune(above) {
+                Ok(dune) => dune.subfolders,
+                Err(fault) if above == folder => return Err((above.join("dune"), fault)),
+                Err(_) => None,
+            };
+            if let Some(subfolders) = subfolders {
+                home = if subfolders == Subfolders::No { folder } else { above };
+                break;
+            }
+        }
+        let Some(module) = module_of(file) else { return Ok(None) };
+        let in_subfolder = |owner: &Owner| owner.is_qualified() && home != folder;
+        Ok(self.stanzas(home).find(|owner| in_subfolder(owner) || owner.stanza().owns(&module)))
+    }
+
+    /// What `-open` opens in the modules of `owner`.
+    pub(super) fn opened(&self, owner: &Owner) -> Vec<String> {
+        let dunes = self.upwards(&owner.folder).into_iter().rev().flat_map(|f| self.dune(f));
+        let inherited = dunes.flat_map(|dune| dune.opened.clone());
+        inherited.chain(owner.stanza().opened.iter().cloned()).collect()
+    }
+
+    fn is_root(&self, folder: &Path) -> bool {
+        self.holds(folder, "dune-project") || self.holds(folder, "dune-workspace")
+    }
+
+    /// The libraries in `root` and below.
+    fn libraries_below(&self, root: &Path) -> Arc<[Owner]> {
+        self.libraries.get(root, || {
+            let (mut found, mut pending) = (Vec::new(), vec![root.to_owned()]);
+            while let Some(folder) = pending.pop() {
+                if self.holds(&folder, "dune") {
+                    found.extend(self.stanzas(&folder).filter(|o| o.stanza().library.is_some()));
+                }
+                pending.extend(self.subfolders(&folder));
+            }
+            found.into()
+        })
+    }
+
+    /// The libraries that `-I folder` offers: those of the folder, or all those of a project.
+    pub(super) fn libraries_in(&self, folder: &Path) -> Arc<[Owner]> {
+        match self.is_root(folder) {
+            true => self.libraries_below(folder),
+            false => self.stanzas(folder).filter(|o| o.stanza().library.is_some()).collect(),
+        }
+    }
+
+    /// The library that `user` knows as `name`: the nearest in its project, or one under `-I`.
+    pub(super) fn library(&self, user: &Owner, name: &str) -> Option<Owner> {
+        let upwards = self.upwards(&user.folder);
+        let outermost = upwards.iter().rfind(|folder| self.is_root(folder));
+        let repository = upwards.last().filter(|top| self.holds(top, ".git"));
+        let project = self.libraries_below(outermost.or(repository).unwrap_or(&&*user.folder));
+        let nearest = |libraries: Arc<[Owner]>| {
+            let is_named = |owner: &&Owner| {
+                owner.stanza().library.iter().any(|library| library.names.iter().any(|n| n == name))
+            };
+            let named = libraries.iter().filter(is_named);
+            named.max_by_key(|owner| common_depth(&owner.folder, &user.folder)).cloned()
+        };
+        let included = self.includes.iter().map(|folder| self.libraries_in(folder));
+        std::iter::once(project).chain(included).find_map(nearest)
+    }
+}
+
+/// The module that a file or a folder is named after.
+pub fn module_of(path: &Path) -> Option<String> {
+    module_name(path.file_stem()?.to_str()?)
+}
