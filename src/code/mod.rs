@@ -4,4 +4,4 @@ mod print;
 mod store;
 
 pub use print::{excerpt, print_program};
-pub use store::{Code, CodeId, Generated, GeneratedItem, Param, Store};
+pub use store::*;

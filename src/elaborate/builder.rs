@@ -225,7 +225,7 @@ impl<'a> Builder<'a> {
             Node::Source(expr) => Some(expr),
             Node::Code(code) => match self.code(code)? {
                 Code::Form { source, .. } => Some(source),
-                Code::Var { .. } | Code::Lifted(_) | Code::Scope { .. } => None,
+                _ => None,
             },
         }
     }
@@ -238,7 +238,7 @@ impl<'a> Builder<'a> {
                     return Some(self.variable(Name::Code(param), source));
                 }
                 Code::Lifted(literal) => return Some(self.literal(literal)),
-                Code::Form { .. } | Code::Scope { .. } => {}
+                _ => {}
             }
         }
         let expr = self.construct(node)?;

@@ -61,6 +61,7 @@ pub struct Run {
 }
 
 #[derive(Debug)]
+#[allow(clippy::large_enum_variant)] // A run has one.
 pub enum Outcome {
     Generated(Generated),
     /// The check found an escaped variable.
@@ -102,7 +103,9 @@ pub fn run_generator<M: Monitor>(
     let Machine { state, monitor, .. } = machine;
     let steps = state.meter.steps;
     let outcome = match result.map_err(|halt| *halt) {
-        Ok(items) => Outcome::Generated(Generated { store: state.into_store(), items }),
+        Ok(items) => {
+            Outcome::Generated(Generated { store: state.into_store(), items, exports: Vec::new() })
+        }
         Err(Halt { cause: Cause::Extrusion { code, param }, site }) => {
             Outcome::Rejected(blame::tell(state, limits, (code, param), core.sources[site]))
         }

@@ -126,13 +126,16 @@ impl<'a> Layouts<'a> {
     /// `· ⊢ n ∈ AST(T)`, as far as the construct that built `code` tells.
     pub fn has_shape(&mut self, store: &Store, code: CodeId, wanted: ShapeId) -> bool {
         match store.get(code) {
-            Code::Var { source, .. } | Code::Form { source, .. } => {
+            Code::Var { source, .. }
+            | Code::Form { source, .. }
+            | Code::Persisted { source, .. } => {
                 self.is_compatible(self.shapes.of_expr[source], wanted)
             }
             Code::Lifted(literal) => {
                 let wanted = &self.shapes.table[wanted];
                 is_unknown(wanted) || *wanted == Shape::Base(literal.base())
             }
+            Code::Joined { .. } | Code::Pending { .. } => true,
             Code::Scope { .. } => false,
         }
     }

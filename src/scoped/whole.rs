@@ -24,7 +24,7 @@ const SHARE_OF_MEMORY: u64 = 4;
 /// FV(n) = ∅ for the code of each binding. Returns how many there are.
 pub fn closed(
     program: &Program,
-    Generated { store, items }: &Generated,
+    Generated { store, items, .. }: &Generated,
     contents: &mut Contents,
 ) -> Result<u64, Diagnostic> {
     items.iter().flat_map(|item| &item.values).try_fold(0, |count, &code| {

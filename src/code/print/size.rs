@@ -14,7 +14,7 @@ const BYTES_PER_NODE: usize = 64;
 /// The item at which the program comes to more than `limit` bytes, if it does.
 pub fn first_beyond<'a>(
     program: &Program,
-    Generated { store, items }: &'a Generated,
+    Generated { store, items, .. }: &'a Generated,
     limit: usize,
 ) -> Option<&'a GeneratedItem> {
     let total = |sizes: &IndexVec<CodeId, usize>, start: usize, codes: &[CodeId]| {
@@ -27,6 +27,8 @@ pub fn first_beyond<'a>(
     while sizes.next_idx() <= *newest {
         let (own, children) = match store.get(sizes.next_idx()) {
             Code::Var { param, .. } => (program.var_name(store.binder(param)).len(), &[][..]),
+            Code::Persisted { .. } | Code::Pending { .. } => (0, &[][..]),
+            Code::Joined { parts, .. } => (0, parts),
             Code::Lifted(literal) => (length(literal), &[][..]),
             Code::Scope { params, body } => (params.len() * BYTES_PER_NODE, body),
             Code::Form { source, parts } => match &program.exprs[source].kind {

@@ -61,7 +61,7 @@ impl Path {
                     turn(height + 1).map_or(parts.iter().find(is_this), |index| parts.get(index));
                 part.and_then(|part| within(part, height))
             }
-            Code::Var { .. } | Code::Lifted(_) => None,
+            _ => None,
         };
         found.unwrap_or(construct)
     }

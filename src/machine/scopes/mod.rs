@@ -149,7 +149,7 @@ impl Scopes {
             Code::Scope { params, .. } => {
                 params.iter().fold(inside, |set, &param| self.sets.without(set, param))
             }
-            Code::Form { .. } | Code::Lifted(_) => inside,
+            _ => inside,
         }
     }
 

@@ -61,7 +61,7 @@ fn written(program: &Program, store: &Store, code: CodeId) -> String {
             ExprKind::Fun(_) => format!("fun({children})"),
             _ => format!("let({children})"),
         },
-        Code::Lifted(_) => panic!("the kernel has no lift"),
+        other => panic!("the kernel has no {other:?}"),
     }
 }
 
