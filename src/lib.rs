@@ -44,6 +44,8 @@ mod fuzz;
 
 mod limits;
 
+mod lint;
+
 mod machine;
 
 mod names;

@@ -31,7 +31,7 @@ use crate::machine::{self, Outcome};
 use crate::program::Program;
 use crate::span::Span;
 use crate::types::{self, Typing};
-use crate::{classifiers, code, names, syntax};
+use crate::{classifiers, code, lint, names, syntax};
 
 /// Which checks to run. The default is that of `qsc check`: types, then generation under C4C.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -85,6 +85,7 @@ impl Unit {
         let source = Source::new(syntax::decode(bytes));
         let typed = names::read(source.text(), limits).and_then(|program| {
             let typing = types::infer(&program, limits)?;
+            lint::check(&program, &typing.shapes).map_err(|error| vec![error])?;
             Ok(Typed { program, typing })
         });
         Unit { source: Arc::new(source), typed }
