@@ -42,6 +42,9 @@ mod escape;
 
 mod fuzz;
 
+#[allow(dead_code)] // PENDING
+mod library;
+
 mod limits;
 
 mod lint;

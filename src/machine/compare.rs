@@ -6,10 +6,11 @@ use smallvec::SmallVec;
 
 use super::State;
 use super::driver::Cause;
-use super::primitive::{BYTES_PER_STEP, Fault};
+use super::primitive::{BYTES_PER_STEP, Fault, tag_number};
 use super::value::{Address, Block, Value};
 use crate::code::{Code, CodeId, Param};
 use crate::limits::Limit;
+use crate::program::{ConstructorId, Form};
 
 /// Where a comparison puts `nan`.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -73,6 +74,16 @@ impl State<'_> {
         Ok(order)
     }
 
+    /// Constructors are in the order of their declaration, and tags in that of their numbers.
+    fn compare_constructors(&self, a: ConstructorId, b: ConstructorId) -> Ordering {
+        let constructors = &self.program.constructors;
+        if a == b || !matches!(constructors[a].form, Form::Tag) {
+            return a.cmp(&b);
+        }
+        let number = |id: ConstructorId| tag_number(self.program.name(constructors[id].name));
+        number(a).cmp(&number(b))
+    }
+
     /// Compares all but the parts of two values, which it leaves in `pending`.
     fn compare_heads(
         &mut self,
@@ -100,12 +111,12 @@ impl State<'_> {
                 self.meter.charge(a.len().min(b.len()) / BYTES_PER_STEP);
                 a.cmp(b)
             }
-            (V::Constant(a), V::Constant(b)) => a.cmp(&b),
+            (V::Constant(a), V::Constant(b)) => self.compare_constructors(a, b),
             (V::Constant(_), V::Data(..)) => Ordering::Less,
             (V::Data(..), V::Constant(_)) => Ordering::Greater,
             (V::Data(a, left), V::Data(b, right)) => {
                 pending.push((Block::one(left), right));
-                a.cmp(&b)
+                self.compare_constructors(a, b)
             }
             (V::Ref(left), V::Ref(right)) => {
                 pending.push((Block::one(left), right));

@@ -31,6 +31,8 @@ pub enum Cause {
     Unhandled(OperationId),
     Limit(Limit),
     Interrupted,
+    /// `exit`, with its status.
+    Exited(i64),
     /// No rule applies, which typing rules out.
     Stuck,
 }

@@ -163,6 +163,14 @@ impl Heap {
         }
     }
 
+    /// For a string that is the contents of a `bytes`.
+    pub fn text_mut(&mut self, string: StringId) -> &mut [u8] {
+        match &mut self.strings[string] {
+            Text::Here { bytes, .. } => Arc::make_mut(bytes),
+            Text::Moved(_) => &mut [],
+        }
+    }
+
     #[inline]
     fn entry(&self, env: Env) -> (u32, Env, Env) {
         match self.cells[env.0] {

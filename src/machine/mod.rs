@@ -184,6 +184,12 @@ fn describe(halt: Halt, state: &State, subject: &str, limits: &Limits) -> Diagno
                 .label(Role::Here, span, label)
                 .help(help)
         }
+        Cause::Exited(status) => {
+            let message = format!("{subject} exited with status {status}");
+            Diagnostic::new(ErrorCode::UncaughtException, message)
+                .label(Role::Here, span, "it ends here")
+                .help("avoid this call of `exit`")
+        }
         Cause::Unhandled(operation) => {
             let name = program.name(program.operations[operation].name);
             let message = format!("{subject} performed `{name}`, and no handler took it");

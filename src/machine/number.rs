@@ -1,7 +1,10 @@
 //! Numbers as text, the way OCaml has them: `print_float 1e3` prints `1000.`.
 
 /// The significant digits of `string_of_float`.
-const DIGITS: i32 = 12;
+const DIGITS: usize = 12;
+
+/// No float has a digit other than 0 this far after its first, or after the point.
+const MOST_PLACES: usize = 1100;
 
 /// C's `%.12g`, with a final `.` if that would look like an integer.
 pub fn show_float(float: f64) -> String {
@@ -9,14 +12,41 @@ pub fn show_float(float: f64) -> String {
         let sign = if float.is_sign_negative() { "-" } else { "" };
         return format!("{sign}{}", if float.is_nan() { "nan" } else { "inf" });
     }
-    let scientific = format!("{float:.*e}", DIGITS as usize - 1);
-    let (mantissa, exponent) = scientific.split_once('e').unwrap_or((&scientific, "0"));
-    let exponent: i32 = exponent.parse().unwrap_or(0);
-    if !(-4..DIGITS).contains(&exponent) {
-        return format!("{}e{exponent:+03}", mantissa.trim_end_matches('0').trim_end_matches('.'));
+    let text = general(float, DIGITS);
+    if text.contains(['.', 'e']) { text } else { text + "." }
+}
+
+/// C's `%f`.
+pub fn with_places(float: f64, places: usize) -> String {
+    format!("{float:.*}", places.min(MOST_PLACES)) + &"0".repeat(places.saturating_sub(MOST_PLACES))
+}
+
+fn mantissa_and_exponent(float: f64, places: usize) -> (String, i64) {
+    let text = format!("{float:.*e}", places.min(MOST_PLACES));
+    let (mantissa, exponent) = text.split_once('e').unwrap_or((&text, "0"));
+    let zeros = "0".repeat(places.saturating_sub(MOST_PLACES));
+    (format!("{mantissa}{zeros}"), exponent.parse().unwrap_or(0))
+}
+
+/// C's `%e`.
+pub fn scientific(float: f64, places: usize) -> String {
+    let (mantissa, exponent) = mantissa_and_exponent(float, places);
+    format!("{mantissa}e{exponent:+03}")
+}
+
+/// C's `%g`.
+pub fn general(float: f64, digits: usize) -> String {
+    let trimmed = |text: &str| match text.contains('.') {
+        true => text.trim_end_matches('0').trim_end_matches('.').to_owned(),
+        false => text.to_owned(),
+    };
+    let places = digits.clamp(1, MOST_PLACES) - 1;
+    match mantissa_and_exponent(float, places) {
+        (_, exponent) if (-4..=places as i64).contains(&exponent) => {
+            trimmed(&with_places(float, (places as i64 - exponent) as usize))
+        }
+        (mantissa, exponent) => format!("{}e{exponent:+03}", trimmed(&mantissa)),
     }
-    let fixed = format!("{float:.*}", (DIGITS - 1 - exponent) as usize);
-    if fixed.contains('.') { fixed.trim_end_matches('0').to_owned() } else { fixed + "." }
 }
 
 fn split_sign(text: &str) -> (bool, &str) {
@@ -26,8 +56,9 @@ fn split_sign(text: &str) -> (bool, &str) {
     }
 }
 
-/// `int_of_string`. With a prefix such as `0x`, all 63 bits may be used, and the result wraps.
-pub fn parse_int(text: &str) -> Option<i64> {
+/// `int_of_string`, for integers of so many `bits`. With a prefix such as `0x`, all of them may be
+/// used, and the caller wraps the result.
+pub fn parse_int(text: &str, bits: u32) -> Option<i64> {
     let (negative, text) = split_sign(text);
     let radix = match text.as_bytes() {
         [b'0', b'x' | b'X', ..] => Some(16),
@@ -40,9 +71,9 @@ pub fn parse_int(text: &str) -> Option<i64> {
     if !digits.starts_with(|first: char| first.is_ascii_alphanumeric()) {
         return None;
     }
-    let magnitude = i64::from_str_radix(&digits.replace('_', ""), radix.unwrap_or(10)).ok()?;
-    let fits = radix.is_some() || magnitude < (1 << 62) + i64::from(negative);
-    fits.then_some(if negative { -magnitude } else { magnitude })
+    let magnitude = i128::from_str_radix(&digits.replace('_', ""), radix.unwrap_or(10)).ok()?;
+    let bound = if radix.is_some() { 1 << bits } else { (1 << (bits - 1)) + i128::from(negative) };
+    (magnitude < bound).then_some(if negative { -magnitude } else { magnitude } as i64)
 }
 
 /// `float_of_string`, in decimal or hexadecimal.
@@ -50,12 +81,31 @@ pub fn parse_float(text: &str) -> Option<f64> {
     let text = text.trim_ascii_start().replace('_', "").to_ascii_lowercase();
     let (negative, unsigned) = split_sign(&text);
     let Some(hexadecimal) = unsigned.strip_prefix("0x") else { return text.parse().ok() };
-    let (digits, exponent) = hexadecimal.split_once('p').unwrap_or((hexadecimal, "0"));
+    parse_hexadecimal(hexadecimal).map(|size| if negative { -size } else { size })
+}
+
+/// The `1.8p1` of `0x1.8p1`.
+fn parse_hexadecimal(text: &str) -> Option<f64> {
+    let (digits, exponent) = text.split_once('p').unwrap_or((text, "0"));
     let (whole, fraction) = digits.split_once('.').unwrap_or((digits, ""));
-    let mut digits = whole.chars().chain(fraction.chars()).peekable();
-    digits.peek()?;
-    let mantissa =
-        digits.try_fold(0.0, |sum, digit| Some(sum * 16.0 + f64::from(digit.to_digit(16)?)))?;
-    let exponent = exponent.parse::<f64>().ok()? - 4.0 * fraction.len() as f64;
-    Some(if negative { -mantissa } else { mantissa } * exponent.exp2())
+    let (negative, power) = split_sign(exponent);
+    if whole.len() + fraction.len() == 0 || power.is_empty() {
+        return None;
+    }
+    let more =
+        |sum: i64, digit: char| Some((10 * sum + i64::from(digit.to_digit(10)?)).min(1 << 40));
+    let power = power.chars().try_fold(0, more)?;
+    let mut exponent = if negative { -power } else { power } - 4 * fraction.len() as i64;
+    // The first 60 bits are kept. The last of them is set if any later one is, so rounding is right.
+    let mut mantissa = 0_u64;
+    for digit in whole.chars().chain(fraction.chars()) {
+        let digit = u64::from(digit.to_digit(16)?);
+        if mantissa >> 56 == 0 {
+            mantissa = mantissa << 4 | digit;
+        } else {
+            mantissa |= u64::from(digit != 0);
+            exponent += 4;
+        }
+    }
+    Some(libm::ldexp(mantissa as f64, exponent.clamp(-2000, 2000) as i32))
 }

@@ -20,7 +20,7 @@ pub use boundary::*;
 pub use declarations::*;
 pub use expr::*;
 pub use parts::Part;
-pub use primitive::Primitive;
+pub use primitive::{Basic, Primitive};
 pub use surface::*;
 
 use crate::span::Span;

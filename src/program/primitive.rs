@@ -5,19 +5,33 @@
 
 /// Declares each primitive once: its name in source, and its type with one arrow per argument.
 macro_rules! primitives {
-    ($($variant:ident $name:literal : $signature:literal,)*) => {
+    (
+        $($variant:ident $name:literal : $signature:literal,)*
+        ;
+        $($basic:ident $basic_name:literal : $basic_signature:literal,)*
+    ) => {
         #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         pub enum Primitive {
             $($variant,)*
+            Basic(Basic),
+        }
+
+        /// A primitive such as `Int64.add`, whose arguments and result are all of base types. No
+        /// code can pass through one, so the analyses have one rule for them all.
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        pub enum Basic {
+            $($basic,)*
         }
 
         impl Primitive {
-            pub const ALL: &[Primitive] = &[$(Primitive::$variant,)*];
+            pub const ALL: &[Primitive] =
+                &[$(Primitive::$variant,)* $(Primitive::Basic(Basic::$basic),)*];
 
             /// The name that OCaml gives it.
             pub fn name(self) -> &'static str {
                 match self {
                     $(Primitive::$variant => $name,)*
+                    $(Primitive::Basic(Basic::$basic) => $basic_name,)*
                 }
             }
 
@@ -25,6 +39,7 @@ macro_rules! primitives {
             pub fn signature(self) -> &'static str {
                 match self {
                     $(Primitive::$variant => $signature,)*
+                    $(Primitive::Basic(Basic::$basic) => $basic_signature,)*
                 }
             }
         }
@@ -112,6 +127,80 @@ primitives! {
     Discontinue "discontinue": "('a, 'b) continuation -> exn -> 'b",
     Unset "unset": "unit -> 'a",
     Fill "fill": "'a ref -> 'a -> unit",
+    Hash "hash": "int -> int -> 'a -> int",
+    ExceptionText "Printexc.to_string": "exn -> string",
+    ;
+    Log10 "log10": "float -> float",
+    Expm1 "expm1": "float -> float",
+    Log1p "log1p": "float -> float",
+    Tan "tan": "float -> float",
+    Acos "acos": "float -> float",
+    Asin "asin": "float -> float",
+    Cosh "cosh": "float -> float",
+    Sinh "sinh": "float -> float",
+    Tanh "tanh": "float -> float",
+    Acosh "acosh": "float -> float",
+    Asinh "asinh": "float -> float",
+    Atanh "atanh": "float -> float",
+    Cbrt "Float.cbrt": "float -> float",
+    Exp2 "Float.exp2": "float -> float",
+    Log2 "Float.log2": "float -> float",
+    Erf "Float.erf": "float -> float",
+    Erfc "Float.erfc": "float -> float",
+    Trunc "Float.trunc": "float -> float",
+    Round "Float.round": "float -> float",
+    Atan2 "atan2": "float -> float -> float",
+    Hypot "hypot": "float -> float -> float",
+    Copysign "copysign": "float -> float -> float",
+    ModFloat "mod_float": "float -> float -> float",
+    NextAfter "Float.next_after": "float -> float -> float",
+    Fma "Float.fma": "float -> float -> float -> float",
+    Ldexp "ldexp": "float -> int -> float",
+    FloatExponent "float_exponent": "float -> int",
+    Int64Add "Int64.add": "int64 -> int64 -> int64",
+    Int64Sub "Int64.sub": "int64 -> int64 -> int64",
+    Int64Mul "Int64.mul": "int64 -> int64 -> int64",
+    Int64Div "Int64.div": "int64 -> int64 -> int64",
+    Int64Rem "Int64.rem": "int64 -> int64 -> int64",
+    Int64UnsignedDiv "Int64.unsigned_div": "int64 -> int64 -> int64",
+    Int64UnsignedRem "Int64.unsigned_rem": "int64 -> int64 -> int64",
+    Int64Logand "Int64.logand": "int64 -> int64 -> int64",
+    Int64Logor "Int64.logor": "int64 -> int64 -> int64",
+    Int64Logxor "Int64.logxor": "int64 -> int64 -> int64",
+    Int64ShiftLeft "Int64.shift_left": "int64 -> int -> int64",
+    Int64ShiftRight "Int64.shift_right": "int64 -> int -> int64",
+    Int64ShiftRightLogical "Int64.shift_right_logical": "int64 -> int -> int64",
+    Int64OfInt "Int64.of_int": "int -> int64",
+    Int64ToInt "Int64.to_int": "int64 -> int",
+    Int64OfFloat "Int64.of_float": "float -> int64",
+    Int64ToFloat "Int64.to_float": "int64 -> float",
+    Int64OfInt32 "Int64.of_int32": "int32 -> int64",
+    Int64ToInt32 "Int64.to_int32": "int64 -> int32",
+    Int64OfNativeint "Int64.of_nativeint": "nativeint -> int64",
+    Int64ToNativeint "Int64.to_nativeint": "int64 -> nativeint",
+    Int64BitsOfFloat "Int64.bits_of_float": "float -> int64",
+    Int64FloatOfBits "Int64.float_of_bits": "int64 -> float",
+    Int64OfString "Int64.of_string": "string -> int64",
+    Int32OfInt "Int32.of_int": "int -> int32",
+    Int32ToInt "Int32.to_int": "int32 -> int",
+    Int32BitsOfFloat "Int32.bits_of_float": "float -> int32",
+    Int32FloatOfBits "Int32.float_of_bits": "int32 -> float",
+    Int32OfString "Int32.of_string": "string -> int32",
+    NativeintOfString "Nativeint.of_string": "string -> nativeint",
+    CharCode "Char.code": "char -> int",
+    CharUnsafeChr "Char.unsafe_chr": "int -> char",
+    CharEscaped "Char.escaped": "char -> string",
+    StringGet "String.get": "string -> int -> char",
+    StringMake "String.make": "int -> char -> string",
+    StringEscaped "String.escaped": "string -> string",
+    PutByte "put_byte": "string -> int -> char -> unit",
+    Overwrite "overwrite": "string -> int -> string -> unit",
+    FillStar "fill_star": "string -> int -> string",
+    FormatInteger "format_integer": "string -> int64 -> string",
+    FormatFloat "format_float": "string -> float -> string",
+    FormatString "format_string": "string -> string -> string",
+    PrerrString "prerr_string": "string -> unit",
+    Stop "stop": "int -> unit",
 }
 
 impl Primitive {

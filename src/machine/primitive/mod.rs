@@ -1,6 +1,12 @@
 //! The primitives, with OCaml's results and OCaml's exceptions: `7 / 0` raises `Division_by_zero`.
 
+mod basic;
+mod directive;
+mod layout;
+
 use std::cmp::Ordering;
+
+pub(super) use layout::tag_number;
 
 use super::State;
 use super::compare::Nan;
@@ -195,9 +201,8 @@ impl State<'_> {
             (P::StringOfFloat, [Float(float), ..]) => {
                 Ok(self.formatted(&number::show_float(float)))
             }
-            (P::IntOfString, [String(string), ..]) => {
-                self.parsed(string, primitive, |text| number::parse_int(text).map(Value::wrapping))
-            }
+            (P::IntOfString, [String(string), ..]) => self
+                .parsed(string, primitive, |text| number::parse_int(text, 63).map(Value::wrapping)),
             (P::FloatOfString, [String(string), ..]) => {
                 self.parsed(string, primitive, |text| number::parse_float(text).map(Float))
             }
@@ -220,6 +225,9 @@ impl State<'_> {
             (P::Divide | P::Modulo, _) => {
                 Err(Fault::Raise(Value::Constant(ConstructorId::DIVISION_BY_ZERO)))
             }
+            (P::Basic(basic), _) => self.basic(basic, *arguments),
+            (P::Hash, [Int(seed), Int(limits), value]) => Ok(Int(self.hash(seed, limits, value))),
+            (P::ExceptionText, _) => self.exception_text(first).ok_or(Fault::Halt(Cause::Stuck)),
             (P::Raise, _) => Err(Fault::Raise(first)),
             (P::Failwith, _) => self.throw(ConstructorId::FAILURE, first),
             (P::InvalidArg, _) => self.throw(ConstructorId::INVALID_ARGUMENT, first),
