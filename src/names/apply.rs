@@ -11,7 +11,7 @@ use super::spelling::Namespace;
 use crate::diagnostic::{Diagnostic, ErrorCode, Role};
 use crate::program::{ExprId, ExprKind, Literal, Primitive, Symbol, VarId};
 use crate::span::Span;
-use crate::syntax::tree::{self, Expr, Name};
+use crate::syntax::tree::{self, Expr, Name, Path};
 
 #[derive(Clone, Copy)]
 struct Argument {
@@ -30,7 +30,10 @@ impl Resolver<'_> {
 
     /// The builtin that `expr` names, with its arity, unless a definition shadows it.
     pub(super) fn builtin(&self, expr: tree::ExprId) -> Option<(Builtin, usize)> {
-        let Expr::Name(name) = self.tree().exprs[expr].0 else { return None };
+        let Expr::Name(Path { name: Name { symbol: name, .. }, .. }) = self.tree().exprs[expr].0
+        else {
+            return None;
+        };
         let builtin = self.library.builtins.get(&self.unqualified(name))?;
         self.variable(name).is_none().then_some(*builtin)
     }
@@ -79,8 +82,10 @@ impl Resolver<'_> {
     fn spine(&self, mut head: tree::ExprId, arguments: &mut Arguments) -> tree::ExprId {
         let exprs = &self.tree().exprs;
         loop {
-            if let (Expr::Apply(function, given), span) = &exprs[head] {
-                arguments.extend(given.iter().rev().enumerate().map(|(from_end, &expr)| {
+            if let (Expr::Apply(function, given), span) = &exprs[head]
+                && given.iter().all(|a| a.0 == tree::Label::Positional)
+            {
+                arguments.extend(given.iter().rev().enumerate().map(|(from_end, &(_, expr))| {
                     let end = if from_end == 0 { span.end } else { exprs[expr].1.end };
                     Argument { expr, call: Span { start: span.start, end } }
                 }));
@@ -108,7 +113,7 @@ impl Resolver<'_> {
         match &exprs[function].0 {
             Expr::Apply(head, given) => {
                 matches!(self.builtin(*head), Some((Builtin::Continue, _)))
-                    && matches!(**given, [k] if matches!(exprs[k].0, Expr::Name(_)))
+                    && matches!(**given, [(_, k)] if matches!(exprs[k].0, Expr::Name(_)))
             }
             _ => matches!(
                 self.builtin(function),
@@ -148,7 +153,7 @@ impl Resolver<'_> {
     /// `perform (Op e)`, or `perform Op` for `perform (Op ())`.
     fn perform(&mut self, operand: tree::ExprId) -> Option<ExprKind> {
         let (name, argument) = match self.tree().exprs[operand] {
-            (Expr::Construct(name, argument), _) => (name, argument),
+            (Expr::Construct(path, argument), _) => (path.name, argument),
             (_, span) => return self.not_an_operation(span),
         };
         let operation = self.find_operation(name);

@@ -129,13 +129,23 @@ impl<'a> Resolver<'a> {
         let first_abbreviation = self.abbreviations.len();
         let mut variants = Vec::new();
         for decl in group {
-            self.distinct(decl.parameters.iter().copied());
-            match decl.definition {
-                Definition::Variant(ref constructors) => {
-                    let id = self.declare_variant(decl.name, decl.parameters.iter().copied());
+            self.distinct(decl.parameters.iter().filter_map(|p| p.name));
+            let is_plain =
+                decl.constraints.is_empty() && decl.parameters.iter().all(|p| p.name.is_some());
+            let constructors = match &decl.definition {
+                Definition::Variant(constructors) if is_plain && decl.manifest.is_none() => {
+                    &**constructors
+                }
+                Definition::None if is_plain => &[],
+                _ => self.unsupported(decl.name.span).unwrap_or(&[][..]),
+            };
+            match decl.manifest {
+                None => {
+                    let id = self
+                        .declare_variant(decl.name, decl.parameters.iter().filter_map(|p| p.name));
                     variants.push((id, decl, constructors));
                 }
-                Definition::Abbreviation(body) => {
+                Some(body) => {
                     let expansion = Expansion::Pending(body);
                     let id = self.abbreviations.push(Abbreviation { decl, expansion });
                     self.scope.types.bind(decl.name.symbol, TypeName::Abbreviation(id));
@@ -149,11 +159,30 @@ impl<'a> Resolver<'a> {
             self.distinct(constructors.iter().map(|constructor| constructor.name));
             let variables = Variables::declared(&decl.parameters);
             for constructor in constructors {
-                let argument = constructor.argument.map(|ty| self.type_expr(ty, &variables));
+                let argument = self.payload(constructor, &variables);
                 self.declare_constructor(constructor.name, id, argument);
             }
         }
         variants.into_iter().map(|(id, ..)| id).collect()
+    }
+
+    fn payload(
+        &mut self,
+        constructor: &tree::Constructor,
+        variables: &Variables,
+    ) -> Option<TypeExprId> {
+        let (tree::Arguments::Tuple(parts), None) = (&constructor.arguments, constructor.result)
+        else {
+            return self.unsupported(constructor.name.span);
+        };
+        let types = &self.tree().types;
+        let span = self.place(types[*parts.first()?].1.to(types[*parts.last()?].1));
+        let parts: Box<[_]> = parts.iter().map(|&ty| self.type_expr(ty, variables)).collect();
+        Some(if let [only] = *parts {
+            only
+        } else {
+            self.push_type(TypeExprKind::Tuple(parts), span)
+        })
     }
 
     fn distinct(&mut self, names: impl Iterator<Item = Name>) {
@@ -166,7 +195,7 @@ impl<'a> Resolver<'a> {
     }
 
     pub(super) fn exception(&mut self, exception: &tree::Constructor) -> ConstructorId {
-        let argument = exception.argument.map(|ty| self.type_expr(ty, &Variables::declared(&[])));
+        let argument = self.payload(exception, &Variables::declared(&[]));
         self.declare_constructor(exception.name, DeclId::EXN, argument)
     }
 

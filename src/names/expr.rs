@@ -3,7 +3,8 @@
 use super::{Resolver, coverage};
 use crate::diagnostic::{Diagnostic, ErrorCode, Role};
 use crate::program::{
-    Binding, Bindings, Case, Clause, ClauseKind, Expr, ExprId, ExprKind, Level, Literal, PatternId,
+    Binding, Bindings, Case, Clause, ClauseKind, Expr, ExprId, ExprKind, Level, Literal, Pattern,
+    PatternId, PatternKind,
 };
 use crate::span::Span;
 use crate::stack::deeper;
@@ -19,7 +20,7 @@ impl Resolver<'_> {
     pub(super) fn expr(&mut self, expr: tree::ExprId) -> ExprId {
         use tree::Expr::{For, Fun, Let, Sequence};
         match self.tree().exprs[expr].0 {
-            Let(..) | Sequence(_) | Fun(..) | For { .. } => self.scoped(|this| this.tail(expr)),
+            Let(..) | Sequence(_) | Fun { .. } | For { .. } => self.scoped(|this| this.tail(expr)),
             _ => self.tail(expr),
         }
     }
@@ -39,17 +40,21 @@ impl Resolver<'_> {
         let (ref node, span) = self.tree().exprs[expr];
         Some(match *node {
             tree::Expr::Literal(ref literal) => ExprKind::Literal(literal.clone()),
-            tree::Expr::Name(symbol) => self.name(Name { symbol, span })?,
-            tree::Expr::Apply(..) => self.call(expr)?,
+            tree::Expr::Name(path) => self.name(Name { span, ..path.name })?,
+            tree::Expr::Apply(_, ref given)
+                if given.iter().all(|a| a.0 == tree::Label::Positional) =>
+            {
+                self.call(expr)?
+            }
             tree::Expr::Primitive(primitive, ref operands) => {
                 ExprKind::Primitive(primitive, self.exprs(operands))
             }
-            tree::Expr::Construct(name, argument) => {
+            tree::Expr::Construct(tree::Path { name, .. }, argument) => {
                 let constructor = self.find_constructor(name, argument.is_some());
                 let argument = argument.map(|argument| self.expr(argument));
                 ExprKind::Construct(constructor?, argument)
             }
-            tree::Expr::Fun(pattern, body) => {
+            tree::Expr::Fun { label: tree::Label::Positional, pattern, body, .. } => {
                 let pattern = self.binder(pattern);
                 ExprKind::Fun(Box::new([Case { pattern, guard: None, body: self.tail(body) }]))
             }
@@ -88,6 +93,7 @@ impl Resolver<'_> {
             tree::Expr::Splice(body) => {
                 ExprKind::Splice(self.shifted(Level::Compile, body, span)?)
             }
+            _ => return self.unsupported(span),
         })
     }
 
@@ -121,9 +127,23 @@ impl Resolver<'_> {
         let kind = match selector {
             Selector::Value => ClauseKind::Return,
             Selector::Exception => ClauseKind::Exception,
-            Selector::Effect { operation, continuation } => {
-                let operation = self.find_operation(operation);
-                let (case, continuation) = self.case(case, Some(continuation));
+            Selector::Effect { continuation } => {
+                let tree::Pattern::Construct { path, argument, .. } =
+                    self.tree().patterns[case.pattern].0
+                else {
+                    return None;
+                };
+                let operation = self.find_operation(path.name);
+                let pattern = argument.unwrap_or(continuation);
+                let (mut case, second) =
+                    self.case(&tree::Case { pattern, ..*case }, argument.map(|_| continuation));
+                let continuation = second.or_else(|| {
+                    let (kind, span) = (PatternKind::Literal(Literal::Unit), path.name.span);
+                    Some(std::mem::replace(
+                        &mut case.pattern,
+                        self.program.patterns.push(Pattern { kind, span }),
+                    ))
+                });
                 let kind =
                     ClauseKind::Effect { operation: operation?, continuation: continuation? };
                 return Some(Clause { kind, case });
@@ -143,7 +163,7 @@ impl Resolver<'_> {
         }
         let outer = self.defining.len();
         for (&pattern, &(_, value)) in std::iter::zip(&patterns, &group.bindings) {
-            if let tree::Expr::Fun(..) | tree::Expr::Function(_) = self.tree().exprs[value].0
+            if let tree::Expr::Fun { .. } | tree::Expr::Function(_) = self.tree().exprs[value].0
                 && let Some(var) = self.program.sole_variable(pattern)
             {
                 self.functions.extend((self.level == Level::Compile).then_some(var));
@@ -170,7 +190,7 @@ impl Resolver<'_> {
             value = inner;
         }
         let (span, label) = match (&tree.patterns[pattern], &tree.exprs[value]) {
-            ((tree::Pattern::Var(_), _), (tree::Expr::Fun(..) | tree::Expr::Function(_), _)) => {
+            ((tree::Pattern::Var(_), _), (tree::Expr::Fun { .. } | tree::Expr::Function(_), _)) => {
                 return;
             }
             ((tree::Pattern::Var(_), _), (_, span)) => (*span, "this is not a function"),

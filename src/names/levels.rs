@@ -39,7 +39,8 @@ impl Resolver<'_> {
 
     /// `$y` for `y`. Reported here, the use gets no second error from [`Self::check_level`].
     fn check_needless_splice(&mut self, body: tree::ExprId) {
-        if let (tree::Expr::Name(name), span) = self.tree().exprs[body]
+        if let (tree::Expr::Name(path), span) = self.tree().exprs[body]
+            && let name = path.name.symbol
             && let Some(var) = self.variable(name)
             && self.program.vars[var].level == Level::Run
             && self.first_time(Mistake::Level(var))

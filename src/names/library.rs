@@ -13,8 +13,8 @@ use super::{Resolver, Source};
 use crate::diagnostic::Diagnostic;
 use crate::limits::Limits;
 use crate::program::{Item, Level, Primitive, Symbol, VarId};
+use crate::syntax::is_operator;
 use crate::syntax::tree::{self, Tree};
-use crate::syntax::{self, is_operator};
 
 /// A name whose full application is not a call.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -81,9 +81,29 @@ impl Library {
                 text += &format!("let {name} {arguments} = {name} {arguments}\n");
             }
         }
-        let tree = syntax::parse(&text, &mut names, &Limits::default())?;
+        // `let List.map` is no syntax, so it is read as `let _List'map`.
+        let disguised = text.lines().map(|line| {
+            let head = ["let rec ", "let "].into_iter().find(|head| line.starts_with(head));
+            match line.split_at(head.map_or(0, str::len)) {
+                (head, rest) if !head.is_empty() && rest.starts_with(char::is_uppercase) => {
+                    format!("{head}_{}\n", rest.replacen('.', "'", 1))
+                }
+                _ => format!("{line}\n"),
+            }
+        });
+        let text: String = disguised.collect();
+        let mut tree = super::flatten::parse(&text, &mut names, &Limits::default())?;
+        for (pattern, _) in &mut tree.patterns {
+            if let tree::Pattern::Var(name) = pattern
+                && let Some(path) = names.resolve(name).strip_prefix('_')
+                && path.starts_with(char::is_uppercase)
+            {
+                let path = path.replacen('\'', ".", 1);
+                *name = names.get_or_intern(path);
+            }
+        }
         let mut definitions = FxHashMap::default();
-        for (index, item) in tree.items.iter().enumerate() {
+        for (index, (item, _)) in tree.items.iter().enumerate() {
             if let tree::Item::Values(_, group) = item
                 && let [(pattern, _)] = *group.bindings
                 && let tree::Pattern::Var(name) = tree.patterns[pattern].0
@@ -114,7 +134,7 @@ impl Resolver<'_> {
             return Some(var);
         }
         let library = self.library;
-        let tree::Item::Values(_, group) = &library.tree.items[*library.definitions.get(&name)?]
+        let tree::Item::Values(_, group) = &library.tree.items[*library.definitions.get(&name)?].0
         else {
             return None;
         };

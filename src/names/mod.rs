@@ -8,6 +8,7 @@ mod apply;
 mod coverage;
 mod declarations;
 mod expr;
+mod flatten;
 mod levels;
 mod library;
 mod pattern;
@@ -25,8 +26,8 @@ use crate::env::Env;
 use crate::limits::Limits;
 use crate::program::{ConstructorId, Item, Level, OperationId, Program, Symbol, TypeExprId, VarId};
 use crate::span::Span;
+use crate::syntax::MAX_ERRORS;
 use crate::syntax::tree::{self, Tree};
-use crate::syntax::{self, MAX_ERRORS};
 use declarations::{Abbreviation, AbbreviationId, TypeName};
 use library::Library;
 use spelling::Namespace;
@@ -35,14 +36,14 @@ use spelling::Namespace;
 pub fn read(text: &str, limits: &Limits) -> Result<Program, Vec<Diagnostic>> {
     let library = Library::get()?;
     let mut names = library.names.clone();
-    let tree = syntax::parse(text, &mut names, limits)?;
+    let tree = flatten::parse(text, &mut names, limits)?;
     let mut resolver =
         Resolver::new(library, text, Program { names, ..Program::default() }, limits);
     resolver.predefine();
     resolver.source = Source::User(&tree);
     let mut items = Vec::new();
-    for item in &tree.items {
-        items.extend(resolver.item(item));
+    for (item, span) in &tree.items {
+        items.extend(resolver.item(item, *span));
         if resolver.errors.len() >= MAX_ERRORS || resolver.stopped() {
             break;
         }
@@ -171,7 +172,7 @@ impl<'a> Resolver<'a> {
     }
 
     /// An abbreviation leaves no item.
-    fn item(&mut self, item: &'a tree::Item) -> Option<Item> {
+    fn item(&mut self, item: &'a tree::Item, span: Span) -> Option<Item> {
         Some(match item {
             tree::Item::Values(level, bindings) => {
                 (self.level, self.wrongly_staged) = (*level, false);
@@ -185,13 +186,16 @@ impl<'a> Resolver<'a> {
                 }
                 if *level == Level::Run { Item::Let(bindings) } else { Item::Macro(bindings) }
             }
-            tree::Item::Types(group) => {
+            tree::Item::Types { decls: group, recursive: true, .. } => {
                 Item::Types(Some(self.type_group(group)).filter(|decls| !decls.is_empty())?)
             }
             tree::Item::Effect { name, argument, result } => {
                 Item::Effect(self.operation(*name, *argument, *result))
             }
-            tree::Item::Exception(constructor) => Item::Exception(self.exception(constructor)),
+            tree::Item::Exception(tree::Extension::New(constructor)) => {
+                Item::Exception(self.exception(constructor))
+            }
+            _ => return self.unsupported(span),
         })
     }
 }

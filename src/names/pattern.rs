@@ -63,7 +63,7 @@ impl Resolver<'_> {
             tree::Pattern::Tuple(ref parts) => PatternKind::Tuple(all(self, parts)),
             tree::Pattern::List(ref elements) => PatternKind::List(all(self, elements)),
             tree::Pattern::Array(ref elements) => PatternKind::Array(all(self, elements)),
-            tree::Pattern::Construct(name, argument) => {
+            tree::Pattern::Construct { path: tree::Path { name, .. }, argument, .. } => {
                 let argument = argument.filter(|&argument| !self.is_idle_wildcard(name, argument));
                 let constructor = self.find_constructor(name, argument.is_some());
                 let argument = argument.map(|inner| deeper(|| self.pattern(inner, binders)));
@@ -76,6 +76,7 @@ impl Resolver<'_> {
             tree::Pattern::Annotated(inner, ty) => {
                 PatternKind::Annotated(deeper(|| self.pattern(inner, binders)), self.annotation(ty))
             }
+            _ => self.unsupported(span).unwrap_or(PatternKind::Wildcard),
         };
         self.program.patterns.push(Pattern { kind, span: self.place(span) })
     }

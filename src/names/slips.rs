@@ -8,7 +8,7 @@ use super::{Mistake, Resolver};
 use crate::diagnostic::{Diagnostic, ErrorCode, Role};
 use crate::program::{Base, Level, TypeExprKind};
 use crate::span::Span;
-use crate::syntax::tree::{Expr, ExprId};
+use crate::syntax::tree::{Expr, ExprId, Name, Path};
 
 /// A longer call is not repeated in the help.
 const LONGEST_ECHOED: usize = 60;
@@ -18,6 +18,8 @@ impl Resolver<'_> {
     /// arguments that does not concern levels.
     pub(super) fn is_slip(&mut self, call: ExprId) -> bool {
         let (Expr::Apply(head, arguments), span) = &self.tree().exprs[call] else { return false };
+        let arguments: &[ExprId] =
+            &arguments.iter().map(|a| a.1).collect::<smallvec::SmallVec<[_; 4]>>();
         if self.bare_operation(*head, arguments, *span) {
             return true;
         }
@@ -41,7 +43,11 @@ impl Resolver<'_> {
 
     /// `power n x` for `$(power n x)`
     fn missing_splice(&mut self, head: ExprId, arguments: &[ExprId]) -> bool {
-        let (Expr::Name(name), span) = self.tree().exprs[head] else { return false };
+        let (Expr::Name(Path { name: Name { symbol: name, .. }, .. }), span) =
+            self.tree().exprs[head]
+        else {
+            return false;
+        };
         let Some(var) = self.variable(name) else { return false };
         let found = self.program.vars[var].level == Level::Compile
             && (self.functions.contains(&var) || self.any_quote(arguments));
@@ -55,7 +61,9 @@ impl Resolver<'_> {
     fn short_splice(&mut self, head: ExprId, arguments: &[ExprId], call: Span) -> bool {
         let exprs = &self.tree().exprs;
         let (Expr::Splice(body), splice) = exprs[head] else { return false };
-        let Expr::Name(name) = exprs[body].0 else { return false };
+        let Expr::Name(Path { name: Name { symbol: name, .. }, .. }) = exprs[body].0 else {
+            return false;
+        };
         let found = match self.variable(name) {
             Some(var) => {
                 self.program.vars[var].level == Level::Compile
@@ -79,7 +87,9 @@ impl Resolver<'_> {
     /// returns a function.
     fn bare_operation(&mut self, head: ExprId, arguments: &[ExprId], call: Span) -> bool {
         let &[first, _, ..] = arguments else { return false };
-        let (Expr::Construct(name, None), span) = self.tree().exprs[first] else { return false };
+        let (Expr::Construct(Path { name, .. }, None), span) = self.tree().exprs[first] else {
+            return false;
+        };
         let Some(&operation) = self.scope.operations.get(&name.symbol) else { return false };
         let operation = &self.program.operations[operation];
         let types =

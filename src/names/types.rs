@@ -24,8 +24,10 @@ pub enum Variables {
 }
 
 impl Variables {
-    pub fn declared(parameters: &[Name]) -> Self {
-        Variables::Declared(parameters.iter().map(|name| name.symbol).zip(0..).collect())
+    pub fn declared(parameters: &[tree::TypeParameter]) -> Self {
+        Variables::Declared(
+            parameters.iter().filter_map(|p| Some(p.name?.symbol)).zip(0..).collect(),
+        )
     }
 }
 
@@ -67,17 +69,18 @@ impl Resolver<'_> {
             },
             (Type::Wildcard, Variables::Declared(_)) => self.not_a_parameter("_", span),
             (Type::Tuple(parts), _) => TypeExprKind::Tuple(all(self, parts)),
-            (Type::Arrow(argument, effects, result), _) => {
+            (Type::Arrow(tree::Label::Positional, argument, effects, result), _) => {
                 let sides = all(self, &[*argument, *result]);
                 TypeExprKind::Arrow(sides[0], self.effects(effects, variables), sides[1])
             }
             (Type::Named(name, arguments, effects), _) => {
                 let arguments = all(self, arguments);
-                match self.named_type(*name, arguments, effects, variables, span) {
+                match self.named_type(name.name, arguments, effects, variables, span) {
                     Some(ty) => return ty,
                     None => TypeExprKind::Wildcard,
                 }
             }
+            _ => self.unsupported(span).unwrap_or(TypeExprKind::Wildcard),
         };
         self.push_type(kind, span)
     }

@@ -1,6 +1,7 @@
 //! Text that is no token of the language, and what to type instead.
 
 use crate::diagnostic::{Diagnostic, ErrorCode, Role};
+use crate::program::Dialect;
 use crate::span::Span;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -12,25 +13,7 @@ pub enum Fault {
     TypographicBracket,
     MetaOcamlQuote,
     MetaOcamlSplice,
-    Reserved,
-    Unsupported(Feature),
-}
-
-/// A part of OCaml that the language leaves out.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Feature {
-    Characters,
-    Records,
-    Modules,
-    Objects,
-    Labels,
-    PolymorphicVariants,
-    Laziness,
-    Quantifiers,
-    Gadts,
-    LocalDeclarations,
-    BindingOperators,
-    Attributes,
+    MalformedCharacter,
 }
 
 /// A syntax error at one place.
@@ -40,7 +23,7 @@ pub fn syntax_error(span: Span, message: impl Into<String>, label: &str) -> Diag
 
 impl Fault {
     /// The error for `text`, which lies at `span`.
-    pub fn report(self, text: &str, span: Span) -> Diagnostic {
+    pub fn report(self, text: &str, span: Span, dialect: Dialect) -> Diagnostic {
         let opener = |length| Span { start: span.start, end: span.start + length };
         let foreign = |whose: &str, fix: &str| {
             syntax_error(span, format!("`{text}` is {whose}"), "not part of the language").help(fix)
@@ -64,9 +47,13 @@ impl Fault {
                 "a typographic quote",
                 "type a plain `\"` around a string, or a plain `'` before a type variable",
             ),
-            Fault::TypographicBracket => {
-                foreign("a typeset bracket", "type `<<` to open a quote and `>>` to close it")
-            }
+            Fault::TypographicBracket => foreign(
+                "a typeset bracket",
+                match dialect {
+                    Dialect::Qsc => "type `<<` to open a quote and `>>` to close it",
+                    Dialect::MetaOcaml => "type `.<` to open a quote and `>.` to close it",
+                },
+            ),
             Fault::MetaOcamlQuote => foreign(
                 "MetaOCaml's quote",
                 "type `<< e >>` in place of `.< e >.`, and `$x` in place of `.~x`",
@@ -74,17 +61,10 @@ impl Fault {
             Fault::MetaOcamlSplice => {
                 foreign("MetaOCaml's splice", "type `$x` or `$(e)` in place of `.~x` or `.~(e)`")
             }
-            Fault::Reserved => foreign(
-                "a keyword of OCaml that qsc does not support",
-                "leave it out, or if it is meant as a name, choose another",
-            ),
-            Fault::Unsupported(feature) => {
-                let error = feature.report(span);
-                if text.bytes().all(|byte| byte.is_ascii_lowercase()) {
-                    error.note(format!("`{text}` is a keyword of OCaml, so it cannot be a name"))
-                } else {
-                    error
-                }
+            Fault::MalformedCharacter => {
+                syntax_error(span, "this is not a character", "a malformed character").help(
+                    "a character is one byte: write `'a'`, `'\\n'` or `'\\065'`, or use a string",
+                )
             }
         }
     }
@@ -99,37 +79,7 @@ fn stray(character: char, span: Span) -> Diagnostic {
         'λ' => "type `fun x -> …`",
         '−' | '–' | '—' => "type a plain `-`",
         _ if character.is_whitespace() => "type a plain space",
-        _ if character.is_alphabetic() => "names are made of ASCII letters, digits, `_` and `'`",
+        _ if character.is_alphabetic() => "names are made of Latin-9 letters, digits, `_` and `'`",
         _ => "remove it, or put it in a string or a comment",
     })
-}
-
-impl Feature {
-    pub fn report(self, span: Span) -> Diagnostic {
-        let (name, help) = match self {
-            Feature::Characters => ("characters", "use a string, and `String.sub s i 1` to index"),
-            Feature::Records => ("records", "use a tuple, with a `ref` for a mutable field"),
-            Feature::Modules => (
-                "modules",
-                "define everything at the top level, and name library functions in full: `List.map`",
-            ),
-            Feature::Objects => ("objects or `#` directives", "use functions and variants"),
-            Feature::Labels => ("labelled or optional arguments", "pass arguments by position"),
-            Feature::PolymorphicVariants => {
-                ("polymorphic variants", "declare a variant: `type t = A | B of int`")
-            }
-            Feature::Laziness => ("`lazy`", "delay the work with `fun () -> …`"),
-            Feature::Quantifiers => {
-                ("explicitly polymorphic types", "leave the annotation out: types are inferred")
-            }
-            Feature::Gadts => ("GADTs", "declare the constructor as `A of t`"),
-            Feature::LocalDeclarations => ("local declarations", "move it to the top level"),
-            Feature::BindingOperators => (
-                "binding operators such as `let*`",
-                "define `bind` or `( >>= )`, and write `e >>= fun x -> …`",
-            ),
-            Feature::Attributes => ("attributes other than `[@performs …]`", "remove it"),
-        };
-        syntax_error(span, format!("qsc does not support {name}"), "not supported").help(help)
-    }
 }

@@ -1,4 +1,4 @@
-//! The values of number and string tokens.
+//! The values of number, character and string tokens.
 
 use super::fault::syntax_error;
 use crate::diagnostic::Diagnostic;
@@ -10,38 +10,99 @@ fn wrap(value: i64) -> i64 {
     (value << 1) >> 1
 }
 
-/// As in OCaml, a decimal may be as large as `-min_int`, and other bases may fill all 63 bits.
+fn malformed(span: Span) -> Diagnostic {
+    syntax_error(span, "this is not a number", "a malformed number")
+        .help("write a number as `42`, `0x2A`, `0o52`, `0b101010` or `4.2e1`")
+}
+
+/// The number in `1z` or `1.5g`, if `text` ends in a letter that is left to preprocessors.
+pub fn before_suffix(text: &str, is_int: bool) -> Option<&str> {
+    let is_ocamls = is_int && text.ends_with(['l', 'L', 'n']);
+    text.strip_suffix(|last| matches!(last, 'g'..='z' | 'G'..='Z')).filter(|_| !is_ocamls)
+}
+
+/// As in OCaml, a decimal may be as large as `-min_int`, and other bases may fill all the bits.
 pub fn int(text: &str, span: Span) -> Result<Literal, Diagnostic> {
-    let (radix, digits, largest) = match text.as_bytes() {
-        [b'0', b'x' | b'X', ..] => (16, &text[2..], i64::MAX),
-        [b'0', b'o' | b'O', ..] => (8, &text[2..], i64::MAX),
-        [b'0', b'b' | b'B', ..] => (2, &text[2..], i64::MAX),
-        _ => (10, text, 1 << 62),
+    let (bits, name, make): (u32, _, fn(i64) -> Literal) = match text.as_bytes().last() {
+        Some(b'l') => (32, "int32", |value| Literal::Int32(value as i32)),
+        Some(b'L') => (64, "int64", Literal::Int64),
+        Some(b'n') => (64, "nativeint", Literal::Nativeint),
+        _ => (63, "int", |value| Literal::Int(wrap(value))),
     };
-    let digits = digits.replace('_', "");
-    if digits.is_empty() || !digits.chars().all(|digit| digit.is_digit(radix)) {
-        return Err(syntax_error(span, "this is not a number", "a malformed number")
-            .help("write a number as `42`, `0x2A`, `0o52`, `0b101010` or `4.2e1`"));
+    let text = &text[..text.len() - usize::from(bits != 63)];
+    let (radix, digits) = match text.as_bytes() {
+        [b'0', b'x' | b'X', ..] => (16, &text[2..]),
+        [b'0', b'o' | b'O', ..] => (8, &text[2..]),
+        [b'0', b'b' | b'B', ..] => (2, &text[2..]),
+        _ => (10, text),
+    };
+    let mut digits = digits.chars().filter(|&digit| digit != '_').peekable();
+    digits.peek().ok_or_else(|| malformed(span))?;
+    let mut value = Some(0_u64);
+    for digit in digits {
+        let digit = digit.to_digit(radix).ok_or_else(|| malformed(span))?;
+        value = value.and_then(|value| value.checked_mul(radix.into())?.checked_add(digit.into()));
     }
-    match i64::from_str_radix(&digits, radix) {
-        Ok(value) if value <= largest => Ok(Literal::Int(wrap(value))),
-        _ => Err(syntax_error(span, "this integer does not fit in 63 bits", "too large")
-            .help("the largest `int` is 4611686018427387903; for a float, add a `.`")),
-    }
+    let half = 1_u64 << (bits - 1);
+    let largest = if radix == 10 { half } else { u64::MAX >> (64 - bits) };
+    value.filter(|&value| value <= largest).map(|value| make(value as i64)).ok_or_else(|| {
+        syntax_error(span, format!("this integer does not fit in {bits} bits"), "too large")
+            .help(format!("the largest `{name}` is {}; for a float, add a `.`", half - 1))
+    })
 }
 
 pub fn float(text: &str, span: Span) -> Result<Literal, Diagnostic> {
-    let value = text.replace('_', "").parse();
-    value.map(Literal::Float).map_err(|_| syntax_error(span, "this is not a number", "malformed"))
+    let text = text.replace('_', "");
+    let value = match text.as_bytes() {
+        [b'0', b'x' | b'X', ..] => hexadecimal_float(&text[2..]),
+        _ => text.parse().ok(),
+    };
+    value.map(Literal::Float).ok_or_else(|| malformed(span))
+}
+
+/// `1.8p3` is 1.5 × 2³.
+fn hexadecimal_float(text: &str) -> Option<f64> {
+    let (digits, exponent) = text.split_once(['p', 'P']).unwrap_or((text, "0"));
+    let (whole, fraction) = digits.split_once('.').unwrap_or((digits, ""));
+    let mut exponent = exponent.parse::<f64>().ok()? - 4.0 * fraction.len() as f64;
+    let mut mantissa = 0_u64;
+    for digit in whole.chars().chain(fraction.chars()) {
+        let digit = u64::from(digit.to_digit(16)?);
+        if mantissa >> 56 == 0 {
+            mantissa = mantissa << 4 | digit;
+        } else {
+            // The digit does not fit, but it can still break a tie in the rounding.
+            mantissa |= u64::from(digit != 0);
+            exponent += 4.0;
+        }
+    }
+    // Two factors, since 2 to the whole exponent may be out of range where the product is not.
+    let exponent = exponent.clamp(-1200.0, 1200.0) as i64;
+    let power = |exponent: i64| f64::from_bits(((exponent + 1023) as u64) << 52);
+    Some(mantissa as f64 * power(exponent / 2) * power(exponent - exponent / 2))
 }
 
 /// The constant that `operator` makes of `literal`, if it is a minus sign on a number.
 pub fn negated(operator: &str, literal: &Literal) -> Option<Literal> {
-    match (operator, literal) {
-        ("-", Literal::Int(value)) => Some(Literal::Int(wrap(-value))),
-        ("-" | "-.", Literal::Float(value)) => Some(Literal::Float(-value)),
-        _ => None,
-    }
+    Some(match (operator, literal) {
+        ("-", Literal::Int(value)) => Literal::Int(wrap(-value)),
+        ("-", Literal::Int32(value)) => Literal::Int32(value.wrapping_neg()),
+        ("-", Literal::Int64(value)) => Literal::Int64(value.wrapping_neg()),
+        ("-", Literal::Nativeint(value)) => Literal::Nativeint(value.wrapping_neg()),
+        ("-" | "-.", Literal::Float(value)) => Literal::Float(-value),
+        _ => return None,
+    })
+}
+
+/// `text` is a whole `'…'`. A Latin-1 letter is its one byte, whichever encoding the file had.
+pub fn character(text: &str) -> Option<Literal> {
+    let inner = text.get(1..text.len() - 1)?;
+    let Some(escape) = inner.strip_prefix('\\') else {
+        return u8::try_from(inner.parse::<char>().ok()?).ok().map(Literal::Char);
+    };
+    let mut bytes = Vec::new();
+    let length = unescape(escape, &mut bytes)?;
+    bytes.first().filter(|_| length == escape.len()).copied().map(Literal::Char)
 }
 
 /// `text` is a whole `"…"` or `{id|…|id}`.
@@ -84,8 +145,13 @@ fn unescape(text: &str, bytes: &mut Vec<u8>) -> Option<usize> {
         [b'x', ..] => number(1, 3, 16),
         [b'o', ..] => number(1, 4, 8),
         [b'\n', ..] => return Some(text.len() - text[1..].trim_start_matches([' ', '\t']).len()),
-        [b'u', b'{', ..] => {
-            let (point, end) = number(2, text.find('}')?, 16)?;
+        [b'u', b'{', rest @ ..] => {
+            let end = 2 + rest.iter().take_while(|byte| byte.is_ascii_hexdigit()).count();
+            if end == 2 || !text[end..].starts_with('}') {
+                bytes.push(b'\\');
+                return Some(0);
+            }
+            let (point, end) = number(2, end, 16)?;
             bytes.extend_from_slice(char::from_u32(point)?.encode_utf8(&mut [0; 4]).as_bytes());
             return Some(end + 1);
         }

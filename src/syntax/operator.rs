@@ -1,5 +1,8 @@
 //! OCaml's operator table, which the parser and the printer share.
 
+/// What may follow `let` or `and` to make a binding operator, as `*` does in `let*`.
+pub(super) const BINDING_SYMBOLS: &str = "$&*+-/<=>@^|";
+
 /// How tightly a construct binds, loosest first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Precedence {
@@ -26,9 +29,9 @@ impl Precedence {
     pub fn of_infix(name: &str) -> Option<Precedence> {
         Some(match name.as_bytes() {
             b":=" => Precedence::Assign,
-            b"||" => Precedence::Or,
+            b"||" | b"or" => Precedence::Or,
             b"&&" | b"&" => Precedence::And,
-            b"!=" | [b'=' | b'<' | b'>' | b'|' | b'&', ..] => Precedence::Compare,
+            b"!=" | [b'=' | b'<' | b'>' | b'|' | b'&' | b'$', ..] => Precedence::Compare,
             [b'@' | b'^', ..] => Precedence::Append,
             b"::" => Precedence::Cons,
             [b'+' | b'-', ..] => Precedence::Add,
@@ -68,7 +71,9 @@ impl Precedence {
     }
 }
 
-/// Whether `name` needs parentheses to stand alone, as in `( + )`.
+/// Whether `name` needs parentheses to stand alone, as in `( + )`, `( let* )` or `( .%() )`.
 pub fn is_operator(name: &str) -> bool {
-    name.starts_with(['!', '~']) || Precedence::of_infix(name).is_some()
+    let binds = matches!(name.get(..3), Some("let" | "and"))
+        && name[3..].starts_with(|next| BINDING_SYMBOLS.contains(next));
+    binds || name.starts_with(['!', '~', '?', '#', '.']) || Precedence::of_infix(name).is_some()
 }

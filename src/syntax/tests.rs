@@ -208,31 +208,14 @@ fn foreign_text_gets_an_error_that_says_what_to_type() {
 }
 
 #[test]
-fn unsupported_ocaml_is_named() {
-    assert_snapshot!(errors(&[
-        "type t = { x : int }\nlet f p = p.x",
-        "module M = struct end\nopen List\nlet x = List.(map)",
-        "let c = 'a'\nlet d s = s.[0]",
-        "let f ~x = x",
-        "let v = `A",
-        "let new = 1",
-        "let f : 'a. 'a -> 'a = fun x -> x",
-        "type t = A : t",
-        "let x = let exception E in 1",
-    ]));
-}
-
-#[test]
 fn a_binding_that_cannot_be_made_says_what_to_write() {
     assert_snapshot!(errors(&[
         "let macro f x = x",
         "let rec macro f x = x",
-        "let x = let open List in map",
-        "let x = let open Effect.Deep in 1",
+        "let x = let type t = int in 1",
+        "let List.map = 1",
         "let ( >> ) f g x = g (f x)",
         "let ( <$> ) f x = f x",
-        "let ( let* ) o f = Option.bind o f",
-        "let f o = let* x = o in x",
     ]));
 }
 

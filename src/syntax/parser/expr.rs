@@ -1,14 +1,23 @@
-//! Sequences, operators, application and atoms.
+//! Sequences, operators and application.
 
+use super::binding::Opening;
+use super::errors::refused;
+use super::path::unqualified;
 use super::{Parsed, Parser};
-use crate::program::{Literal, Primitive};
+use crate::program::{Label, Literal, Primitive};
 use crate::span::Span;
-use crate::stack::deeper;
-use crate::syntax::fault::{Feature, syntax_error};
 use crate::syntax::literal;
 use crate::syntax::operator::Precedence;
 use crate::syntax::token::Token;
-use crate::syntax::tree::{Expr, ExprId, Name};
+use crate::syntax::tree::{Expr, ExprId, Name, Path};
+
+/// What stands before the rest of a sequence, and takes all of that rest in.
+enum Link {
+    /// `let … in`
+    Opening(Opening),
+    /// `a ;%name`, with where `a` starts.
+    Extended(ExprId, Name, Span),
+}
 
 impl Parser<'_> {
     /// Adds an expression that runs from `first` to the last token taken.
@@ -17,22 +26,33 @@ impl Parser<'_> {
         self.tree.exprs.push((expr, span))
     }
 
-    fn call(&mut self, function: Name, arguments: Box<[ExprId]>, first: Span) -> ExprId {
-        let function = self.tree.exprs.push((Expr::Name(function.symbol), function.span));
+    pub(super) fn variable(&mut self, name: Name) -> ExprId {
+        self.tree.exprs.push((Expr::Name(unqualified(name)), name.span))
+    }
+
+    pub(super) fn call(&mut self, function: Path, arguments: &[ExprId], first: Span) -> ExprId {
+        let function = self.tree.exprs.push((Expr::Name(function), function.name.span));
+        let arguments = arguments.iter().map(|&argument| (Label::Positional, argument)).collect();
         self.push_expr(Expr::Apply(function, arguments), first)
     }
 
     /// An invalid token counts, so that it is reported in the item that holds it.
     fn starts_atom(&self) -> bool {
         use Token::*;
-        matches!(self.token, Lower | Upper | Int | Float | String | True | False | Invalid(_))
-            || matches!(self.token, OpenParen | OpenList | OpenArray | OpenQuote | Begin)
-            || matches!(self.token, Dollar | Prefix)
+        matches!(self.token, Lower | Upper | Int | Float | Character | String | True | False)
+            || matches!(self.token, OpenParen | OpenList | OpenArray | OpenBrace | Begin)
+            || matches!(self.token, OpenQuote | Splice | Prefix | Backquote | Invalid(_))
+            || matches!(self.token, New | Object | OpenOverride | OpenNode | QuotedNode)
+    }
+
+    pub(super) fn at_label(&self) -> bool {
+        matches!(self.token, Token::Label | Token::OptionalLabel | Token::Tilde | Token::Question)
     }
 
     pub(super) fn starts_expr(&self) -> bool {
         use Token::*;
-        matches!(self.token, Let | If | Match | Try | Fun | Function | For | While | Assert)
+        matches!(self.token, Let | LetOperator | If | Match | Try | Fun | Function | For | While)
+            || matches!(self.token, Assert | Lazy)
             || self.starts_atom()
             || self.at_sign()
     }
@@ -42,32 +62,53 @@ impl Parser<'_> {
             && matches!(self.text(), "-" | "-." | "+" | "+.")
     }
 
-    /// `a; let x = b in c; d`. This is a loop, since a chain of any length is not nesting.
     pub(super) fn sequence(&mut self) -> Parsed<ExprId> {
-        let mut lets = Vec::new();
+        self.sequence_after(None)
+    }
+
+    /// `a; let x = b in c; d`, of which a first `let …` may have been taken. This is a loop, since
+    /// a chain of any length is not nesting.
+    pub(super) fn sequence_after(&mut self, mut taken: Option<Opening>) -> Parsed<ExprId> {
+        let mut links = Vec::new();
         let (mut parts, mut first) = (Vec::new(), self.span);
         let mut last = loop {
-            if self.token == Token::Let {
-                let keyword = self.span;
-                let bindings = self.bindings()?;
-                self.close(keyword, "in")?;
-                lets.push((std::mem::take(&mut parts), first, keyword, bindings));
-                first = self.span;
-                continue;
-            }
-            let part = self.expr()?;
-            if !(self.eat(Token::Semicolon) && self.starts_expr()) {
-                break part;
-            }
-            parts.push(part);
+            let link = if taken.is_some() || matches!(self.token, Token::Let | Token::LetOperator) {
+                let opening = taken.take().map_or_else(|| self.opening(), Ok)?;
+                self.close(opening.keyword, "in")?;
+                Link::Opening(opening)
+            } else {
+                let (start, part) = (self.span, self.expr()?);
+                if !self.eat(Token::Semicolon) {
+                    break part;
+                }
+                match self.text() {
+                    "%" => match self.extension()? {
+                        Some(name) => Link::Extended(part, name, start),
+                        None => break part,
+                    },
+                    _ if self.starts_expr() => {
+                        parts.push(part);
+                        continue;
+                    }
+                    _ => break part,
+                }
+            };
+            links.push((std::mem::take(&mut parts), first, link));
+            first = self.span;
         };
         loop {
             if !parts.is_empty() {
                 parts.push(last);
                 last = self.push_expr(Expr::Sequence(parts.into()), first);
             }
-            let Some((before, start, keyword, bindings)) = lets.pop() else { return Ok(last) };
-            last = self.push_expr(Expr::Let(bindings, last), keyword);
+            let Some((before, start, link)) = links.pop() else { return Ok(last) };
+            last = match link {
+                Link::Opening(opening) => self.opened(opening, last),
+                Link::Extended(part, name, start) => {
+                    let both = self.push_expr(Expr::Sequence(Box::new([part, last])), start);
+                    self.extended(Some(name), both, start)
+                }
+            };
             (parts, first) = (before, start);
         }
     }
@@ -91,14 +132,18 @@ impl Parser<'_> {
                     self.push_expr(Expr::Tuple(parts.into()), first)
                 }
                 Token::Infix(precedence) if loosest <= precedence => {
-                    let operator = self.take_name();
-                    let right = deeper(|| self.operators(precedence.operands().1))?;
+                    let operator = unqualified(self.take_name());
+                    let right = self.chained(|parser| parser.operators(precedence.operands().1))?;
                     if precedence == Precedence::Cons {
                         let pair = self.push_expr(Expr::Tuple(Box::new([left, right])), first);
                         self.push_expr(Expr::Construct(operator, Some(pair)), first)
                     } else {
-                        self.call(operator, Box::new([left, right]), first)
+                        self.call(operator, &[left, right], first)
                     }
+                }
+                // An attribute binds tighter than `@`, and looser than `::`.
+                Token::OpenAttribute if loosest <= Precedence::Append => {
+                    self.attributed(left, first)?
                 }
                 _ => return Ok(left),
             };
@@ -107,12 +152,11 @@ impl Parser<'_> {
 
     fn operand(&mut self) -> Parsed<ExprId> {
         let construct = match self.token {
-            Token::Let => Self::sequence,
+            Token::Let | Token::LetOperator => Self::sequence,
             Token::If => Self::conditional,
-            Token::Match | Token::Try => Self::match_or_try,
-            Token::Fun | Token::Function => Self::lambda,
-            Token::For => Self::for_loop,
-            Token::While => Self::while_loop,
+            Token::Match | Token::Try | Token::Fun | Token::Function => Self::keyword_expr,
+            Token::For | Token::While => Self::keyword_expr,
+            Token::Assert | Token::Lazy => return self.keyword_expr(),
             _ if self.at_sign() => Self::signed,
             _ => return self.application(),
         };
@@ -123,125 +167,107 @@ impl Parser<'_> {
     fn signed(&mut self) -> Parsed<ExprId> {
         let (sign, first) = (self.text(), self.advance());
         let operand = self.operand()?;
-        if let Expr::Literal(literal) = &self.tree.exprs[operand].0
-            && let Some(negated) = literal::negated(sign, literal)
-        {
-            self.tree.exprs[operand] = (Expr::Literal(negated), self.since(first));
+        let constant = match &self.tree.exprs[operand].0 {
+            Expr::Literal(literal) if sign.starts_with('-') => literal::negated(sign, literal),
+            Expr::Literal(literal) if !self.is_qsc() => {
+                let minus = if sign == "+" { "-" } else { "-." };
+                literal::negated(minus, literal).map(|_| Literal::clone(literal))
+            }
+            _ => None,
+        };
+        if let Some(constant) = constant {
+            self.tree.exprs[operand] = (Expr::Literal(constant), self.since(first));
             return Ok(operand);
         }
         let operator = self.intern(&format!("~{sign}"), first);
-        Ok(self.call(operator, Box::new([operand]), first))
+        Ok(self.call(unqualified(operator), &[operand], first))
     }
 
-    /// `f a b`, `C a`, `assert a` or `a.(i) <- v`.
+    /// `f a ~l:b`, `C a` or `r.f <- v`.
     fn application(&mut self) -> Parsed<ExprId> {
-        let (token, first) = (self.token, self.span);
-        if self.eat(Token::Assert) {
-            let condition = Box::new([self.indexed()?]);
-            return Ok(self.push_expr(Expr::Primitive(Primitive::Assert, condition), first));
-        }
-        let head = self.indexed()?;
-        let mut arguments = Vec::new();
-        while self.starts_atom() {
-            arguments.push(self.indexed()?);
-        }
-        let expr = match (&self.tree.exprs[head].0, arguments.as_slice()) {
+        let first = self.span;
+        let head = self.place_or_write()?;
+        let written = self.since(first);
+        let arguments = self.arguments()?;
+        let (node, span) = &self.tree.exprs[head];
+        // `(C) a` is a call.
+        let is_bare = *span == written;
+        let expr = match (node, &*arguments) {
             (Expr::Primitive(Primitive::ArrayGet, place), []) if self.token == Token::LeftArrow => {
                 let mut operands = place.to_vec();
-                self.advance();
-                operands.push(self.nested(Self::expr)?);
+                operands.push(self.written_value()?);
                 Expr::Primitive(Primitive::ArraySet, operands.into())
             }
-            (_, []) => return Ok(head),
-            (&Expr::Construct(name, None), &[argument]) if token == Token::Upper => {
-                Expr::Construct(name, Some(argument))
+            // Only an object has variables to write. Elsewhere, `x <- v` is a slip for `x := v`.
+            (&Expr::Name(Path { module: None, name }), [])
+                if self.token == Token::LeftArrow && is_bare && self.may_have_variables() =>
+            {
+                Expr::SetVariable(name, self.written_value()?)
             }
-            (Expr::Construct(_, None), _) if token == Token::Upper => {
-                let name = self.source(first);
-                let message = format!("`{name}` is given more than one argument");
+            (_, []) => return Ok(head),
+            (&Expr::Construct(path, None), &[(Label::Positional, argument)]) if is_bare => {
+                Expr::Construct(path, Some(argument))
+            }
+            (&Expr::Variant(name, None), &[(Label::Positional, argument)]) if is_bare => {
+                Expr::Variant(name, Some(argument))
+            }
+            (Expr::Construct(_, None) | Expr::Variant(_, None), _) if is_bare => {
+                let name = self.source(written);
+                let message = match arguments.len() {
+                    1 => format!("`{name}` is given a labelled argument"),
+                    _ => format!("`{name}` is given more than one argument"),
+                };
                 let help =
                     format!("write `{name} (a, b)` for a tuple, or `{name} (f x)` for a call");
-                return Err(syntax_error(self.since(first), message, "here").help(help).into());
+                return Err(refused(self.since(first), message, help));
             }
-            _ => Expr::Apply(head, arguments.into()),
+            _ => Expr::Apply(head, arguments),
         };
         Ok(self.push_expr(expr, first))
     }
 
-    /// `a.(i).(j)`
-    fn indexed(&mut self) -> Parsed<ExprId> {
-        let (token, first) = (self.token, self.span);
-        let mut array = self.atom()?;
-        while self.token == Token::Dot {
-            match self.peek(1) {
-                _ if token == Token::Upper => return self.unsupported(Feature::Modules),
-                Token::OpenParen => self.advance(),
-                Token::OpenList => return self.unsupported(Feature::Characters),
-                _ => return self.unsupported(Feature::Records),
-            };
-            let operands = Box::new([array, self.nested(Self::enclosed)?]);
-            array = self.push_expr(Expr::Primitive(Primitive::ArrayGet, operands), first);
-        }
-        Ok(array)
+    fn may_have_variables(&self) -> bool {
+        self.in_object || self.in_payload
     }
 
-    /// Takes a literal, if one comes next.
-    pub(super) fn literal(&mut self) -> Parsed<Option<Literal>> {
-        let literal = match self.token {
-            Token::Int => literal::int(self.text(), self.span)?,
-            Token::Float => literal::float(self.text(), self.span)?,
-            Token::String => literal::string(self.text(), self.span)?,
-            Token::True | Token::False => Literal::Bool(self.token == Token::True),
-            _ => return Ok(None),
-        };
+    /// `<- v`
+    pub(super) fn written_value(&mut self) -> Parsed<ExprId> {
         self.advance();
-        Ok(Some(literal))
+        self.nested(Self::expr)
     }
 
-    fn atom(&mut self) -> Parsed<ExprId> {
-        let first = self.span;
-        let expr = match self.token {
-            Token::Lower => Expr::Name(self.take_name().symbol),
-            Token::Upper => Expr::Construct(self.take_name(), None),
-            Token::OpenParen | Token::Begin => match self.operator_name() {
-                Some(name) => Expr::Name(name.symbol),
-                None => return self.nested(Self::enclosed),
-            },
-            Token::OpenList => match self.nested(|parser| parser.elements("]", Self::expr))? {
-                none if none.is_empty() => Expr::Construct(self.intern("[]", first), None),
-                elements => Expr::List(elements),
-            },
-            Token::OpenArray => Expr::Array(self.nested(|p| p.elements("|]", Self::expr))?),
-            Token::OpenQuote => {
-                self.advance();
-                let body = self.nested(Self::sequence)?;
-                self.close(first, ">>")?;
-                Expr::Quote(body)
-            }
-            Token::Dollar => {
-                self.advance();
-                Expr::Splice(self.nested(Self::atom)?)
-            }
-            Token::Prefix => {
-                let operator = self.take_name();
-                let operand = self.nested(Self::atom)?;
-                return Ok(self.call(operator, Box::new([operand]), first));
-            }
-            _ => Expr::Literal(self.literal()?.ok_or_else(|| self.unexpected("an expression"))?),
-        };
-        Ok(self.push_expr(expr, first))
-    }
-
-    /// `()`, `(e)` or `(e : t)`, or the same in `begin … end`.
-    fn enclosed(&mut self) -> Parsed<ExprId> {
-        let closer = if self.token == Token::Begin { "end" } else { ")" };
-        let opener = self.advance();
-        if self.eat_symbol(closer) {
-            return Ok(self.push_expr(Expr::Literal(Literal::Unit), opener));
+    /// Any number of `a`, `~l:a`, `~l`, `~(l : t)`, `?l:a` and `?l`.
+    pub(super) fn arguments(&mut self) -> Parsed<Box<[(Label, ExprId)]>> {
+        let mut arguments = Vec::new();
+        loop {
+            arguments.push(match self.token {
+                Token::Label | Token::OptionalLabel => (self.label(), self.simple_expr()?),
+                Token::Tilde | Token::Question => self.punned_argument()?,
+                _ if self.starts_atom() => (Label::Positional, self.simple_expr()?),
+                _ => return Ok(arguments.into()),
+            });
         }
-        let inner = self.sequence()?;
-        let annotation = self.eat(Token::Colon).then(|| self.type_expr()).transpose()?;
-        self.close(opener, closer)?;
-        Ok(annotation.map_or(inner, |ty| self.push_expr(Expr::Annotated(inner, ty), opener)))
+    }
+
+    /// Takes `~l:` or `?l:`.
+    pub(super) fn label(&mut self) -> Label {
+        let (token, text, span) = (self.token, self.text(), self.advance());
+        let symbol = self.intern(&text[1..text.len() - 1], span).symbol;
+        if token == Token::Label { Label::Named(symbol) } else { Label::Optional(symbol) }
+    }
+
+    fn punned_argument(&mut self) -> Parsed<(Label, ExprId)> {
+        let label = if self.token == Token::Tilde { Label::Named } else { Label::Optional };
+        self.advance();
+        let opener = self.span;
+        let is_annotated = self.eat(Token::OpenParen);
+        let name = self.name(Token::Lower, "the name of a label")?;
+        let mut value = self.variable(name);
+        if is_annotated {
+            let written = self.type_constraint()?;
+            self.close(opener, ")")?;
+            value = self.constrained(value, written, opener);
+        }
+        Ok((label(name.symbol), value))
     }
 }
