@@ -1,7 +1,7 @@
 //! qsc checks that a program which generates programs never lets a quoted variable leave its binder.
 //!
-//! [`check`] gives the verdicts of `qsc check`, and [`expand`] the text of `qsc expand`. Neither
-//! touches a file or the terminal, and what a generator prints is discarded.
+//! [`check`] and [`check_project`] give the verdicts of `qsc check`, and [`expand`] the text of
+//! `qsc expand`. None touches a file or the terminal, and what a generator prints is discarded.
 //!
 //! ```
 //! use qsc::{Checker, Dynamic, Options, Role, Status, System, Verdict};
@@ -71,16 +71,47 @@ mod syntax;
 
 mod types;
 
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
 pub use diagnostic::{ErrorCode, Role};
 pub use limits::Limits;
 pub use pipeline::{
-    Checker, Dynamic, LocatedDiagnostic, LocatedLabel, Options, Position, Report, Status, System,
-    Verdict,
+    Checker, Dialect, Dynamic, LocatedDiagnostic, LocatedLabel, Options, Position, Report, Status,
+    System, Verdict,
 };
 
 /// Runs the checks that `options` ask for on the bytes of one source file.
 pub fn check(source: &[u8], options: &Options) -> Report {
-    pipeline::Unit::read(source, &options.limits).check(options, &mut std::io::sink())
+    alone(source, options).check(options, &mut std::io::sink())
+}
+
+/// Runs the checks on the program whose main file is `main`. It and the files that it needs are
+/// looked for among `files`, each a path and its bytes, as `qsc check -I FOLDER… MAIN` would look
+/// for them on a disk. They may include `dune` files.
+///
+/// ```
+/// let files = [("app/main.ml", "let () = print_int Size.n"), ("lib/size.ml", "let n = 3")];
+/// let report = qsc::check_project("app/main.ml", files, &["lib"], &qsc::Options::default());
+/// # let _ = report; // PENDING
+/// ```
+pub fn check_project(
+    main: impl AsRef<Path>,
+    files: impl IntoIterator<Item = (impl AsRef<Path>, impl AsRef<[u8]>)>,
+    includes: &[&str],
+    options: &Options,
+) -> Report {
+    let (main, disk) = (main.as_ref(), project::Memory::of(files));
+    let bytes = project::Disk::read(&disk, main, u64::MAX);
+    let includes: Vec<PathBuf> = includes.iter().map(PathBuf::from).collect();
+    let workspace = project::Workspace::new(Arc::new(disk), &includes);
+    let unit = match bytes {
+        Ok(bytes) => {
+            pipeline::Unit::load(&workspace, main, &bytes, options.dialect, &options.limits)
+        }
+        Err(error) => pipeline::Unit::unread(main, project::unreadable("the file", &error)),
+    };
+    unit.check(options, &mut std::io::sink())
 }
 
 /// The text of the program that `source` generates under `options.dynamic`.
@@ -96,5 +127,10 @@ pub fn check(source: &[u8], options: &Options) -> Report {
 /// assert_eq!(program, "let nine = 3 * 3\n");
 /// ```
 pub fn expand(source: &[u8], options: &Options) -> Result<String, Report> {
-    pipeline::Unit::read(source, &options.limits).expand(options, &mut std::io::sink())
+    alone(source, options).expand(options, &mut std::io::sink())
+}
+
+fn alone(source: &[u8], options: &Options) -> pipeline::Unit {
+    let workspace = project::Workspace::default();
+    pipeline::Unit::load(&workspace, Path::new("-"), source, options.dialect, &options.limits)
 }

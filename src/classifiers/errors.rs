@@ -139,6 +139,7 @@ fn escape(
         variable,
         evidence: Evidence::Static,
         quoted: trail.quoted,
+        quoted_in: trail.quoted_in,
         carrier: trail.culprit().map_or(Carrier::Call, |step| step.carrier),
         escapes,
         used,

@@ -6,14 +6,13 @@ use std::path::PathBuf;
 
 use clap::ValueEnum;
 
-use super::flags::{DynamicFlag, Named};
-use super::input::{self, Input};
+use super::flags::{DynamicFlag, Named, ReadFlags};
+use super::input::{self, Input, Reader};
+use super::parallel::in_parallel;
+use super::printer::{Format, Printer};
 use super::{Console, Exit, exit_with};
-use crate::diagnostic::Diagnostic;
 use crate::limits::Limits;
-use crate::pipeline::{Options, Report, Status, System};
-use crate::report::json;
-use crate::report::verdicts::{self, Answer};
+use crate::pipeline::{Options, Status, System, Unit};
 
 /// Check types, levels and effects, then scope
 ///
@@ -27,10 +26,11 @@ Examples:
   qsc check --dynamic eager power.qsc           under the eager check instead
   qsc check --classifiers power.qsc             every verdict, side by side
   qsc check --classifiers --static-only src/    a folder, running no generator
+  qsc check --classifiers -I ../lib main.ml     MetaOCaml, with a library's source
   qsc check --scoped leak.qsc                   also the obligation that a run breaks
   qsc check --format json - < power.qsc         standard input, for a program")]
 pub struct Args {
-    /// Files, folders of .qsc files, or - for standard input
+    /// Files, folders, or - for standard input
     #[arg(required = true, value_name = "PATH")]
     paths: Vec<PathBuf>,
     /// Run every check, and let this static system decide [default: poly]
@@ -46,17 +46,11 @@ pub struct Args {
     scoped: bool,
     #[command(flatten)]
     dynamic: DynamicFlag,
+    #[command(flatten)]
+    read: ReadFlags,
     /// How to print the verdicts
     #[arg(long, value_enum, default_value_t = Format::Text)]
     format: Format,
-}
-
-#[derive(Clone, Copy, PartialEq, ValueEnum)]
-enum Format {
-    /// For a person
-    Text,
-    /// One line for each file
-    Json,
 }
 
 impl Args {
@@ -75,70 +69,40 @@ impl Args {
             return Err(Status::Usage);
         }
         let named = self.classifiers.map(|Named(system)| system);
-        let options = Options {
+        let options = |unit: &Unit| Options {
             classifiers: named.or(self.scoped.then(System::default)),
-            dynamic: self.dynamic.check.0,
+            dynamic: self.dynamic.check(unit.dialect),
             static_only: self.static_only,
             force_scoped: self.scoped,
+            dialect: Some(unit.dialect),
             limits: *limits,
         };
-        let inputs = Input::all(&self.paths);
-        let mut printer = Printer { format: self.format, answers: Vec::new(), was_long: false };
+        let reader = Reader::new(&self.read, console, limits);
+        let inputs = reader.inputs(&self.paths);
+        let mut printer = Printer::new(self.format);
 
         if let [input] = &inputs[..] {
             // The process ends with this file, so its arenas are not worth freeing.
             let report = input::contain(|| {
-                Ok(ManuallyDrop::new(input.read(limits)?).check(&options, &mut console.err))
+                let unit = ManuallyDrop::new(reader.read(input)?);
+                Ok(unit.check(&options(&unit), &mut console.err))
             });
             printer.show(console, input, report);
         } else {
             let check = |input: &Input| {
                 let mut held = Held::default();
-                (input::contain(|| Ok(input.read(limits)?.check(&options, &mut held))), held)
+                let check =
+                    || reader.read(input).map(|unit| unit.check(&options(&unit), &mut held));
+                (input::contain(check), held)
             };
-            input::in_parallel(&inputs, check, |input, (report, held)| {
+            in_parallel(&inputs, check, |input, (report, held)| {
                 held.release(console);
                 printer.show(console, input, report);
             });
-            if self.format == Format::Text {
-                console
-                    .print(&format!("\n{}", verdicts::totals(&printer.answers, console.out.style)));
-            }
         }
-        exit_with(printer.answers.iter().max().map_or(Status::Accepted, |answer| answer.status))
-    }
-}
-
-/// Prints the reports in turn, and keeps their answers.
-struct Printer {
-    format: Format,
-    answers: Vec<Answer>,
-    /// Whether the last report took several lines.
-    was_long: bool,
-}
-
-impl Printer {
-    fn show(&mut self, console: &mut Console, input: &Input, report: Result<Report, Diagnostic>) {
-        let answer = match (report, self.format) {
-            (Ok(report), Format::Text) => {
-                let text = verdicts::render(&input.name, &report, console.out.style);
-                let is_long = text.lines().nth(1).is_some();
-                let set_apart = !self.answers.is_empty() && (is_long || self.was_long);
-                self.was_long = is_long;
-                console.print(&if set_apart { format!("\n{text}") } else { text });
-                Answer::of(&report)
-            }
-            (Ok(report), Format::Json) => {
-                console.print(&json::report(&input.name, &report));
-                Answer::of(&report)
-            }
-            (Err(error), Format::Text) => input.fail(console, error).into(),
-            (Err(error), Format::Json) => {
-                console.print(&json::unchecked(&input.name, &error));
-                Status::of(&[error]).into()
-            }
-        };
-        self.answers.push(answer);
+        let is_project =
+            |input: &Input| input.name.ends_with(".ml") && input::is_folder(&self.paths[0]);
+        exit_with(printer.finish(console, inputs.len() > 1 || inputs.iter().any(is_project)))
     }
 }
 

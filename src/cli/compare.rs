@@ -4,11 +4,13 @@ use std::path::PathBuf;
 
 use clap::ValueEnum;
 
-use super::input::{self, Input};
+use super::flags::ReadFlags;
+use super::input::{self, Input, Reader};
+use super::parallel::in_parallel;
 use super::{Console, Exit, exit_with};
 use crate::limits::Limits;
 use crate::pipeline::{Comparison, Status};
-use crate::report::{Matrix, Table, verdicts};
+use crate::report::{Matrix, Table, Told, verdicts};
 
 /// Tabulate programs against checks, marking false positives and missed extrusions
 ///
@@ -23,9 +25,11 @@ Examples:
   qsc compare --table correctness,expressiveness --format latex \\
       examples/paper/0[89]* examples/paper/1[012]*    the paper's two tables")]
 pub struct Args {
-    /// Files, folders of .qsc files, or - for standard input
+    /// Files, folders, or - for standard input
     #[arg(required = true, value_name = "PATH")]
     paths: Vec<PathBuf>,
+    #[command(flatten)]
+    read: ReadFlags,
     /// The tables to print, separated by commas [default: all]
     #[arg(long = "table", value_name = "TABLE", value_enum, value_delimiter = ',')]
     tables: Vec<Kind>,
@@ -62,13 +66,18 @@ enum Format {
 impl Args {
     pub fn run(self, console: &mut Console, limits: &Limits) -> Exit {
         let (mut matrix, mut status) = (Matrix(Vec::new()), Status::Accepted);
+        let reader = Reader::new(&self.read, console, limits);
         let compare =
-            |input: &Input| input::contain(|| Ok(Comparison::new(&input.read(limits)?, limits)));
-        input::in_parallel(&Input::all(&self.paths), compare, |input, compared| match compared {
+            |input: &Input| input::contain(|| Ok(Comparison::new(&reader.read(input)?, limits)));
+        in_parallel(&reader.inputs(&self.paths), compare, |input, compared| match compared {
             Ok(comparison) => {
                 if comparison.report.status() == Status::Internal {
                     let style = console.err.style;
-                    console.complain(&verdicts::render(&input.name, &comparison.report, style));
+                    console.complain(&verdicts::render(
+                        &comparison.report,
+                        &mut Told::default(),
+                        style,
+                    ));
                     status = Status::Internal;
                 } else if comparison.is_undecided() {
                     status = status.max(Status::Undecided);

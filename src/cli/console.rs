@@ -82,10 +82,9 @@ impl Stream {
     fn new(stream: impl RawStream + IsTerminal + 'static) -> Stream {
         let terminal = IsTerminal::is_terminal(&stream);
         let colour = AutoStream::choice(&stream) != ColorChoice::Never;
-        let width = match terminal.then(terminal_size).flatten() {
-            Some((Width(columns), _)) => usize::from(columns).clamp(60, 120),
-            None => Style::PLAIN.width,
-        };
+        let measured = terminal.then(terminal_size).flatten().map(|(Width(columns), _)| columns);
+        let columns = measured.or_else(|| std::env::var("COLUMNS").ok()?.parse().ok());
+        let width = columns.map_or(Style::PLAIN.width, |n| usize::from(n).clamp(60, 1000));
         // Someone who is watching sees each line as it is printed.
         let capacity = if terminal { 0 } else { 64 << 10 };
         let writer = BufWriter::with_capacity(capacity, Box::new(stream) as Box<dyn Write>);

@@ -1,7 +1,6 @@
 //! `qsc elaborate`.
 
 use super::flags::Generator;
-use super::input::Loaded;
 use super::{Console, Exit};
 use crate::elaborate;
 use crate::limits::Limits;
@@ -23,8 +22,8 @@ pub struct Args {
 
 impl Args {
     pub fn run(self, console: &mut Console, limits: &Limits) -> Exit {
-        let file = Loaded::new(&self.generator.file, console, limits)?;
-        let core = elaborate::print(&file.typed.program, self.generator.check());
+        let (file, check) = self.generator.load(console, limits)?;
+        let core = elaborate::print(&file.typed.program, check);
         console.print(&text::visible_lines(&core));
         Ok(())
     }

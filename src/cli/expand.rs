@@ -1,7 +1,6 @@
 //! `qsc expand`.
 
 use super::flags::Generator;
-use super::input::Loaded;
 use super::{Console, Exit};
 use crate::limits::Limits;
 
@@ -21,8 +20,8 @@ pub struct Args {
 
 impl Args {
     pub fn run(self, console: &mut Console, limits: &Limits) -> Exit {
-        let file = Loaded::new(&self.generator.file, console, limits)?;
-        let text = file.typed.expand(self.generator.check(), limits, &mut console.err);
+        let (file, check) = self.generator.load(console, limits)?;
+        let text = file.typed.expand(check, limits, &mut console.err);
         let text = text.map_err(|error| file.fail(console, &[error]))?;
         console.print(&text);
         Ok(())

@@ -3,10 +3,12 @@
 use std::path::PathBuf;
 
 use clap::builder::PossibleValue;
-use clap::{Args, ValueEnum, value_parser};
+use clap::{Args, ValueEnum, ValueHint, value_parser};
 
+use super::Console;
+use super::input::Loaded;
 use crate::limits::{Limits, SOURCE_BYTES_CEILING};
-use crate::pipeline::{Checker, Dynamic, System};
+use crate::pipeline::{Checker, Dialect, Dynamic, Status, System};
 
 #[derive(Args)]
 #[command(next_help_heading = "Limits")]
@@ -44,24 +46,62 @@ impl From<LimitFlags> for Limits {
 
 #[derive(Args)]
 pub struct DynamicFlag {
-    /// The check that the generator runs under
-    #[arg(long = "dynamic", value_name = "CHECK", default_value = "c4c")]
-    pub check: Named<Dynamic>,
+    /// The check that the generator runs under [default: c4c, or eager for MetaOCaml]
+    #[arg(long = "dynamic", value_name = "CHECK")]
+    check: Option<Named<Dynamic>>,
 }
 
-// One file, and the check that its generator runs under. A doc comment would replace the help of the
-// command that this is flattened into.
+impl DynamicFlag {
+    pub fn check(&self, dialect: Dialect) -> Dynamic {
+        self.check.map_or(dialect.usual_check(), |Named(check)| check)
+    }
+}
+
+// How programs are read. Here and below, a doc comment would replace the help of the command that
+// the flags are flattened into.
+#[derive(Args)]
+pub struct ReadFlags {
+    /// Look in this folder too for the modules that a MetaOCaml file needs
+    #[arg(short = 'I', long = "include", value_name = "DIR", value_hint = ValueHint::DirPath)]
+    pub includes: Vec<PathBuf>,
+    /// The language of the files [default: by name and content]
+    #[arg(long)]
+    pub dialect: Option<Named<Dialect>>,
+}
+
+// One program.
+#[derive(Args)]
+pub struct Main {
+    /// A .qsc or MetaOCaml file, or - for standard input
+    file: PathBuf,
+    #[command(flatten)]
+    read: ReadFlags,
+}
+
+impl Main {
+    pub fn load(&self, console: &mut Console, limits: &Limits) -> Result<Loaded, Status> {
+        Loaded::new(&self.file, &self.read, console, limits)
+    }
+}
+
+// One program, and the check that its generator runs under.
 #[derive(Args)]
 pub struct Generator {
-    /// A .qsc file, or - for standard input
-    pub file: PathBuf,
+    #[command(flatten)]
+    main: Main,
     #[command(flatten)]
     dynamic: DynamicFlag,
 }
 
 impl Generator {
-    pub fn check(&self) -> Dynamic {
-        self.dynamic.check.0
+    pub fn load(
+        &self,
+        console: &mut Console,
+        limits: &Limits,
+    ) -> Result<(Loaded, Dynamic), Status> {
+        let loaded = self.main.load(console, limits)?;
+        let check = self.dynamic.check(loaded.dialect);
+        Ok((loaded, check))
     }
 }
 
@@ -102,5 +142,20 @@ impl ValueEnum for Named<System> {
             System::Poly => "Polymorphic classifiers",
             System::Paper => "The paper's refined environment classifiers",
         }))
+    }
+}
+
+impl ValueEnum for Named<Dialect> {
+    fn value_variants<'a>() -> &'a [Self] {
+        &[Named(Dialect::Qsc), Named(Dialect::MetaOcaml)]
+    }
+
+    fn to_possible_value(&self) -> Option<PossibleValue> {
+        Some(match self.0 {
+            Dialect::Qsc => PossibleValue::new("qsc").help("Macros, << … >> and $"),
+            Dialect::MetaOcaml => {
+                PossibleValue::new("metaocaml").help("BER MetaOCaml: .< … >. and .~")
+            }
+        })
     }
 }

@@ -1,13 +1,10 @@
 //! `qsc graph`.
 
-use std::path::PathBuf;
-
-use super::flags::SystemFlag;
-use super::input::Loaded;
+use super::flags::{Main, SystemFlag};
 use super::{Console, Exit};
 use crate::classifiers;
 use crate::limits::Limits;
-use crate::report::{File, dot};
+use crate::report::dot;
 
 /// Draw the inferred order of classifiers, as Graphviz DOT
 ///
@@ -20,20 +17,19 @@ Examples:
   qsc graph product.qsc | dot -Tsvg > product.svg   draw it
   qsc graph --classifiers=paper product.qsc         what the paper's rules object to")]
 pub struct Args {
-    /// A .qsc file, or - for standard input
-    file: PathBuf,
+    #[command(flatten)]
+    main: Main,
     #[command(flatten)]
     classifiers: SystemFlag,
 }
 
 impl Args {
     pub fn run(self, console: &mut Console, limits: &Limits) -> Exit {
-        let loaded = Loaded::new(&self.file, console, limits)?;
+        let loaded = self.main.load(console, limits)?;
         let (program, shapes) = (&loaded.typed.program, &loaded.typed.typing.shapes);
         let picture = classifiers::picture(program, shapes, self.classifiers.system.0, limits)
             .map_err(|error| loaded.fail(console, &[error]))?;
-        let file = File { name: &loaded.name, source: &loaded.source };
-        console.print(&dot::dot(file, program, &picture));
+        console.print(&dot::dot(&loaded.sources, program, &picture));
         Ok(())
     }
 }

@@ -1,115 +1,100 @@
-//! Finds and reads the user's files.
+//! Finds and reads the user's programs.
 
-use std::fs;
-use std::io::{self, Read};
 use std::mem::ManuallyDrop;
 use std::panic::{self, AssertUnwindSafe};
 use std::path::{Path, PathBuf};
-use std::sync::{Arc, mpsc};
+use std::sync::Arc;
+use std::{fs, io};
 
-use walkdir::WalkDir;
-
-use super::{Console, Exit};
+use super::flags::ReadFlags;
+use super::{Console, Exit, disk, folder};
 use crate::diagnostic::{Diagnostic, ErrorCode};
 use crate::limits::Limits;
-use crate::pipeline::{Source, Status, Typed, Unit};
-use crate::report::File;
+use crate::pipeline::{Dialect, Sources, Status, Typed, Unit};
+use crate::project::{Workspace, unreadable};
+use crate::report::{self, text::visible};
 
-/// A file to read.
+/// The main file of a program.
 pub struct Input {
     pub name: String,
-    origin: Origin,
-}
-
-enum Origin {
-    Stdin,
-    File(PathBuf),
-    /// A folder that could not be listed, or that holds no programs.
-    Missing(Diagnostic),
-}
-
-fn unreadable(error: &io::Error) -> Diagnostic {
-    let (reason, help) = match error.kind() {
-        io::ErrorKind::NotFound => ("there is no such file".to_owned(), "check the path"),
-        io::ErrorKind::IsADirectory => ("it is a folder".to_owned(), "name one .qsc file in it"),
-        kind => (kind.to_string(), "check the path, and that you are allowed to read it"),
-    };
-    Diagnostic::new(ErrorCode::Unreadable, format!("cannot read the file: {reason}")).help(help)
+    /// `-` for standard input.
+    path: PathBuf,
+    /// Set for a folder that could not be listed, or that holds no programs.
+    missing: Option<Diagnostic>,
 }
 
 impl Input {
-    fn at(path: &Path, origin: Origin) -> Input {
-        Input { name: path.display().to_string(), origin }
-    }
-
-    /// The file at `path`, or standard input for `-`.
-    pub fn file(path: &Path) -> Input {
-        if path == Path::new("-") {
-            Input { name: "-".to_owned(), origin: Origin::Stdin }
-        } else {
-            Input::at(path, Origin::File(path.to_owned()))
-        }
-    }
-
-    /// The files that `paths` name. A folder stands for the `.qsc` files below it, in order of name.
-    pub fn all(paths: &[PathBuf]) -> Vec<Input> {
-        let is_folder = |path: &Path| path != Path::new("-") && path.is_dir();
-        let inputs =
-            |path| if is_folder(path) { Input::below(path) } else { vec![Input::file(path)] };
-        paths.iter().map(PathBuf::as_path).flat_map(inputs).collect()
-    }
-
-    fn below(folder: &Path) -> Vec<Input> {
-        let mut inputs = Vec::new();
-        for entry in WalkDir::new(folder).sort_by_file_name() {
-            match entry {
-                Ok(entry) => {
-                    let path = entry.path();
-                    // A dangling link is kept, to be reported. A pipe or a device is not.
-                    if path.extension() == Some("qsc".as_ref())
-                        && (path.is_file() || !path.exists())
-                    {
-                        inputs.push(Input::file(path));
-                    }
-                }
-                Err(error) => {
-                    let path = error.path().unwrap_or(folder).to_owned();
-                    inputs.push(Input::at(&path, Origin::Missing(unreadable(&error.into()))));
-                }
-            }
-        }
-        if inputs.is_empty() {
-            let error = Diagnostic::new(ErrorCode::Unreadable, "the folder holds no .qsc files")
-                .help("name a file directly if it has another extension");
-            inputs.push(Input::at(folder, Origin::Missing(error)));
-        }
-        inputs
-    }
-
-    /// Reads at most one byte more than the limit allows, so that an endless input ends.
-    pub fn read(&self, limits: &Limits) -> Result<Unit, Diagnostic> {
-        let most = limits.source_bytes.saturating_add(1);
-        let mut bytes = Vec::new();
-        let read = match &self.origin {
-            Origin::Stdin => io::stdin().take(most).read_to_end(&mut bytes),
-            Origin::File(path) => {
-                fs::File::open(path).and_then(|file| file.take(most).read_to_end(&mut bytes))
-            }
-            Origin::Missing(error) => return Err(error.clone()),
-        };
-        read.map_err(|error| unreadable(&error))?;
-        Ok(Unit::read(&bytes, limits))
+    fn new(path: &Path, missing: Option<Diagnostic>) -> Input {
+        Input { name: path.display().to_string(), path: path.to_owned(), missing }
     }
 
     /// Tells the user of an error that has no place in the text, and gives its status.
     pub fn fail(&self, console: &mut Console, error: Diagnostic) -> Status {
-        fail(File { name: &self.name, source: &Source::default() }, console, &[error])
+        fail(&Sources::one(&self.name, ""), console, &[error])
     }
 }
 
-fn fail(file: File, console: &mut Console, errors: &[Diagnostic]) -> Status {
-    console.complain(&file.errors(errors, console.err.style));
+fn fail(sources: &Sources, console: &mut Console, errors: &[Diagnostic]) -> Status {
+    console.complain(&report::errors(sources, errors, console.err.style));
     Status::of(errors)
+}
+
+pub fn is_folder(path: &Path) -> bool {
+    path != Path::new("-") && path.is_dir()
+}
+
+/// Reads programs as the flags ask.
+pub struct Reader {
+    workspace: Workspace,
+    dialect: Option<Dialect>,
+    limits: Limits,
+}
+
+impl Reader {
+    pub fn new(flags: &ReadFlags, console: &mut Console, limits: &Limits) -> Reader {
+        // `-I +threads` names a folder of OCaml's own installation.
+        let names =
+            flags.includes.iter().filter(|path| !path.is_dir()).map(|p| p.to_string_lossy());
+        for name in names.filter(|name| !name.starts_with('+')) {
+            console.complain(&format!("warning: -I {}: there is no such folder\n", visible(&name)));
+        }
+        let workspace = Workspace::new(Arc::new(disk::Real), &flags.includes);
+        Reader { workspace, dialect: flags.dialect.map(|named| named.0), limits: *limits }
+    }
+
+    /// The programs that `paths` name.
+    pub fn inputs(&self, paths: &[PathBuf]) -> Vec<Input> {
+        let inputs =
+            |path| if is_folder(path) { self.below(path) } else { vec![Input::new(path, None)] };
+        paths.iter().map(PathBuf::as_path).flat_map(inputs).collect()
+    }
+
+    fn below(&self, folder: &Path) -> Vec<Input> {
+        let programs = folder::programs(folder, &self.workspace, &self.limits);
+        if programs.is_empty() {
+            let message = "the folder holds no .qsc files, and no .ml files that stage code";
+            let error = Diagnostic::new(ErrorCode::Unreadable, message)
+                .help("name a file directly if it has another extension, or if git ignores it");
+            return vec![Input::new(folder, Some(error))];
+        }
+        let input = |(path, error): &folder::Listed| {
+            Input::new(path, error.as_ref().map(|error| unreadable("the file", error)))
+        };
+        programs.iter().map(input).collect()
+    }
+
+    /// The main file may be a pipe or a device. One byte more than the limit allows is enough to
+    /// show that it is too long.
+    pub fn read(&self, input: &Input) -> Result<Unit, Diagnostic> {
+        let most = self.limits.source_bytes.saturating_add(1);
+        let bytes = match &input.missing {
+            Some(error) => return Err(error.clone()),
+            None if input.name == "-" => disk::read(io::stdin(), most),
+            None => fs::File::open(&input.path).and_then(|file| disk::read(file, most)),
+        };
+        let bytes = bytes.map_err(|error| unreadable("the file", &error))?;
+        Ok(Unit::load(&self.workspace, &input.path, &bytes, self.dialect, &self.limits))
+    }
 }
 
 /// Runs `work`, and turns a panic into an error about this one file.
@@ -120,43 +105,28 @@ pub fn contain<T>(work: impl FnOnce() -> Result<T, Diagnostic>) -> Result<T, Dia
     })
 }
 
-/// Does `work` on all the inputs in parallel, and gives `show` each result in the inputs' order,
-/// as soon as those before it are done.
-pub fn in_parallel<T: Send>(
-    inputs: &[Input],
-    work: impl Fn(&Input) -> T + Sync,
-    mut show: impl FnMut(&Input, T),
-) {
-    rayon::in_place_scope_fifo(|scope| {
-        let work = &work;
-        let start = |input| {
-            let (sender, receiver) = mpsc::sync_channel(1);
-            scope.spawn_fifo(move |_| sender.send(work(input)).unwrap_or_default());
-            receiver
-        };
-        let pending: Vec<_> = inputs.iter().map(start).collect();
-        for (input, receiver) in inputs.iter().zip(pending) {
-            receiver.into_iter().for_each(|result| show(input, result));
-        }
-    });
-}
-
 /// The one well-typed program that a command works on.
 pub struct Loaded {
-    pub name: String,
-    pub source: Arc<Source>,
+    pub sources: Arc<Sources>,
+    pub dialect: Dialect,
     /// Never dropped: the process ends with the command, and freeing it would only delay that.
     pub typed: ManuallyDrop<Typed>,
 }
 
 impl Loaded {
-    /// Reads and types the file at `path`, or tells the user why that fails.
-    pub fn new(path: &Path, console: &mut Console, limits: &Limits) -> Result<Loaded, Status> {
-        let input = Input::file(path);
-        let Unit { source, typed } = input.read(limits).map_err(|e| input.fail(console, e))?;
+    /// Reads and types the program at `path`, or tells the user why that fails.
+    pub fn new(
+        path: &Path,
+        flags: &ReadFlags,
+        console: &mut Console,
+        limits: &Limits,
+    ) -> Result<Loaded, Status> {
+        let input = Input::new(path, None);
+        let unit = Reader::new(flags, console, limits).read(&input);
+        let Unit { sources, dialect, typed } = unit.map_err(|error| input.fail(console, error))?;
         match typed {
-            Ok(typed) => Ok(Loaded { name: input.name, source, typed: ManuallyDrop::new(typed) }),
-            Err(errors) => Err(fail(File { name: &input.name, source: &source }, console, &errors)),
+            Ok(typed) => Ok(Loaded { sources, dialect, typed: ManuallyDrop::new(typed) }),
+            Err(errors) => Err(fail(&sources, console, &errors)),
         }
     }
 
@@ -171,6 +141,6 @@ impl Loaded {
 
     /// Shows `errors` on standard error, and gives their status.
     pub fn fail(&self, console: &mut Console, errors: &[Diagnostic]) -> Status {
-        fail(File { name: &self.name, source: &self.source }, console, errors)
+        fail(&self.sources, console, errors)
     }
 }

@@ -4,8 +4,12 @@
 //! method `run(self, &mut Console, &Limits) -> Exit`. It is named once, in `commands!` below.
 
 mod console;
+pub(crate) mod disk;
 mod flags;
+mod folder;
 mod input;
+mod parallel;
+mod printer;
 
 use std::panic::{self, AssertUnwindSafe};
 use std::process::ExitCode;
@@ -72,7 +76,7 @@ fn exit_with(status: Status) -> Exit {
 #[command(name = "qsc", bin_name = "qsc", version, max_term_width = 100)]
 #[command(after_help = "\
 Examples:
-  qsc check --classifiers power.qsc   every verdict on one program
+  qsc check --classifiers gen.ml      every verdict on a MetaOCaml or .qsc program
   qsc expand power.qsc                the program that it generates
   qsc explain escape-by-cell          what an error means
   qsc check --help                    more on one command
@@ -81,7 +85,7 @@ Exit status:
   0  accepted
   1  rejected, or the program failed
   2  bad usage, or an unreadable file
-  3  a limit stopped the deciding check
+  3  undecided: a limit, or something that qsc cannot see
   4  qsc caught itself out")]
 struct Cli {
     #[command(subcommand)]

@@ -4,7 +4,6 @@ use std::io::Write;
 use std::ops::ControlFlow;
 
 use super::flags::Generator;
-use super::input::Loaded;
 use super::{Console, Exit};
 use crate::limits::Limits;
 use crate::machine::{self, Detail, TraceStep};
@@ -31,8 +30,8 @@ pub struct Args {
 
 impl Args {
     pub fn run(self, console: &mut Console, limits: &Limits) -> Exit {
-        let file = Loaded::new(&self.generator.file, console, limits)?;
-        let mut trace = Trace::new(&file.source, console.out.style);
+        let (file, check) = self.generator.load(console, limits)?;
+        let mut trace = Trace::new(&file.sources, console.out.style);
         console.print(&trace.heading());
 
         let detail = if self.all { Detail::All } else { Detail::Scope };
@@ -40,7 +39,7 @@ impl Args {
             let written = console.out.write_all(trace.step(step).as_bytes());
             if written.is_ok() { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
         };
-        let (program, check) = (&file.typed.program, self.generator.check());
+        let program = &file.typed.program;
         let mut printed = Once::new(&mut console.err);
         let run = machine::trace(program, check, detail, limits, printed.next_run(), &mut show);
         file.unless_unread(console, pipeline::generated(run.outcome).map(drop))

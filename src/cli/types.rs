@@ -1,9 +1,6 @@
 //! `qsc types`.
 
-use std::path::PathBuf;
-
-use super::flags::SystemFlag;
-use super::input::Loaded;
+use super::flags::{Main, SystemFlag};
 use super::{Console, Exit};
 use crate::classifiers;
 use crate::limits::Limits;
@@ -20,15 +17,15 @@ Examples:
   qsc types power.qsc                       the types that poly infers
   qsc types --classifiers=paper power.qsc   those under the paper's rules")]
 pub struct Args {
-    /// A .qsc file, or - for standard input
-    file: PathBuf,
+    #[command(flatten)]
+    main: Main,
     #[command(flatten)]
     classifiers: SystemFlag,
 }
 
 impl Args {
     pub fn run(self, console: &mut Console, limits: &Limits) -> Exit {
-        let loaded = Loaded::new(&self.file, console, limits)?;
+        let loaded = self.main.load(console, limits)?;
         let (program, typing) = (&loaded.typed.program, &loaded.typed.typing);
         let system = self.classifiers.system.0;
         let found = classifiers::signatures(program, typing, system, limits)

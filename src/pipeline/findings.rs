@@ -1,14 +1,15 @@
-//! Everything that the checks found in one file.
+//! Everything that the checks found in one program.
 
 use std::sync::Arc;
 
-use super::{Checker, Finding, Position, Source, Status, Verdict};
+use super::{Checker, Dialect, Finding, Position, Sources, Status, Verdict};
 use crate::diagnostic::{Diagnostic, ErrorCode, Role};
 
 /// The verdicts on one program, and the errors behind them.
 #[derive(Clone, Debug)]
 pub struct Report {
-    pub(crate) source: Arc<Source>,
+    pub(crate) sources: Arc<Sources>,
+    pub(crate) dialect: Dialect,
     /// One for each check that ran, in the order in which they are shown.
     pub(crate) findings: Vec<Finding>,
     /// The check whose verdict is the answer.
@@ -29,7 +30,7 @@ impl Report {
     /// The errors of every check that did not accept. Checks that agree each report the fault.
     pub fn diagnostics(&self) -> impl Iterator<Item = LocatedDiagnostic> {
         self.findings.iter().flat_map(move |finding| {
-            let locate = move |error| LocatedDiagnostic::new(finding.checker, error, &self.source);
+            let locate = move |error| LocatedDiagnostic::new(finding.checker, error, &self.sources);
             finding.diagnostics.iter().map(locate)
         })
     }
@@ -100,6 +101,8 @@ pub struct LocatedDiagnostic {
 pub struct LocatedLabel {
     /// What the place means.
     pub role: Role,
+    /// The path of its file, or `-` for a text with no name.
+    pub file: String,
     /// Its first character.
     pub start: Position,
     /// The position just after its last character.
@@ -109,12 +112,19 @@ pub struct LocatedLabel {
 }
 
 impl LocatedDiagnostic {
-    pub(crate) fn new(check: Checker, error: &Diagnostic, source: &Source) -> Self {
+    pub(crate) fn new(check: Checker, error: &Diagnostic, sources: &Sources) -> Self {
         let Diagnostic { code, message, labels, notes, help } = error.clone();
         let labels = labels.into_iter().map(|label| {
+            let source = sources.at(label.span);
             let range = source.range(label.span);
             let (start, end) = (source.position(range.start), source.position(range.end));
-            LocatedLabel { role: label.role, start, end, text: label.text }
+            LocatedLabel {
+                role: label.role,
+                file: source.name.clone(),
+                start,
+                end,
+                text: label.text,
+            }
         });
         LocatedDiagnostic { check, code, message, labels: labels.collect(), notes, help }
     }

@@ -1,11 +1,12 @@
 //! Joins the phases: bytes go in, and a [`Report`] comes out.
 //!
-//! [`Unit::read`] takes a file as far as its types. [`Unit::check`] then gathers one [`Finding`]
+//! [`Unit::load`] takes a program as far as its types. [`Unit::check`] then gathers one [`Finding`]
 //! from each check that the [`Options`] ask for. For Listing 10 with classifiers, `paper` and
 //! `eager` reject and the others accept; `poly` decides, so the status is [`Status::Accepted`].
 
 mod comparison;
 mod findings;
+mod front;
 mod once;
 mod source;
 #[cfg(test)]
@@ -19,19 +20,19 @@ use std::sync::Arc;
 pub use comparison::{COMPARED, Comparison};
 pub use findings::{LocatedDiagnostic, LocatedLabel, Report};
 pub use once::Once;
-pub use source::{Position, Source};
+pub use source::{Position, Source, Sources};
 pub use verdict::{Checker, Finding, Status, Verdict};
 
 pub use crate::classifiers::System;
 use crate::code::Generated;
-use crate::diagnostic::Diagnostic;
+use crate::diagnostic::{Diagnostic, ErrorCode};
 pub use crate::elaborate::Check as Dynamic;
-use crate::limits::{Limit, Limits, SOURCE_BYTES_CEILING};
+use crate::limits::Limits;
 use crate::machine::{self, Outcome};
+pub use crate::program::Dialect;
 use crate::program::Program;
-use crate::span::Span;
-use crate::types::{self, Typing};
-use crate::{classifiers, code, lint, names, syntax};
+use crate::types::Typing;
+use crate::{classifiers, code};
 
 /// Which checks to run. The default is that of `qsc check`: types, then generation under C4C.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,6 +46,8 @@ pub struct Options {
     pub static_only: bool,
     /// Runs the Scoped check even if the deciding system rejects.
     pub force_scoped: bool,
+    /// The language of the main file. If it is not set, the name and the text decide.
+    pub dialect: Option<Dialect>,
     /// When to give up.
     pub limits: Limits,
 }
@@ -57,14 +60,26 @@ impl Default for Options {
             dynamic: Dynamic::C4c,
             static_only: false,
             force_scoped: false,
+            dialect: None,
             limits,
         }
     }
 }
 
-/// One source file, taken as far as its types.
+impl Dialect {
+    /// The check that a generator runs under unless the user names one. BER's own is eager.
+    pub(crate) fn usual_check(self) -> Dynamic {
+        match self {
+            Dialect::Qsc => Dynamic::C4c,
+            Dialect::MetaOcaml => Dynamic::Eager,
+        }
+    }
+}
+
+/// One program, taken as far as its types.
 pub struct Unit {
-    pub source: Arc<Source>,
+    pub sources: Arc<Sources>,
+    pub dialect: Dialect,
     pub typed: Result<Typed, Vec<Diagnostic>>,
 }
 
@@ -75,22 +90,6 @@ pub struct Typed {
 }
 
 impl Unit {
-    pub fn read(bytes: &[u8], limits: &Limits) -> Unit {
-        let source_bytes = limits.source_bytes.min(SOURCE_BYTES_CEILING);
-        if bytes.len() as u64 > source_bytes {
-            let limits = Limits { source_bytes, ..*limits };
-            let error = limits.exceeded(Limit::SourceSize, "the file", Span::LIBRARY);
-            return Unit { source: Arc::default(), typed: Err(vec![error]) };
-        }
-        let source = Source::new(syntax::decode(bytes));
-        let typed = names::read(source.text(), limits).and_then(|program| {
-            let typing = types::infer(&program, limits)?;
-            lint::check(&program, &typing.shapes).map_err(|error| vec![error])?;
-            Ok(Typed { program, typing })
-        });
-        Unit { source: Arc::new(source), typed }
-    }
-
     /// Runs the checks. `printed` gets what the generator prints, once.
     pub fn check(&self, options: &Options, printed: &mut dyn Write) -> Report {
         let typed = match &self.typed {
@@ -110,7 +109,7 @@ impl Unit {
                 Checker::Dynamic(options.dynamic)
             }
         };
-        Report { source: Arc::clone(&self.source), findings, decider }
+        Report { sources: Arc::clone(&self.sources), dialect: self.dialect, findings, decider }
     }
 
     /// The text of the generated program, or the report that says why there is none.
@@ -127,7 +126,7 @@ impl Unit {
     fn stopped_by(&self, decider: Checker, errors: Vec<Diagnostic>) -> Report {
         let types = (decider != Checker::Types).then(|| Finding::new(Checker::Types, Vec::new()));
         let findings = types.into_iter().chain([Finding::new(decider, errors)]).collect();
-        Report { source: Arc::clone(&self.source), findings, decider }
+        Report { sources: Arc::clone(&self.sources), dialect: self.dialect, findings, decider }
     }
 }
 
@@ -193,6 +192,9 @@ impl Typed {
 pub fn generated(outcome: Outcome) -> Result<Generated, Diagnostic> {
     match outcome {
         Outcome::Generated(generated) => Ok(generated),
+        Outcome::Undecided(error) if error.code == ErrorCode::Limit => Err(error.note(
+            "it may not end: look here for a loop, or a recursion that never reaches its base case",
+        )),
         Outcome::Rejected(error) | Outcome::Failed(error) | Outcome::Undecided(error) => Err(error),
     }
 }

@@ -1,12 +1,68 @@
-//! The decoded text of one file, and the lines and columns of its spans.
+//! The decoded text of a program's files, and the file, line and column of each span.
 
 use std::ops::Range;
-use std::sync::OnceLock;
+use std::path::PathBuf;
+use std::sync::{Arc, OnceLock};
 
+use crate::project::Project;
 use crate::span::Span;
 
+/// The files of one program. They share one space of offsets, so a [`Span`] says which it is in.
+#[derive(Debug)]
+pub struct Sources {
+    /// In order of offset, so the main file is first.
+    files: Vec<Source>,
+}
+
+impl Default for Sources {
+    fn default() -> Self {
+        Sources::one("-", "")
+    }
+}
+
+impl Sources {
+    pub fn one(name: &str, text: &str) -> Sources {
+        let (path, index) = (name.into(), OnceLock::new());
+        Sources {
+            files: vec![Source { name: name.into(), path, text: text.into(), base: 0, index }],
+        }
+    }
+
+    pub fn of(project: &Project) -> Sources {
+        let files = project.files().map(|(file, path)| Source {
+            name: file.name.clone(),
+            path: path.to_owned(),
+            text: Arc::clone(&file.text),
+            base: file.start,
+            index: OnceLock::new(),
+        });
+        Sources { files: files.collect() }
+    }
+
+    pub fn main(&self) -> &Source {
+        &self.files[0]
+    }
+
+    pub fn all(&self) -> &[Source] {
+        &self.files
+    }
+
+    /// The file in which `span` starts.
+    pub fn at(&self, span: Span) -> &Source {
+        &self.files[self.files.partition_point(|file| file.base <= span.start) - 1]
+    }
+
+    /// Where `span` starts: `3:14` in the main file, and `lib/gen.ml:3:14` in another.
+    pub fn place(&self, span: Span) -> String {
+        let source = self.at(span);
+        let Position { line, column } = source.start(span);
+        let file = if source.base == 0 { String::new() } else { format!("{}:", source.name) };
+        format!("{file}{line}:{column}")
+    }
+}
+
 /// A place in a source file. Both numbers count from 1.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 #[non_exhaustive]
 pub struct Position {
     /// The line.
@@ -15,10 +71,16 @@ pub struct Position {
     pub column: usize,
 }
 
-/// Text that can locate an offset without scanning its line, however long that is.
-#[derive(Debug, Default)]
+/// One file, which can locate an offset without scanning its line, however long that is.
+#[derive(Debug)]
 pub struct Source {
-    text: String,
+    /// Its path, as errors show it.
+    pub name: String,
+    /// The path that identifies it, however it was reached.
+    pub path: PathBuf,
+    text: Arc<str>,
+    /// The offset at which its spans start.
+    base: u32,
     /// Built on first use, since an accepted file never needs it.
     index: OnceLock<Index>,
 }
@@ -39,10 +101,6 @@ fn count_characters(bytes: &[u8]) -> usize {
 }
 
 impl Source {
-    pub fn new(text: String) -> Self {
-        Source { text, index: OnceLock::new() }
-    }
-
     pub fn text(&self) -> &str {
         &self.text
     }
@@ -66,7 +124,7 @@ impl Source {
     /// visible character, so that a final newline changes no position.
     pub fn range(&self, span: Span) -> Range<usize> {
         let clamp = |offset: u32| {
-            let last = (offset as usize).min(self.index().content_end);
+            let last = (offset.saturating_sub(self.base) as usize).min(self.index().content_end);
             (0..=last).rfind(|&at| self.text.is_char_boundary(at)).unwrap_or(0)
         };
         clamp(span.start)..clamp(span.end.max(span.start))

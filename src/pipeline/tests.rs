@@ -2,10 +2,10 @@ use std::sync::Arc;
 
 use super::once::Once;
 use super::*;
-use crate::diagnostic::ErrorCode;
+use crate::span::Span;
 
-fn place(source: &Source, offset: u32) -> (usize, usize) {
-    let position = source.start(Span { start: offset, end: offset });
+fn place(sources: &Sources, offset: u32) -> (usize, usize) {
+    let position = sources.main().start(Span { start: offset, end: offset });
     (position.line, position.column)
 }
 
@@ -13,16 +13,16 @@ fn place(source: &Source, offset: u32) -> (usize, usize) {
 fn columns_count_characters_on_a_line_of_any_length() {
     let text = format!("é\n{}x\ny", "語".repeat(1000));
     let x = text.find('x').unwrap() as u32;
-    let source = Source::new(text);
+    let source = Sources::one("a", &text);
     assert_eq!([0, 3, x, x + 2].map(|at| place(&source, at)), [(1, 1), (2, 1), (2, 1001), (3, 1)]);
 }
 
 #[test]
 fn the_end_of_the_file_is_just_after_its_last_visible_character() {
     for text in ["a\nbc", "a\nbc\n", "a\nbc  \n\n"] {
-        assert_eq!(place(&Source::new(text.to_owned()), text.len() as u32), (2, 3));
+        assert_eq!(place(&Sources::one("a", text), text.len() as u32), (2, 3));
     }
-    assert_eq!(place(&Source::default(), 0), (1, 1));
+    assert_eq!(place(&Sources::default(), 0), (1, 1));
 }
 
 #[test]
@@ -57,7 +57,13 @@ fn status_with(errors: &[(Checker, ErrorCode)]) -> Status {
         Some(&(_, code)) => stopped_by(checker, code),
         None => Finding::new(checker, Vec::new()),
     });
-    Report { source: Arc::default(), findings: findings.into(), decider: Checker::POLY }.status()
+    Report {
+        sources: Arc::default(),
+        dialect: Dialect::Qsc,
+        findings: findings.into(),
+        decider: Checker::POLY,
+    }
+    .status()
 }
 
 #[test]

@@ -58,7 +58,7 @@ pub enum Verdict {
     Rejected,
     /// The generator raised an exception that nothing caught.
     Failed,
-    /// One of the limits stopped it.
+    /// One of the limits stopped it, or it met something that qsc cannot see.
     Undecided,
 }
 
@@ -90,7 +90,7 @@ pub enum Status {
     Rejected = 1,
     /// Bad usage, or a file that cannot be read or written.
     Usage = 2,
-    /// A limit stopped the deciding check.
+    /// A limit or a boundary stopped the deciding check.
     Undecided = 3,
     /// qsc caught itself out.
     Internal = 4,

@@ -40,11 +40,13 @@ pub type Symbol = Spur;
 
 /// The language that a program was written in.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
 pub enum Dialect {
+    /// Macros, `<< … >>` and `$`, with splices at the top level.
     #[default]
     Qsc,
-    /// Every item is an [`Item::Macro`] or an [`Item::Library`], so there is no top-level splice.
-    /// Code leaves by being closed, run or shown.
+    /// BER MetaOCaml. The whole program is the generator, so there is no top-level splice: code
+    /// leaves by being closed, run or shown.
     MetaOcaml,
 }
 

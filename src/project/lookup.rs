@@ -68,13 +68,12 @@ impl<'w> Project<'w> {
         Ok(project)
     }
 
-    /// The files that have been read so far, in order of offset.
-    pub fn files(&self) -> &[File] {
-        &self.files.raw
+    /// The files that have been read so far, in order of offset, each with its absolute path.
+    pub fn files(&self) -> impl Iterator<Item = (&File, &Path)> {
+        self.files.iter().zip(self.places.iter().map(|place| &*place.path))
     }
 
-    /// The absolute path of a file.
-    pub fn path(&self, file: FileId) -> &Path {
+    fn path(&self, file: FileId) -> &Path {
         &self.places[file].path
     }
 

@@ -18,6 +18,7 @@ mod dune;
 mod lookup;
 mod paths;
 mod sexp;
+mod staged;
 #[cfg(test)]
 mod tests;
 mod workspace;
@@ -28,6 +29,8 @@ use index_vec::define_index_type;
 
 pub use disk::{Disk, Entry, Memory, unreadable};
 pub use lookup::Project;
+pub use paths::relative;
+pub use staged::{are_staged, marks};
 pub use workspace::Workspace;
 
 use crate::diagnostic::Diagnostic;

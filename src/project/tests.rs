@@ -78,7 +78,7 @@ fn each_file_is_read_once_and_has_offsets_of_its_own() {
     for path in ["A", "B/A", "B/Main"] {
         find(&mut project, path);
     }
-    let files = project.files().iter().map(|file| (&*file.name, &*file.text, file.start));
+    let files = project.files().map(|(file, _)| (&*file.name, &*file.text, file.start));
     let expected = [("./main.ml", "main", 0), ("./a.ml", "one\n", 5), ("./b.ml", "two", 10)];
     assert_eq!(files.collect::<Vec<_>>(), expected);
 }
@@ -201,6 +201,6 @@ fn unsaved_text_hides_what_is_saved() {
     let workspace = Workspace::new(Arc::new(disk), &[]);
     let mut project = project(&workspace, "main.ml");
     find(&mut project, "A/B/C");
-    let texts: Vec<&str> = project.files().iter().map(|file| &*file.text).collect();
+    let texts: Vec<&str> = project.files().map(|(file, _)| &*file.text).collect();
     assert_eq!(texts, ["main", "unsaved", "saved", "new"]);
 }

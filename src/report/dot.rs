@@ -6,8 +6,10 @@ use std::fmt::Write;
 use petgraph::graph::NodeIndex;
 use petgraph::visit::EdgeRef;
 
-use super::{File, text};
+use super::text;
 use crate::classifiers::{Arrow, Picture, Region, Subject};
+use crate::escape;
+use crate::pipeline::Sources;
 use crate::program::{ExprKind, Program};
 use crate::span::Span;
 
@@ -33,9 +35,9 @@ enum Entry {
     Subject(NodeIndex),
 }
 
-pub fn dot(file: File, program: &Program, picture: &Picture) -> String {
+pub fn dot(sources: &Sources, program: &Program, picture: &Picture) -> String {
     let order = &picture.order;
-    let mut out = format!("{PREAMBLE}\n  label=\"{}\\l{LEGEND}\"\n", escaped(file.name));
+    let mut out = format!("{PREAMBLE}\n  label=\"{}\\l{LEGEND}\"\n", escaped(&sources.main().name));
     let regions = picture.regions.iter().map(|&(span, region)| (span, Entry::Region(region)));
     let subjects = order.node_indices().map(|node| (order[node].1, Entry::Subject(node)));
     let mut entries: Vec<_> = regions.chain(subjects).collect();
@@ -53,10 +55,10 @@ pub fn dot(file: File, program: &Program, picture: &Picture) -> String {
             Entry::Region(region) => {
                 line(&mut out, open.len(), &format!("subgraph cluster_{number} {{"));
                 open.push(span);
-                line(&mut out, open.len(), &cluster(file, program, region));
+                line(&mut out, open.len(), &cluster(sources, program, region));
             }
             Entry::Subject(node) => {
-                line(&mut out, open.len(), &vertex(file, program, picture, node))
+                line(&mut out, open.len(), &vertex(sources, program, picture, node))
             }
         }
     }
@@ -75,14 +77,14 @@ pub fn dot(file: File, program: &Program, picture: &Picture) -> String {
     out + "}\n"
 }
 
-fn cluster(file: File, program: &Program, region: Region) -> String {
+fn cluster(sources: &Sources, program: &Program, region: Region) -> String {
     let (label, fill) = match region {
         Region::Item(var) => (program.var_name(var).to_owned(), "#fafafa"),
         Region::Binder(var) => (format!("scope of {}", program.var_name(var)), "#fffde7"),
         Region::Handler => ("handler".to_owned(), "#f3e5f5"),
         Region::Function(expr) => match &program.exprs[expr].kind {
             ExprKind::Fun(cases) if cases.len() == 1 => (
-                format!("fun {}", snippet(file, program.patterns[cases[0].pattern].span)),
+                format!("fun {}", snippet(sources, program.patterns[cases[0].pattern].span)),
                 "#e8f4fd",
             ),
             _ => ("function".to_owned(), "#e8f4fd"),
@@ -92,9 +94,18 @@ fn cluster(file: File, program: &Program, region: Region) -> String {
     format!("graph [label=\"{}\", {style}, fillcolor=\"{fill}\"]", escaped(&label))
 }
 
-fn vertex(file: File, program: &Program, picture: &Picture, node: NodeIndex) -> String {
+fn vertex(sources: &Sources, program: &Program, picture: &Picture, node: NodeIndex) -> String {
     let (subject, span) = picture.order[node];
-    let located = || format!("{}: {}", file.source.start(span).line, snippet(file, span));
+    // A use is shown where `qsc check` labels it.
+    let shown = match subject {
+        Subject::Use(splice) => program.exprs[escape::spliced(program, splice)].span,
+        _ => span,
+    };
+    let located = || {
+        let place = sources.place(shown);
+        let line = place.rsplit_once(':').unwrap_or_default().0;
+        format!("{line}: {}", snippet(sources, shown))
+    };
     let (label, style) = match subject {
         Subject::Binder(var) => (program.var_name(var).to_owned(), r##"fillcolor="#ffe082""##),
         Subject::Holder(var) => (program.var_name(var).to_owned(), r##"fillcolor="#bbdefb""##),
@@ -110,8 +121,9 @@ fn vertex(file: File, program: &Program, picture: &Picture, node: NodeIndex) -> 
 }
 
 /// The start of the source at `span`, on one line.
-fn snippet(file: File, span: Span) -> String {
-    let source = file.source.text().get(file.source.range(span)).unwrap_or_default();
+fn snippet(sources: &Sources, span: Span) -> String {
+    let file = sources.at(span);
+    let source = file.text().get(file.range(span)).unwrap_or_default();
     let words = source.split_whitespace().flat_map(|word| word.chars().chain([' ']));
     let start: String = words.take(LABEL + 2).collect();
     match start.trim_end().char_indices().nth(LABEL) {

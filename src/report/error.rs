@@ -7,89 +7,110 @@ use miette::{
 use super::excerpt::Excerpt;
 use super::style::{Style, Tone};
 use super::text::{count, prose, visible};
-use crate::diagnostic::{Diagnostic, Role};
-use crate::pipeline::Source;
+use crate::diagnostic::{Diagnostic, Label, Role};
+use crate::pipeline::{Source, Sources};
+use crate::syntax::MAX_ERRORS;
 
-/// How many errors of one file a person is shown. JSON has them all.
+/// How many errors of one file a person is shown.
 const ERRORS_SHOWN: usize = 20;
 
 /// How many labels of one error a person is shown.
 const LABELS_SHOWN: usize = 12;
 
-/// A source text, with the name that the user knows it by.
-#[derive(Clone, Copy)]
-pub struct File<'a> {
-    pub name: &'a str,
-    pub source: &'a Source,
+/// Draws the first few of `errors`, with an empty line between them.
+pub fn errors(sources: &Sources, errors: &[Diagnostic], style: Style) -> String {
+    let (shown, rest) = errors.split_at(errors.len().min(ERRORS_SHOWN));
+    let draw = |error| draw(sources, Severity::Error, error, style);
+    let mut drawn: Vec<String> = shown.iter().map(draw).collect();
+    if !rest.is_empty() {
+        let more = count(rest.len(), "more error");
+        let mut text = format!("… and {more}, which `qsc check --format json` lists");
+        if errors.len() >= MAX_ERRORS {
+            text += "; there may be others, since a check stops looking after this many";
+        }
+        drawn.push(style.paragraph("  ", 4, &text));
+    }
+    drawn.join("\n")
 }
 
-impl File<'_> {
-    /// Draws the first few of `errors`, with an empty line between them.
-    pub fn errors(self, errors: &[Diagnostic], style: Style) -> String {
-        let (shown, rest) = errors.split_at(errors.len().min(ERRORS_SHOWN));
-        let mut drawn: Vec<String> = shown.iter().map(|error| self.error(error, style)).collect();
-        if !rest.is_empty() {
-            let more = count(rest.len(), "more error");
-            drawn.push(format!("  … and {more}; `qsc check --format json` lists them all\n"));
-        }
-        drawn.join("\n")
-    }
+/// Whether an error bears on the exit status.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Severity {
+    Error,
+    Warning,
+}
 
-    fn error(self, error: &Diagnostic, style: Style) -> String {
-        let mut drawn = self.snippets(error, style);
-        let mut field = |name: &str, text: &str| {
-            let lead = format!("  {} ", style.paint(Tone::Hint, &format!("{name}:")));
-            drawn += &style.paragraph(&lead, name.len() + 4, text);
-        };
-        if error.labels.is_empty() {
-            field("file", &visible(self.name));
-        }
-        error.notes.iter().for_each(|note| field("note", &prose(note)));
-        error.help.iter().for_each(|help| field("help", &prose(help)));
-        drawn
-    }
-
-    /// The message and the labelled lines.
-    fn snippets(self, error: &Diagnostic, style: Style) -> String {
-        let mut labels = error.labels.clone();
-        if labels.len() > LABELS_SHOWN {
-            labels.sort_by_key(|label| matches!(label.role, Role::Call | Role::Related));
-            labels.truncate(LABELS_SHOWN);
-        }
-        let excerpt = Excerpt::new(visible(self.name), self.source, &labels, style.width);
-
-        let mut theme = GraphicalTheme::unicode_nocolor();
-        if style.colour {
-            theme.styles = colours(excerpt.marks.iter().map(|mark| mark.role));
-        }
-        // miette would put a bar before each later line of the message, so it is given none.
-        let lead =
-            format!("  {} ", theme.styles.error.style(format!("error[{}]:", error.code.name())));
-        let headline = style.paragraph(&lead, 4, &prose(&error.message));
-        let spans = excerpt.marks.iter().map(|mark| {
-            let (text, range) = (Some(mark.text.clone()), mark.range.clone());
-            if is_primary(mark.role) {
-                LabeledSpan::new_primary_with_span(text, range)
-            } else {
-                LabeledSpan::new_with_span(text, range)
-            }
-        });
-        let diagnostic = MietteDiagnostic::new("").with_labels(spans);
-        let footnote = |(number, text): &(String, String)| {
-            style.paragraph(&format!("  {number} "), number.len() + 3, text)
-        };
-        let footnotes: String = excerpt.footnotes.iter().map(footnote).collect();
-        let report = Report::new(diagnostic).with_source_code(excerpt);
-
-        let mut drawn = String::new();
-        match GraphicalReportHandler::new_themed(theme).render_report(&mut drawn, report.as_ref()) {
-            Ok(()) => {
-                let rows = drawn.lines().skip(1).flat_map(|line| [line.trim_end(), "\n"]);
-                headline + &rows.collect::<String>() + &footnotes
-            }
-            Err(_) => headline,
+impl Severity {
+    pub fn name(self) -> &'static str {
+        match self {
+            Severity::Error => "error",
+            Severity::Warning => "warning",
         }
     }
+}
+
+pub fn draw(sources: &Sources, severity: Severity, error: &Diagnostic, style: Style) -> String {
+    let heading = format!("{}[{}]:", severity.name(), error.code.name());
+    let tone = if severity == Severity::Error { Tone::Alarm } else { Tone::Doubtful };
+    let lead = format!("  {} ", style.paint(tone, &heading));
+    let mut drawn = style.paragraph(&lead, 4, &prose(&error.message));
+
+    let mut labels = error.labels.clone();
+    if labels.len() > LABELS_SHOWN {
+        labels.sort_by_key(|label| matches!(label.role, Role::Call | Role::Related));
+        labels.truncate(LABELS_SHOWN);
+    }
+    let mut footnotes = Vec::new();
+    for source in sources.all() {
+        let is_here = |label: &&Label| std::ptr::eq(sources.at(label.span), source);
+        let here: Vec<Label> = labels.iter().filter(is_here).cloned().collect();
+        if !here.is_empty() {
+            drawn += &snippets(source, &here, &mut footnotes, style);
+        }
+    }
+    for (number, text) in footnotes {
+        drawn += &style.paragraph(&format!("  {number} "), number.len() + 3, &text);
+    }
+
+    let mut field = |name: &str, text: &str| {
+        let lead = format!("  {} ", style.paint(Tone::Hint, &format!("{name}:")));
+        drawn += &style.paragraph(&lead, name.len() + 4, text);
+    };
+    if error.labels.is_empty() {
+        field("file", &visible(&sources.main().name));
+    }
+    error.notes.iter().for_each(|note| field("note", &prose(note)));
+    error.help.iter().for_each(|help| field("help", &prose(help)));
+    drawn
+}
+
+/// The labelled lines of one file.
+fn snippets(
+    source: &Source,
+    labels: &[Label],
+    footnotes: &mut Vec<(String, String)>,
+    style: Style,
+) -> String {
+    let mut excerpt = Excerpt::new(source, labels, std::mem::take(footnotes), style.width);
+    *footnotes = std::mem::take(&mut excerpt.footnotes);
+    let mut theme = GraphicalTheme::unicode_nocolor();
+    if style.colour {
+        theme.styles = colours(excerpt.marks.iter().map(|mark| mark.role));
+    }
+    let spans = excerpt.marks.iter().map(|mark| {
+        let (text, range) = (Some(mark.text.clone()), mark.range.clone());
+        if is_primary(mark.role) {
+            LabeledSpan::new_primary_with_span(text, range)
+        } else {
+            LabeledSpan::new_with_span(text, range)
+        }
+    });
+    // miette would put a bar before each later line of a message, so it is given none.
+    let diagnostic = MietteDiagnostic::new("").with_labels(spans);
+    let report = Report::new(diagnostic).with_source_code(excerpt);
+    let mut drawn = String::new();
+    GraphicalReportHandler::new_themed(theme).render_report(&mut drawn, report.as_ref()).ok();
+    drawn.lines().skip(1).flat_map(|line| [line.trim_end(), "\n"]).collect()
 }
 
 /// Whether a label with this role marks the line that the user has to change.

@@ -10,7 +10,7 @@ use miette::{MietteError, MietteSpanContents, SourceCode, SourceSpan, SpanConten
 use unicode_width::UnicodeWidthStr;
 
 use super::style::wrapping;
-use super::text::prose;
+use super::text::{prose, visible};
 use super::window::{Glyph, width, window};
 use crate::diagnostic::{Label, Role};
 use crate::pipeline::{Position, Source};
@@ -63,7 +63,13 @@ struct Placed<'a> {
 }
 
 impl Excerpt {
-    pub fn new(name: String, source: &Source, labels: &[Label], screen: usize) -> Excerpt {
+    /// `footnotes` are those that the error has so far, from other files.
+    pub fn new(
+        source: &Source,
+        labels: &[Label],
+        footnotes: Vec<(String, String)>,
+        screen: usize,
+    ) -> Excerpt {
         let mut lines: BTreeMap<usize, Vec<Placed>> = BTreeMap::new();
         for label in labels {
             let Range { start, end } = source.range(label.span);
@@ -74,8 +80,13 @@ impl Excerpt {
         let digits = lines.keys().next_back().map_or(1, |last| last.to_string().len());
         let columns = screen.saturating_sub(digits + GUTTER);
 
-        let mut excerpt =
-            Excerpt { name, text: String::new(), blocks: vec![], marks: vec![], footnotes: vec![] };
+        let mut excerpt = Excerpt {
+            name: visible(&source.name),
+            text: String::new(),
+            blocks: vec![],
+            marks: vec![],
+            footnotes,
+        };
         for (line, mut placed) in lines {
             placed.sort_by_key(|placed| (placed.range.start, placed.range.end));
             let start = excerpt.text.len();
@@ -100,6 +111,7 @@ impl Excerpt {
         // A row that passes the edge takes the numbers of its footnotes with it.
         let overflows = width(&glyphs) > columns + 1;
         let edge = if overflows { width(&glyphs) + POINTER + NARROWEST_LABEL } else { columns };
+        let columns = if overflows { width(&glyphs) } else { columns };
 
         for (index, group) in groups.iter().enumerate() {
             // An underline stops where the next one starts, and before its middle, from which the

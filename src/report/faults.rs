@@ -5,19 +5,28 @@ use rustc_hash::FxHashSet;
 
 use super::error::is_primary;
 use crate::diagnostic::{Diagnostic, ErrorCode, Label, Role};
-use crate::pipeline::{Checker, Report, Verdict};
+use crate::pipeline::{Checker, Dialect, Report, Verdict};
 use crate::span::Span;
 
 pub fn faults(report: &Report) -> Vec<Diagnostic> {
     let errors = |checker| errors(report, checker);
     let mut faults = errors(report.decider).to_vec();
 
-    // The lazy check rejects exactly the programs that extrude. Where C4C meets the same fault it
-    // does so sooner, with less code around the variable.
+    // The lazy check rejects exactly the programs that extrude. Where the usual check meets the same
+    // fault it does so sooner, with less code around the variable.
+    let usual = Checker::Dynamic(report.dialect.usual_check());
+    let sooner = if report.rejects(usual) { errors(usual) } else { &[] };
     if report.decider != Checker::LAZY && report.rejects(Checker::LAZY) {
         for lazy in errors(Checker::LAZY) {
-            let sooner = errors(Checker::C4C).iter().find(|c4c| same_fault(c4c, lazy));
-            merge(&mut faults, sooner.unwrap_or(lazy));
+            let seen = sooner.iter().find(|sooner| same_fault(sooner, lazy)).unwrap_or(lazy);
+            if !retell(&mut faults, seen) {
+                faults.insert(0, seen.clone());
+            }
+        }
+    } else if report.dialect == Dialect::MetaOcaml {
+        // The program may only print the code, which is then never checked lazily.
+        for seen in sooner {
+            retell(&mut faults, seen);
         }
     }
     let mut faults = one_for_each_write(faults);
@@ -33,6 +42,14 @@ pub fn faults(report: &Report) -> Vec<Diagnostic> {
         }
     }
     faults
+}
+
+/// Where a limit stopped a run that does not decide. It leaves the status alone, but a generator that
+/// may not end is worth a look.
+pub fn endless(report: &Report) -> Option<&Diagnostic> {
+    let is_aside = |checker| matches!(checker, Checker::Dynamic(_)) && checker != report.decider;
+    let runs = report.findings.iter().filter(|finding| is_aside(finding.checker));
+    runs.flat_map(|run| &run.diagnostics).find(|error| error.code == ErrorCode::Limit)
 }
 
 /// A write that lets several variables out is one mistake. The later ones become labels of the first.
@@ -84,7 +101,7 @@ pub fn primary(error: &Diagnostic) -> Option<Span> {
     primary.or(error.labels.first()).map(|label| label.span)
 }
 
-fn place(error: &Diagnostic, role: Role) -> Option<Span> {
+pub fn place(error: &Diagnostic, role: Role) -> Option<Span> {
     error.labels.iter().find(|label| label.role == role).map(|label| label.span)
 }
 
@@ -97,32 +114,27 @@ fn same_fault(a: &Diagnostic, b: &Diagnostic) -> bool {
     share(Role::Bound, a, b) && share(Role::Escapes, a, b)
 }
 
-/// Adds what a run saw to the static error about the same fault, or else as an error of its own.
+/// Puts what a run saw in place of the static error about the same fault, if there is one. The run's
+/// story is what happened, while the static one may go by a branch that never ran.
 ///
 /// The two checks may tell one fault differently. A variable can pass several carriers on its way
 /// out, so the same binder is enough. One carrier can take several variables to one use, and then
 /// the run knows which of them really escapes.
-fn merge(faults: &mut Vec<Diagnostic>, seen: &Diagnostic) {
+fn retell(faults: &mut [Diagnostic], seen: &Diagnostic) -> bool {
+    use Role::{Bound, Escapes, Used};
     let sharing = |roles: &[Role]| {
         faults.iter().position(|fault| roles.iter().all(|&role| share(role, fault, seen)))
     };
-    let same_binder = sharing(&[Role::Bound, Role::Escapes]).or_else(|| sharing(&[Role::Bound]));
-    match (same_binder, sharing(&[Role::Escapes, Role::Used])) {
-        (Some(index), _) => enrich(&mut faults[index], seen),
-        (None, Some(index)) => faults[index] = seen.clone(),
-        (None, None) => faults.push(seen.clone()),
+    let same = [&[Bound, Escapes][..], &[Bound], &[Escapes, Used]].into_iter().find_map(sharing);
+    let Some(fault) = same.map(|index| &mut faults[index]) else { return false };
+    let foreseen = std::mem::replace(fault, seen.clone());
+    // Only the static check knows which of its side conditions broke, and so what would pass.
+    if foreseen.code == ErrorCode::UnsafeInsertion {
+        fault
+            .labels
+            .extend(foreseen.labels.into_iter().filter(|label| label.role == Role::Related));
+        fault.notes.insert(0, foreseen.message);
+        fault.help = foreseen.help;
     }
-}
-
-fn enrich(fault: &mut Diagnostic, seen: &Diagnostic) {
-    for label in &seen.labels {
-        if matches!(label.role, Role::Quoted | Role::Used) && place(fault, label.role).is_none() {
-            fault.labels.push(label.clone());
-        }
-    }
-    for note in &seen.notes {
-        if !fault.notes.contains(note) {
-            fault.notes.push(note.clone());
-        }
-    }
+    true
 }

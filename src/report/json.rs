@@ -7,7 +7,7 @@ use serde_json::{Map, Value};
 
 use super::text::is_unsafe;
 use crate::diagnostic::{Diagnostic, Role};
-use crate::pipeline::{Checker, LocatedDiagnostic, LocatedLabel, Report, Source, Status};
+use crate::pipeline::{Checker, LocatedDiagnostic, LocatedLabel, Report, Sources, Status};
 
 #[derive(Serialize)]
 struct JsonFile<'a> {
@@ -36,6 +36,7 @@ struct JsonDiagnostic {
 #[derive(Serialize)]
 struct JsonLabel {
     role: &'static str,
+    file: String,
     line: usize,
     column: usize,
     end_line: usize,
@@ -44,11 +45,11 @@ struct JsonLabel {
 }
 
 /// The line of a file that was checked.
-pub fn report(file: &str, report: &Report) -> String {
+pub fn report(report: &Report) -> String {
     let verdicts = report.verdicts().map(|(check, said)| (check.to_string(), said.name().into()));
     let confirmed = report.finding(Checker::Scoped).and_then(|found| found.confirmed);
     line(&JsonFile {
-        file,
+        file: &report.sources.main().name,
         status: report.status() as u8,
         verdicts: verdicts.collect(),
         obligations: confirmed.map(|confirmed| confirmed.obligations),
@@ -59,7 +60,7 @@ pub fn report(file: &str, report: &Report) -> String {
 
 /// The line of a file on which no check gave a verdict.
 pub fn unchecked(file: &str, error: &Diagnostic) -> String {
-    let located = LocatedDiagnostic::new(Checker::Types, error, &Source::default());
+    let located = LocatedDiagnostic::new(Checker::Types, error, &Sources::default());
     let status = Status::of(std::slice::from_ref(error)) as u8;
     line(&JsonFile {
         file,
@@ -86,6 +87,7 @@ fn diagnostic(error: LocatedDiagnostic) -> JsonDiagnostic {
 fn label(label: LocatedLabel) -> JsonLabel {
     JsonLabel {
         role: role(label.role),
+        file: label.file,
         line: label.start.line,
         column: label.start.column,
         end_line: label.end.line,

@@ -18,21 +18,25 @@ pub mod dot;
 mod error;
 mod excerpt;
 pub mod explain;
-mod faults;
+pub mod faults;
 pub mod json;
 mod matrix;
+pub mod sarif;
+pub mod short;
 pub mod signatures;
 mod style;
 mod table;
 #[cfg(test)]
 mod tests;
 pub mod text;
+mod told;
 mod trace;
 pub mod verdicts;
 mod window;
 
-pub use error::File;
+pub use error::{Severity, errors};
 pub use matrix::Matrix;
 pub use style::Style;
 pub use table::Table;
+pub use told::Told;
 pub use trace::Trace;

@@ -20,6 +20,8 @@ pub enum Tone {
     Strong,
     Good,
     Bad,
+    /// The word `error`.
+    Alarm,
     Doubtful,
     Hint,
 }
@@ -34,6 +36,9 @@ impl From<Verdict> for Tone {
     }
 }
 
+/// Sentences are wrapped here on however wide a screen, since longer lines are hard to read.
+const WIDEST_PROSE: usize = 120;
+
 impl Style {
     /// For files and pipes.
     pub const PLAIN: Style = Style { colour: false, width: 80 };
@@ -45,6 +50,7 @@ impl Style {
             Tone::Strong => anstyle::Style::new().bold(),
             Tone::Good => AnsiColor::Green.on_default(),
             Tone::Bad => AnsiColor::Red.on_default(),
+            Tone::Alarm => AnsiColor::Red.on_default().bold(),
             Tone::Doubtful => AnsiColor::Yellow.on_default(),
             Tone::Hint => AnsiColor::Cyan.on_default(),
         };
@@ -54,7 +60,8 @@ impl Style {
     /// `lead`, then `text` wrapped with its later lines indented by `indent`, then a newline.
     pub(super) fn paragraph(self, lead: &str, indent: usize, text: &str) -> String {
         let indent = " ".repeat(indent);
-        let options = wrapping(self.width).initial_indent(lead).subsequent_indent(&indent);
+        let options =
+            wrapping(self.width.min(WIDEST_PROSE)).initial_indent(lead).subsequent_indent(&indent);
         textwrap::fill(text, options) + "\n"
     }
 }

@@ -1,14 +1,14 @@
 use unicode_width::UnicodeWidthStr;
 
-use super::{File, Style};
+use super::{Style, errors};
 use crate::diagnostic::{Diagnostic, ErrorCode, Role};
-use crate::pipeline::Source;
+use crate::pipeline::Sources;
 use crate::span::Span;
 
 fn draw(text: &str, labels: impl IntoIterator<Item = (Role, Span, String)>) -> String {
     let error = Diagnostic::new(ErrorCode::EscapeByCell, "message");
     let error = labels.into_iter().fold(error, |error, l| error.label(l.0, l.1, l.2));
-    File { name: "a.qsc", source: &Source::new(text.to_owned()) }.errors(&[error], Style::PLAIN)
+    errors(&Sources::one("a.qsc", text), &[error], Style::PLAIN)
 }
 
 /// Draws an error with a label on the first occurrence of each piece of `text`.
@@ -96,13 +96,13 @@ fn a_line_that_fits_stays_whole_and_a_cramped_label_becomes_a_footnote() {
 }
 
 #[test]
-fn an_ordinary_line_is_whole_and_a_longer_one_keeps_its_middle() {
+fn a_line_of_up_to_100_columns_is_whole() {
     for length in 60..=100 {
         for gap in 0..length - 2 {
             let middle = format!("a{}b", ".".repeat(gap));
             let text = format!("{middle:-^length$}");
             let drawn = labelled(&text, &[(Role::Bound, "a", "one"), (Role::Used, "b", "two")]);
-            assert!(drawn.contains(if length <= 80 { &text } else { &middle }), "{drawn}");
+            assert!(drawn.contains(&text), "{drawn}");
         }
     }
 }
@@ -110,8 +110,7 @@ fn an_ordinary_line_is_whole_and_a_longer_one_keeps_its_middle() {
 #[test]
 fn a_long_message_wraps_with_no_bar() {
     let error = Diagnostic::new(ErrorCode::EscapeByCell, "word ".repeat(13) + "end");
-    let file = File { name: "a.qsc", source: &Source::new(String::new()) };
-    let drawn = file.errors(&[error], Style::PLAIN);
+    let drawn = errors(&Sources::default(), &[error], Style::PLAIN);
     assert_eq!(drawn.lines().nth(1), Some("    word word end"), "{drawn}");
 }
 

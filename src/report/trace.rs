@@ -1,9 +1,9 @@
 //! The lines of `qsc trace`. Their columns are fixed, so that each can be printed as it is taken.
 
 use super::style::{Style, Tone};
-use super::text::prose;
+use super::text::{prose, visible};
 use crate::machine::{Rule, TraceStep};
-use crate::pipeline::Source;
+use crate::pipeline::Sources;
 
 const LEGEND: &str = "π(E) holds the variables that the stack E declares, and M the muted ones, \
     which stay so until E is down to I frames. They start as ∅, ∅ and ⊤, and are shown when they change.";
@@ -12,7 +12,7 @@ const LEGEND: &str = "π(E) holds the variables that the stack E declares, and M
 const DESCRIPTION: usize = 22;
 
 pub struct Trace<'a> {
-    source: &'a Source,
+    sources: &'a Sources,
     style: Style,
     /// π(E), M and I, as they were last shown.
     shown: String,
@@ -24,8 +24,8 @@ fn configuration(declared: &str, muted: &str, mark: Option<usize>) -> String {
 }
 
 impl<'a> Trace<'a> {
-    pub fn new(source: &'a Source, style: Style) -> Self {
-        Trace { source, style, shown: configuration("∅", "∅", None) }
+    pub fn new(sources: &'a Sources, style: Style) -> Self {
+        Trace { sources, style, shown: configuration("∅", "∅", None) }
     }
 
     pub fn heading(&self) -> String {
@@ -35,8 +35,8 @@ impl<'a> Trace<'a> {
     }
 
     pub fn step(&mut self, step: &TraceStep) -> String {
-        let start = (!step.span.is_library()).then(|| self.source.start(step.span));
-        let at = start.map_or("-".to_owned(), |start| format!("{}:{}", start.line, start.column));
+        let at = if step.span.is_library() { "-".into() } else { self.sources.place(step.span) };
+        let at = visible(&at);
         let tone = match step.rule {
             Rule::CheckFails | Rule::MutedCheckFails => Tone::Bad,
             Rule::Operation | Rule::Continue | Rule::Exception | Rule::Write => Tone::Hint,

@@ -1,12 +1,13 @@
 //! What `qsc check` shows a person: the errors, a table of verdicts, and what they add up to.
 
 use super::conclusion::conclusions;
-use super::error::File;
-use super::faults::{faults, primary, untold};
+use super::error::{Severity, draw, errors};
+use super::faults::{endless, primary, untold};
 use super::style::{Style, Tone};
 use super::text::{count, list, prose, visible};
+use super::told::{Faults, Told};
 use crate::diagnostic::Diagnostic;
-use crate::pipeline::{Checker, Finding, Report, Status, Verdict};
+use crate::pipeline::{Checker, Dialect, Finding, Report, Status, Verdict};
 
 /// What became of one file.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -40,8 +41,9 @@ impl Answer {
     }
 }
 
-/// The report on the file called `name`. It is one line if there is nothing to compare or mend.
-pub fn render(name: &str, report: &Report, style: Style) -> String {
+/// The report on one program. It is one line if there is nothing to compare or mend.
+pub fn render(report: &Report, told: &mut Told, style: Style) -> String {
+    let name = &report.sources.main().name;
     let (tone, answer) = Answer::of(report).words();
     let answer = style.paint(tone, answer);
     let heading = format!("{}: {answer}", style.paint(Tone::Strong, &visible(name)));
@@ -51,11 +53,21 @@ pub fn render(name: &str, report: &Report, style: Style) -> String {
         return format!("{heading} ({})\n", checks_passed(report));
     }
 
-    let faults = faults(report);
-    let mut out = File { name, source: &report.source }.errors(&faults, style);
-    if !faults.is_empty() {
-        out.push('\n');
+    let Faults { new: mut faults, repeated } = told.sort(report);
+    let places = repeated.iter().filter_map(primary).map(|span| report.sources.place(span));
+    let above = places.map(|place| visible(&place)).next().map(|first| match repeated.len() - 1 {
+        0 => format!("the error at {first} is reported above"),
+        more => format!("the error at {first} and {more} more are reported above"),
+    });
+    if let Some(above) = above.as_ref().filter(|_| faults.is_empty()) {
+        return format!("{heading} ({above})\n");
     }
+    let warning =
+        endless(report).map(|error| draw(&report.sources, Severity::Warning, error, style));
+    let drawn = [errors(&report.sources, &faults, style), warning.unwrap_or_default()];
+    let drawn = drawn.into_iter().chain(above.map(|above| format!("  {above}\n")));
+    let mut out: String = drawn.filter(|text| !text.is_empty()).map(|text| text + "\n").collect();
+    faults.extend(repeated);
     out += &format!("{heading}\n");
     for finding in &report.findings {
         let remark = if side_by_side { remark(finding, report, &faults) } else { String::new() };
@@ -82,8 +94,12 @@ pub fn totals(answers: &[Answer], style: Style) -> String {
 fn checks_passed(report: &Report) -> String {
     use crate::pipeline::Dynamic::Naive;
     match report.decider {
-        Checker::Types => "types only; scope was not checked".to_owned(),
+        Checker::Types => "types only; add --classifiers to check scope".to_owned(),
         Checker::Dynamic(Naive) => "the generator finished; scope was not checked".to_owned(),
+        // Most MetaOCaml files are libraries, of which a run says next to nothing.
+        decider if report.dialect == Dialect::MetaOcaml => {
+            format!("types, and one run under {decider}; --classifiers checks every run")
+        }
         _ => list(report.verdicts().map(|(checker, _)| checker)),
     }
 }
@@ -112,10 +128,7 @@ fn remark(finding: &Finding, report: &Report, faults: &[Diagnostic]) -> String {
     let drawn = !faults.is_empty() && report.rejects(Checker::LAZY);
     match untold(&finding.diagnostics, faults).split_first() {
         Some((first, rest)) if finding.verdict == Verdict::Rejected && !drawn => {
-            let place = primary(first).map(|span| {
-                let start = report.source.start(span);
-                format!("{}:{} ", start.line, start.column)
-            });
+            let place = primary(first).map(|span| report.sources.place(span) + " ");
             let more = (!rest.is_empty()).then(|| format!(" (and {} more)", rest.len()));
             format!("{}{}{}", place.unwrap_or_default(), first.message, more.unwrap_or_default())
         }

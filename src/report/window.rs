@@ -21,10 +21,7 @@ pub struct Glyph {
 const TAB: &str = "    ";
 
 /// A line of up to this many columns is shown whole, on however narrow a screen.
-const ORDINARY: usize = 80;
-
-/// One of up to this many may lose its ends, but is shown whole rather than lose its middle.
-const UNBROKEN: usize = 100;
+const ORDINARY: usize = 100;
 
 /// The columns that are wanted after the last anchor, and the least that will do.
 const TAIL: usize = 30;
@@ -102,12 +99,11 @@ impl Stretch<'_> {
 /// which are sorted, and the last glyph is a space that stands for the end of the line.
 pub fn window(text: &str, line: Range<usize>, anchors: &[usize], columns: usize) -> Vec<Glyph> {
     let stretch = |from: usize, to: usize| Stretch { text: &text[from..to], offset: from };
-    let whole = |columns| stretch(line.start, line.end).whole(columns);
     let ended = |mut glyphs: Vec<Glyph>| {
         glyphs.push(Glyph::new(line.end, ' '));
         glyphs
     };
-    if let Some(glyphs) = whole(columns.max(ORDINARY)) {
+    if let Some(glyphs) = stretch(line.start, line.end).whole(columns.max(ORDINARY)) {
         return ended(glyphs);
     }
     let anchor = |found: Option<&usize>| found.copied().unwrap_or(line.start);
@@ -124,9 +120,6 @@ pub fn window(text: &str, line: Range<usize>, anchors: &[usize], columns: usize)
 
     // The gaps share what is left, and the widest are the first to be cut.
     let budget = columns.saturating_sub(width(&glyphs) + NARROWEST_TAIL);
-    if let Some(glyphs) = whole(UNBROKEN).filter(|_| middle > budget) {
-        return ended(glyphs);
-    }
     let fits = |&cap: &usize| widths.iter().map(|&width| width.min(cap)).sum::<usize>() <= budget;
     let cap = (NARROWEST_GAP..=budget).rfind(fits).unwrap_or(NARROWEST_GAP);
     glyphs.extend(gaps.iter().flat_map(|gap| gap.fit(cap, cap / 2)));

@@ -58,6 +58,7 @@ pub fn tell(
         variable,
         evidence: Evidence::Dynamic,
         quoted,
+        quoted_in: None,
         carrier: carry.map_or(Carrier::Call, |carry| carry.carrier),
         escapes,
         used: Some(used),

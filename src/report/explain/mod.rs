@@ -6,7 +6,7 @@
 use super::style::{Style, Tone};
 use crate::diagnostic::ErrorCode;
 
-fn page(code: ErrorCode) -> &'static str {
+pub fn page(code: ErrorCode) -> &'static str {
     match code {
         ErrorCode::Unreadable => include_str!("unreadable-file.md"),
         ErrorCode::Syntax => include_str!("syntax.md"),
@@ -33,7 +33,7 @@ fn page(code: ErrorCode) -> &'static str {
     }
 }
 
-fn summary(code: ErrorCode) -> &'static str {
+pub fn summary(code: ErrorCode) -> &'static str {
     page(code).lines().next().unwrap_or_default()
 }
 

@@ -1,0 +1,164 @@
+//! What carries a variable out, in the user's words, and what to do about it.
+//!
+//! `tests/cli/help.rs` follows each piece of advice, and requires the result to be accepted.
+
+use super::known::{definition, spine, variable};
+use super::qualified;
+use crate::program::{ClauseKind, ExprId, ExprKind, Form, Level, Primitive, Program, VarId};
+
+/// Something mutable that is written to.
+pub struct Store {
+    /// "a mutable cell", "the mutable field `terms`" or "`Hashtbl.add`".
+    pub route: String,
+    /// "cell", "record" or "table".
+    kind: &'static str,
+    /// The variable that holds it, at the write.
+    holder: Option<VarId>,
+    /// The field of that variable that holds it.
+    field: Option<String>,
+}
+
+impl Store {
+    pub fn of(program: &Program, write: ExprId) -> Store {
+        let store = |route: String, kind, target: Option<ExprId>| {
+            let holder = target.and_then(|target| variable(program, target));
+            Store { route, kind, holder, field: None }
+        };
+        let cell = |kind, target| store("a mutable cell".to_owned(), kind, target);
+        if let ExprKind::Primitive(primitive, arguments) = &program.exprs[write].kind {
+            let target = arguments.first().copied();
+            return match target.and_then(|target| field(program, target)) {
+                Some((record, name, true)) => {
+                    store(format!("the mutable field `{name}`"), "record", Some(record))
+                }
+                Some((record, name, false)) => {
+                    Store { field: Some(name.to_owned()), ..cell("cell", Some(record)) }
+                }
+                None if *primitive == Primitive::ArraySet => cell("array", target),
+                None => cell("cell", target),
+            };
+        }
+        let (function, arguments) = spine(program, write);
+        let function = variable(program, function).filter(|&f| program.vars[f].span.is_library());
+        let Some(name) = function.map(|function| qualified(program, function)) else {
+            return cell("cell", None);
+        };
+        let (kind, target) = match name.rsplit_once('.').unwrap_or_default() {
+            ("Queue", "add" | "push") => ("queue", arguments.get(1)),
+            ("Stack", "push") => ("stack", arguments.get(1)),
+            ("Array", "set" | "unsafe_set" | "fill") => ("array", arguments.first()),
+            ("Hashtbl", _) => ("table", arguments.first()),
+            _ => ("container", None),
+        };
+        store(format!("`{name}`"), kind, target.copied())
+    }
+
+    pub fn help(&self, program: &Program, bound: VarId, name: &str) -> String {
+        let Store { kind, holder, field, .. } = self;
+        let field = field.iter().map(|field| format!(".{field}")).collect::<String>();
+        let held = holder.map(|holder| format!("`{}{field}`", program.var_name(holder)));
+        let held = held.unwrap_or_else(|| format!("the {kind}"));
+        let advice = if is_inserted(program, bound) {
+            format!(
+                "make the {kind} under the handler that inserts `{name}`, or pass the code along \
+                 as an argument or a result in place of storing it"
+            )
+        } else if is_let_bound(program, bound) {
+            format!(
+                "make the {kind} inside the `let` of `{name}`, or pass its contents along as an \
+                 argument in place of storing them. If many `let`s share it, bind `{name}` with \
+                 `genlet`, or have a handler insert the `let`s and make the {kind} under that \
+                 handler"
+            )
+        } else {
+            format!(
+                "make the {kind} inside the binder of `{name}`, or pass the code along as an \
+                 argument or a result in place of storing it"
+            )
+        };
+        format!("{held} outlives `{name}`: {advice}")
+    }
+}
+
+/// For `r.f`: `r`, the name `f`, and whether it is mutable.
+fn field(program: &Program, expr: ExprId) -> Option<(ExprId, &str, bool)> {
+    let ExprKind::Field { record, constructor, index } = program.exprs[expr].kind else {
+        return None;
+    };
+    let Form::Record(fields) = &program.constructors[constructor].form else { return None };
+    fields.get(index).map(|field| (record, program.name(field.name), field.mutable))
+}
+
+pub fn for_operation(program: &Program, operation: &str, bound: VarId, name: &str) -> String {
+    if is_inserted(program, bound) {
+        format!(
+            "one handler inserts `{name}`, and `{operation}` can take it to a handler further out: \
+             give each insertion point its own operation, and move out only code whose variables \
+             are bound above that point"
+        )
+    } else {
+        format!(
+            "the handler of `{operation}` is outside the scope of `{name}`: install it below the \
+             binder of `{name}`, or give `{operation}` code that does not mention `{name}`, such \
+             as a function that takes it as a parameter"
+        )
+    }
+}
+
+pub fn for_exception(name: &str) -> String {
+    format!(
+        "catch the exception inside the binder of `{name}`, or raise only code that does not \
+         mention `{name}`"
+    )
+}
+
+pub fn for_call(program: &Program, call: ExprId, name: &str) -> String {
+    let callee = variable(program, program.callee(call).0);
+    let function = callee.map_or("the function".into(), |f| format!("`{}`", program.var_name(f)));
+    let value = callee.and_then(|callee| definition(program, callee));
+    if matches!(program.exprs[call].kind, ExprKind::Continue { .. }) {
+        format!(
+            "{function} resumes code that is outside the binder of `{name}`: resume it with code \
+             that does not mention `{name}`, or bind `{name}` in the handler's own clause"
+        )
+    } else if value.is_some_and(|value| program.callee(value).1 > 0) {
+        format!(
+            "{function} is the result of a call, so it keeps the scope in which it was made: make \
+             it inside the binder of `{name}`, or give its definition a parameter, as in \
+             `let f x = g a x`"
+        )
+    } else {
+        format!(
+            "{function}, or something that it is given here, is made outside the binder of \
+             `{name}` and may keep the code: make that inside the binder, or pass code that does \
+             not mention `{name}`"
+        )
+    }
+}
+
+/// Whether a `let` that is not recursive binds `bound` alone, as `genlet` could.
+fn is_let_bound(program: &Program, bound: VarId) -> bool {
+    program.exprs.iter().any(|expr| match &expr.kind {
+        ExprKind::Let(group, _) if !group.recursive => {
+            group.bindings.iter().any(|b| program.sole_variable(b.pattern) == Some(bound))
+        }
+        _ => false,
+    })
+}
+
+/// Whether a handler's clause binds `bound`, as let-insertion does.
+fn is_inserted(program: &Program, bound: VarId) -> bool {
+    let binder = program.vars[bound].span;
+    let handlers = program.exprs.iter().filter_map(|expr| match &expr.kind {
+        ExprKind::Handle(_, handler) => Some(handler),
+        _ => None,
+    });
+    handlers.flat_map(|handler| &handler.clauses).any(|clause| match clause.kind {
+        ClauseKind::Effect { continuation, .. } => {
+            program.exprs[clause.case.body].span.contains(binder)
+                && program.sole_variable(continuation).map(|k| program.vars[k].level)
+                    == Some(Level::Compile)
+        }
+        ClauseKind::Return | ClauseKind::Exception => false,
+    })
+}

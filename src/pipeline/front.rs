@@ -1,0 +1,98 @@
+//! Chooses the dialect of a file, and calls the front end.
+//!
+//! `let () = print_int 1` is a program of both dialects, and they do not always agree: MetaOCaml
+//! evaluates arguments from right to left. The *marks* of a text are its staging tokens, `.< >. .~`
+//! for MetaOCaml and `<< >> $ macro` for qsc.
+//!
+//! | name | marks | dialect |
+//! | --- | --- | --- |
+//! | `.qsc` | any | qsc |
+//! | `.mli` | any | MetaOCaml |
+//! | any other | MetaOCaml's | MetaOCaml |
+//! | any other | qsc's | qsc, unless only MetaOCaml reads it, since OCaml may define `$` |
+//! | `.ml` | none | qsc if it is a program of qsc 0.1, which read `.ml` files too; else MetaOCaml |
+//! | any other | none | qsc, unless only MetaOCaml parses it |
+
+use std::path::Path;
+use std::sync::Arc;
+
+use super::{Dialect, Sources, Typed, Unit};
+use crate::diagnostic::{Diagnostic, ErrorCode};
+use crate::limits::Limits;
+use crate::project::{FileId, Files, Project, Workspace, marks};
+use crate::{lint, names, types};
+
+/// What the front end makes of a program.
+struct Read {
+    typed: Result<Typed, Vec<Diagnostic>>,
+    /// Whether it uses only what the `.qsc` dialect had in qsc 0.1.
+    released: bool,
+}
+
+/// The one call of the front end.
+fn front(files: &mut dyn Files, _dialect: Dialect, limits: &Limits) -> Read {
+    let typed = names::read(&files.file(FileId::MAIN).text, limits).and_then(|program| {
+        let typing = types::infer(&program, limits)?;
+        lint::check(&program, &typing.shapes).map_err(|error| vec![error])?;
+        Ok(Typed { program, typing })
+    });
+    Read { typed, released: true }
+}
+
+impl Unit {
+    /// Reads a program of one file that has no name.
+    pub fn read(bytes: &[u8], limits: &Limits) -> Unit {
+        Unit::load(&Workspace::default(), Path::new("-"), bytes, None, limits)
+    }
+
+    /// Reads the program whose main file is at `path` and holds `bytes`, with the files that it needs.
+    pub fn load(
+        workspace: &Workspace,
+        path: &Path,
+        bytes: &[u8],
+        dialect: Option<Dialect>,
+        limits: &Limits,
+    ) -> Unit {
+        let mut project = match Project::new(workspace, path, bytes, limits) {
+            Ok(project) => project,
+            Err(error) => return Unit::unread(path, error),
+        };
+        let (dialect, read) = match dialect {
+            Some(dialect) => (dialect, front(&mut project, dialect, limits)),
+            None => by_name_and_content(&mut project, path, limits),
+        };
+        Unit { sources: Arc::new(Sources::of(&project)), dialect, typed: read.typed }
+    }
+
+    /// A file of which there is no text to show.
+    pub fn unread(path: &Path, error: Diagnostic) -> Unit {
+        let sources = Arc::new(Sources::one(&path.display().to_string(), ""));
+        Unit { sources, dialect: Dialect::default(), typed: Err(vec![error]) }
+    }
+}
+
+fn by_name_and_content(files: &mut dyn Files, path: &Path, limits: &Limits) -> (Dialect, Read) {
+    let text = Arc::clone(&files.file(FileId::MAIN).text);
+    let mut read = |dialect| (dialect, front(files, dialect, limits));
+    let extension = path.extension().and_then(|extension| extension.to_str());
+    let marks = match extension {
+        Some("qsc") => return read(Dialect::Qsc),
+        Some("mli") => Some(Dialect::MetaOcaml),
+        _ => marks(&text),
+    };
+    if marks == Some(Dialect::MetaOcaml) {
+        return read(Dialect::MetaOcaml);
+    }
+    let as_qsc = read(Dialect::Qsc);
+    let is_ml = extension == Some("ml");
+    match &as_qsc.1 {
+        Read { typed: Ok(_), released: true } => as_qsc,
+        _ if is_ml && marks.is_none() => read(Dialect::MetaOcaml),
+        Read { typed: Err(errors), .. }
+            if is_ml || errors.iter().any(|error| error.code == ErrorCode::Syntax) =>
+        {
+            Some(read(Dialect::MetaOcaml)).filter(|other| other.1.typed.is_ok()).unwrap_or(as_qsc)
+        }
+        Read { .. } => as_qsc,
+    }
+}
