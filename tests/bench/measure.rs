@@ -10,8 +10,7 @@ use tempfile::TempDir;
 
 use crate::workloads::Workload;
 
-/// Each figure is the least of this many runs, or of as many as start within [`PATIENCE_SECONDS`].
-const RUNS: usize = 7;
+/// No further run of a command starts after this long.
 const PATIENCE_SECONDS: f64 = 10.0;
 
 #[derive(Clone, Copy)]
@@ -19,23 +18,38 @@ pub struct Cost {
     pub seconds: f64,
     pub megabytes: f64,
     pub output_bytes: f64,
+    /// Whether one of the limits stopped a check.
+    pub stopped: bool,
 }
 
 pub struct Bench {
     folder: TempDir,
     /// Every size is divided by this.
     shrink: usize,
+    /// Each figure is the least of at most this many runs.
+    pub runs: usize,
     measured: HashMap<(Workload, usize, &'static str), Result<Cost, String>>,
 }
 
 impl Bench {
-    pub fn new(shrink: usize) -> io::Result<Bench> {
-        Ok(Bench { folder: TempDir::new()?, shrink, measured: HashMap::new() })
+    pub fn new(shrink: usize, runs: usize) -> io::Result<Bench> {
+        Ok(Bench { folder: TempDir::new()?, shrink, runs, measured: HashMap::new() })
     }
 
-    /// The cost of `command`, which starts with `qsc` or `ocamlc`, or why it did not succeed. The
-    /// first request for a figure measures and prints it.
+    /// The cost of `command`, or why it did not succeed. A check that a limit stopped has not done
+    /// the work that is being timed.
     pub fn cost(
+        &mut self,
+        workload: Workload,
+        size: usize,
+        command: &'static str,
+    ) -> Result<Cost, String> {
+        let cost = self.cost_or_limit(workload, size, command)?;
+        if cost.stopped { Err("a check was undecided".to_owned()) } else { Ok(cost) }
+    }
+
+    /// The first request for a figure measures and prints it.
+    pub fn cost_or_limit(
         &mut self,
         workload: Workload,
         size: usize,
@@ -45,23 +59,23 @@ impl Bench {
         if let Some(known) = self.measured.get(&key) {
             return known.clone();
         }
-        let size = size / self.shrink;
+        let size = (size / self.shrink).max(1);
         let cost = self.best(workload, size, command).map_err(|error| error.to_string());
         let figures = match &cost {
             Ok(cost) => format!("{:8.3} s {:8.1} MB", cost.seconds, cost.megabytes),
             Err(reason) => reason.clone(),
         };
-        println!("{:10} {size:>7}  {command:38} {figures}", workload.name());
+        println!("{:13} {size:>7}  {command:38} {figures}", workload.name());
         self.measured.insert(key, cost.clone());
         cost
     }
 
     fn best(&self, workload: Workload, size: usize, command: &str) -> io::Result<Cost> {
-        let file = if workload == Workload::WideOcaml { "input.ml" } else { "input.qsc" };
+        let file = workload.file();
         fs::write(self.folder.path().join(file), workload.source(size))?;
         let start = Instant::now();
         let mut best = self.once(command, file)?;
-        for _ in (1..RUNS).take_while(|_| start.elapsed().as_secs_f64() < PATIENCE_SECONDS) {
+        for _ in (1..self.runs).take_while(|_| start.elapsed().as_secs_f64() < PATIENCE_SECONDS) {
             let cost = self.once(command, file)?;
             best.seconds = best.seconds.min(cost.seconds);
             best.megabytes = best.megabytes.min(cost.megabytes);
@@ -85,15 +99,21 @@ impl Bench {
         let seconds = start.elapsed().as_secs_f64();
         if status.code() == Some(127) {
             return Err(io::Error::other("GNU time or the command is not installed"));
-        } else if !status.success() {
+        } else if !matches!(status.code(), Some(0 | 3)) {
             return Err(io::Error::other(status.to_string()));
         }
-        let kibibytes: f64 = fs::read_to_string(peak)?.trim().parse().map_err(io::Error::other)?;
+        let peak = fs::read_to_string(peak)?;
+        // GNU time puts a line about the exit status first, if that is not 0.
+        let kibibytes: f64 =
+            peak.lines().last().unwrap_or_default().parse().map_err(io::Error::other)?;
         let output = fs::read(output)?;
-        // A check that a limit stopped has not done the work that is being timed.
-        if command.contains("check") && String::from_utf8_lossy(&output).contains("undecided") {
-            return Err(io::Error::other("a check was undecided"));
-        }
-        Ok(Cost { seconds, megabytes: kibibytes * 1024.0 / 1e6, output_bytes: output.len() as f64 })
+        let stopped = !status.success()
+            || command.contains("check") && String::from_utf8_lossy(&output).contains("undecided");
+        Ok(Cost {
+            seconds,
+            megabytes: kibibytes * 1024.0 / 1e6,
+            output_bytes: output.len() as f64,
+            stopped,
+        })
     }
 }

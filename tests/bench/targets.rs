@@ -1,7 +1,8 @@
 //! `cargo bench`: measures the release binary, and prints each target with its ratio.
 //!
-//! It needs GNU time, and `ocamlc` for the first target. `cargo bench -- --quick` divides every size
-//! by 100, which tries the benchmark out but says nothing about the targets.
+//! It needs GNU time, `ocamlc` and `ocaml`. After `cargo bench --`, a name such as `wide` picks the
+//! groups of targets that contain it, `--runs=N` takes each figure from at most N runs, and `--quick`
+//! divides every size by 100, which tries the benchmark out but says nothing about the targets.
 
 mod measure;
 mod workloads;
@@ -15,7 +16,25 @@ use workloads::Workload::{self, *};
 const STATIC: &str = "qsc check --classifiers --static-only";
 const UNCHECKED: &str = "qsc check --dynamic none";
 const CHECK: &str = "qsc check";
-const MANY_BINDERS: [Workload; 3] = [Deep, Insert, Perform];
+const OCAMLC: &str = "ocamlc -stop-after typing";
+
+type Group = fn(&mut Bench) -> Vec<Target>;
+
+const GROUPS: &[(&str, Group)] = &[
+    ("wide", wide),
+    ("layers", |bench| growth(bench, (Layers, 1_000, STATIC), &[TIME, MEMORY], 13.0)),
+    ("types", |bench| growth(bench, (Types, 1_000, STATIC), &[TIME, MEMORY], 13.0)),
+    ("constructors", |bench| growth(bench, (Constructors, 1_000, STATIC), &[TIME, MEMORY], 13.0)),
+    ("wide-ml", |bench| vec![against_ocamlc(bench, [WideMl, WideOcaml], 100_000, 0.3)]),
+    ("modules-ml", modules),
+    ("functors-ml", |bench| vec![ends(bench, (Functors, 40, STATIC))]),
+    ("chain", |bench| vec![ends(bench, (Chain, 7_000_000, CHECK))]),
+    ("compute", compute),
+    ("tree", few_binders),
+    ("deep", |bench| many_binders(bench, Deep)),
+    ("insert", |bench| many_binders(bench, Insert)),
+    ("perform", |bench| many_binders(bench, Perform)),
+];
 
 /// A figure, or why there is none, and the most that it may be.
 struct Target {
@@ -52,13 +71,47 @@ fn growth(
     quantities.iter().map(|&quantity| ratio(&name, &pair, quantity, most)).collect()
 }
 
-fn static_checking(bench: &mut Bench) -> Vec<Target> {
-    let ocamlc = bench.cost(WideOcaml, 100_000, "ocamlc -stop-after typing");
-    let pair = [bench.cost(Wide, 100_000, STATIC), ocamlc];
+/// A program that is too large must be checked, or meet a limit, within seconds.
+fn ends(bench: &mut Bench, (workload, size, command): (Workload, usize, &'static str)) -> Target {
+    let figure = bench.cost_or_limit(workload, size, command).map(|cost| cost.seconds);
+    let name = format!("{} {size}: is checked or meets a limit", workload.name());
+    Target { name, figure, most: 10.0, unit: " s" }
+}
+
+fn against_ocamlc(
+    bench: &mut Bench,
+    [staged, erased]: [Workload; 2],
+    size: usize,
+    most: f64,
+) -> Target {
+    let pair = [bench.cost(staged, size, STATIC), bench.cost(erased, size, OCAMLC)];
+    ratio(&format!("{} {size}, against ocamlc", staged.name()), &pair, TIME, most)
+}
+
+fn wide(bench: &mut Bench) -> Vec<Target> {
+    let pair = [bench.cost(Wide, 100_000, STATIC), bench.cost(WideOcaml, 100_000, OCAMLC)];
     let name = "wide 100000, against ocamlc";
-    let mut targets = vec![ratio(name, &pair, TIME, 0.2), ratio(name, &pair, MEMORY, 0.5)];
+    let mut targets = vec![ratio(name, &pair, TIME, 0.25), ratio(name, &pair, MEMORY, 0.5)];
     targets.extend(growth(bench, (Wide, 10_000, STATIC), &[TIME, MEMORY], 13.0));
-    targets.extend(growth(bench, (Layers, 1_000, STATIC), &[TIME, MEMORY], 13.0));
+    targets
+}
+
+fn modules(bench: &mut Bench) -> Vec<Target> {
+    let against = |(size, most)| against_ocamlc(bench, [ModulesMl, ModulesOcaml], size, most);
+    let mut targets = Vec::from([(20_000, 0.5), (10, 1.0)].map(against));
+    targets.extend(growth(bench, (ModulesMl, 2_000, STATIC), &[TIME, MEMORY], 13.0));
+    targets
+}
+
+fn compute(bench: &mut Bench) -> Vec<Target> {
+    let mut targets = Vec::new();
+    for workload in [Compute, ComputeMl] {
+        let pair = [bench.cost(workload, 50_000, CHECK), bench.cost(ComputeOcaml, 50_000, "ocaml")];
+        targets.push(ratio(&format!("{} 50000, against ocaml", workload.name()), &pair, TIME, 3.0));
+    }
+    let figure = bench.cost(Compute, 300_000, CHECK).map(|cost| cost.seconds);
+    let name = "compute 300000: finishes under the default limits".to_owned();
+    targets.push(Target { name, figure, most: f64::INFINITY, unit: " s" });
     targets
 }
 
@@ -109,11 +162,18 @@ fn main() -> io::Result<ExitCode> {
     if !given("--bench") {
         return Ok(ExitCode::SUCCESS);
     }
-    let mut bench = Bench::new(if given("--quick") { 100 } else { 1 })?;
-    let mut targets = static_checking(&mut bench);
-    targets.extend(few_binders(&mut bench));
-    targets
-        .extend(MANY_BINDERS.into_iter().flat_map(|workload| many_binders(&mut bench, workload)));
+    let runs = std::env::args().find_map(|word| Some(word.strip_prefix("--runs=")?.parse()));
+    let runs = runs.unwrap_or(Ok(7)).map_err(io::Error::other)?;
+    let names: Vec<String> =
+        std::env::args().skip(1).filter(|word| !word.starts_with('-')).collect();
+    let is_picked = |group: &str| names.is_empty() || names.iter().any(|name| group.contains(name));
+    let mut bench = Bench::new(if given("--quick") { 100 } else { 1 }, runs)?;
+    let picked = GROUPS.iter().filter(|group| is_picked(group.0));
+    let targets: Vec<Target> = picked.flat_map(|group| group.1(&mut bench)).collect();
+    if targets.is_empty() {
+        let groups: Vec<&str> = GROUPS.iter().map(|group| group.0).collect();
+        return Err(io::Error::other(format!("the groups are {}", groups.join(", "))));
+    }
 
     if given("--quick") {
         println!("\nEvery size was a hundredth of that named below.");

@@ -17,6 +17,26 @@ pub enum Workload {
     Insert,
     /// Operations, each from under all the binders before it.
     Perform,
+    /// Types that hold code, each mentioning the one before.
+    Types,
+    /// A variant with that many constructors that hold code, and its interpreter.
+    Constructors,
+    /// A generator that takes that many Collatz walks, and builds almost no code.
+    Compute,
+    /// `1 + 1 + …`, with that many terms.
+    Chain,
+    /// `Wide` in MetaOCaml.
+    WideMl,
+    /// `Compute` in MetaOCaml.
+    ComputeMl,
+    /// `Compute` in plain OCaml.
+    ComputeOcaml,
+    /// That many lines of signatures, records and functors, in MetaOCaml.
+    ModulesMl,
+    /// The same with the staging erased.
+    ModulesOcaml,
+    /// Functors that each apply the one before twice, so that their copies double at each.
+    Functors,
 }
 
 const WIDE_BLOCK: &str = "\
@@ -56,13 +76,79 @@ macro rec nest n x = if n = 0 then x else << let v = $(perform (Next x)) in $(ne
 let () = print_int $(try nest # <<0>> with effect Next x, k -> continue k << $x + 1 >>)
 ";
 
+const WALKS: &str = "\
+macro rec walk n steps = if n = 1 then steps else walk (if n mod 2 = 0 then n / 2 else 3 * n + 1) (steps + 1)
+macro rec total n sum = if n = 0 then sum else total (n - 1) (sum + walk n 0)
+";
+
+const MODULES_BLOCK: &str = "\
+module type RING# = sig type t val zero : t code val add : t code -> t code -> t code end
+module Ints# = struct type t = int let zero = <<0>> let add a b = << $a + $b >> end
+module Sum# (R : RING#) = struct
+  type sum = { mutable terms : R.t code list; name : string }
+  let push ~term sum = sum.terms <- term :: sum.terms
+  let total sum = List.fold_left R.add R.zero sum.terms
+  let twice () = << fun x -> $(let s = { terms = []; name = \"s\" } in push s ~term:(<<x>>); push s ~term:(<<x>>); total s) >>
+end
+module Applied# = Sum# (Ints#)
+let twice# = Applied#.twice ()
+";
+
+/// How the staging of a `.qsc` text is spelt in MetaOCaml, and how it is erased.
+const METAOCAML: &[(&str, &str)] = &[("$", ".~"), ("<<", ".<"), (">>", ">."), ("macro", "let")];
+const ERASED: &[(&str, &str)] =
+    &[("$", ""), ("<<", "("), (">>", ")"), ("macro", "let"), (" code", "")];
+
+fn respelt(text: &str, spelling: &[(&str, &str)]) -> String {
+    spelling.iter().fold(text.to_owned(), |text, (from, to)| text.replace(from, to))
+}
+
+/// As many copies of `block` as make `lines` lines.
+fn repeated(block: &str, lines: usize) -> String {
+    (0..(lines / block.lines().count()).max(1)).map(|n| fill(block, n)).collect()
+}
+
+/// `step` for each number from 1 to `size`, with `#` for that number and `%` for the one before.
+fn steps(step: &str, size: usize) -> String {
+    (1..=size).map(|n| fill(step, n).replace('%', &(n - 1).to_string())).collect()
+}
+
+fn types(size: usize) -> String {
+    let step = "type t# = T# of int expr * t%\n\
+        macro get# (T# (c, rest)) = << $c + $(get% rest) >>\n\
+        macro make# c = T# (c, make% c)\n";
+    format!(
+        "type t0 = T0 of int expr\nmacro get0 (T0 c) = c\nmacro make0 c = T0 c\n\
+         {}let f a = $(get{size} (make{size} <<a>>))\n",
+        steps(step, size)
+    )
+}
+
+fn constructors(size: usize) -> String {
+    format!(
+        "type t = Code of int expr | Bind of (int expr -> t)\n{}macro rec gen = function\n  \
+         | Code c -> c\n  | Bind f -> << let v = 1 in $(gen (f <<v>>)) >>\n\
+         {}let () = print_int $(gen (Bind (fun v -> C0 (Code v, v))))\n",
+        steps("  | C% of t * int expr\n", size),
+        steps("  | C% (t, c) -> << $(gen t) + $c + % >>\n", size),
+    )
+}
+
+fn functors(size: usize) -> String {
+    format!(
+        "module type S = sig val step : int code -> int code end\n\
+         module F0 (X : S) = struct let cell = ref .<0>. let step c = X.step .<.~c + .~(!cell)>. end\n\
+         {}module Last = F{size} (struct let step c = c end)\n",
+        steps("module F# (X : S) = F% (F% (X))\n", size)
+    )
+}
+
 fn fill(template: &str, number: usize) -> String {
     template.replace('#', &number.to_string())
 }
 
 fn layers(size: usize) -> String {
-    let layer = |below| format!("macro m{} x k = m{below} x (fun y -> m{below} y k)\n", below + 1);
-    let layers: String = (0..size).map(layer).collect();
+    let layers = steps("macro m# x k = m% x (fun y -> m% y k)\n", size);
     format!(
         "macro m0 x k = << let v = $x + 1 in $(k <<v>>) >>\n\
          {layers}let f a = $(m{size} <<a>> (fun r -> r))\n"
@@ -79,22 +165,52 @@ impl Workload {
             Workload::Deep => "deep",
             Workload::Insert => "insert",
             Workload::Perform => "perform",
+            Workload::Types => "types",
+            Workload::Constructors => "constructors",
+            Workload::Compute => "compute",
+            Workload::Chain => "chain",
+            Workload::WideMl => "wide-ml",
+            Workload::ComputeMl => "compute-ml",
+            Workload::ComputeOcaml => "compute-ocaml",
+            Workload::ModulesMl => "modules-ml",
+            Workload::ModulesOcaml => "modules-ocaml",
+            Workload::Functors => "functors-ml",
         }
+    }
+
+    pub fn file(self) -> &'static str {
+        let is_ml = self.name().ends_with("-ml") || self.name().ends_with("-ocaml");
+        if is_ml { "input.ml" } else { "input.qsc" }
     }
 
     pub fn source(self, size: usize) -> String {
         match self {
-            Workload::Wide => {
-                (0..size / WIDE_BLOCK.lines().count()).map(|n| fill(WIDE_BLOCK, n)).collect()
-            }
-            Workload::WideOcaml => [("$", ""), ("<<", "("), (">>", ")"), ("macro", "let")]
-                .iter()
-                .fold(Workload::Wide.source(size), |text, (from, to)| text.replace(from, to)),
+            Workload::Wide => repeated(WIDE_BLOCK, size),
+            Workload::WideOcaml => respelt(&repeated(WIDE_BLOCK, size), ERASED),
             Workload::Layers => layers(size),
             Workload::Tree => fill(TREE, size),
             Workload::Deep => fill(DEEP, size),
             Workload::Insert => fill(INSERT, size),
             Workload::Perform => fill(PERFORM, size),
+            Workload::Types => types(size),
+            Workload::Constructors => constructors(size),
+            Workload::Compute => format!("{WALKS}let () = print_int $(lift (total {size} 0))\n"),
+            Workload::Chain => format!("let x = 1{}\n", "+1".repeat(size)),
+            Workload::WideMl => {
+                // MetaOCaml has no top-level splice, so each use is quoted whole.
+                let block = WIDE_BLOCK.replace("apply# xs ys =", "apply# = << fun xs ys ->");
+                respelt(&repeated(&block.replace(">>)))\n", ">>))) >>\n"), size), METAOCAML)
+            }
+            Workload::ComputeMl => {
+                let main = format!("let f = let sum = total {size} 0 in close_code <<sum>>\n");
+                respelt(&format!("{WALKS}{main}"), METAOCAML)
+            }
+            Workload::ComputeOcaml => {
+                respelt(&format!("{WALKS}let () = print_int (total {size} 0)\n"), ERASED)
+            }
+            Workload::ModulesMl => respelt(&repeated(MODULES_BLOCK, size), METAOCAML),
+            Workload::ModulesOcaml => respelt(&repeated(MODULES_BLOCK, size), ERASED),
+            Workload::Functors => functors(size),
         }
     }
 }
