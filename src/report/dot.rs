@@ -26,8 +26,14 @@ const PREAMBLE: &str = r##"digraph classifiers {
   node [fontname="Courier", fontsize=11, style=filled, fillcolor=white, height=0.3, width=0.3]
   edge [color="#546e7a", arrowsize=0.7]"##;
 
-const LEGEND: &str = "a → b: b permits what a does, but for the binder of a box that the arrow \
-    leaves\\lyellow: quoted binders    blue: variables that hold code    red: an escape\\l";
+/// A key to the picture: each shape or colour, beside what it means.
+const LEGEND: &str = r##"<table border="0" cellborder="0" cellspacing="2" cellpadding="2">
+    <tr><td bgcolor="#ffe082">x</td><td align="left">a quoted variable; the yellow box around it is its scope</td></tr>
+    <tr><td bgcolor="#bbdefb">c</td><td align="left">a variable of the generator that holds code</td></tr>
+    <tr><td border="1">7: …</td><td align="left">the quote, write, operation or use on line 7</td></tr>
+    <tr><td>a → b</td><td align="left">code from a can reach b, and brings its variables along</td></tr>
+    <tr><td><font color="#c62828">a → b</font></td><td align="left">the way by which a variable leaves its scope</td></tr>
+  </table>"##;
 
 /// What is written next, in the order of the source.
 enum Entry {
@@ -37,7 +43,7 @@ enum Entry {
 
 pub fn dot(sources: &Sources, program: &Program, picture: &Picture) -> String {
     let order = &picture.order;
-    let mut out = format!("{PREAMBLE}\n  label=\"{}\\l{LEGEND}\"\n", escaped(&sources.main().name));
+    let mut out = format!("{PREAMBLE}\n  label=\"{}\\l\"\n", escaped(&sources.main().name));
     let regions = picture.regions.iter().map(|&(span, region)| (span, Entry::Region(region)));
     let subjects = order.node_indices().map(|node| (order[node].1, Entry::Subject(node)));
     let mut entries: Vec<_> = regions.chain(subjects).collect();
@@ -74,7 +80,9 @@ pub fn dot(sources: &Sources, program: &Program, picture: &Picture) -> String {
             &format!("n{} -> n{}{style}", edge.source().index(), edge.target().index()),
         );
     }
-    out + "}\n"
+    out + &format!(
+        "  key [shape=plain, fontname=\"Helvetica\", fontsize=10, label=<{LEGEND}>]\n}}\n"
+    )
 }
 
 fn cluster(sources: &Sources, program: &Program, region: Region) -> String {

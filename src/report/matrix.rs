@@ -5,6 +5,7 @@ use serde_json::{Map, Value, json};
 use super::json;
 use super::style::Tone;
 use super::table::{Row, Table};
+use crate::diagnostic::ErrorCode;
 use crate::machine::Notion;
 use crate::pipeline::{COMPARED, Checker, Comparison, Verdict};
 
@@ -30,6 +31,12 @@ fn plain(text: impl ToString) -> Cell {
 
 fn blank() -> Cell {
     plain("-")
+}
+
+/// Whether it is a boundary, and not a limit, that stops `checker`.
+fn is_unseen(program: &Comparison, checker: Checker) -> bool {
+    let errors = program.report.finding(checker).into_iter().flat_map(|found| &found.diagnostics);
+    errors.map(|error| error.code).any(|code| code == ErrorCode::Boundary)
 }
 
 fn row(name: &str, checkers: &[Checker], cell: impl Fn(Checker) -> Cell) -> Row {
@@ -77,6 +84,7 @@ impl Matrix {
                 Some(Verdict::Accepted) => (Tone::Good, "accept"),
                 Some(Verdict::Rejected) => (Tone::Bad, "reject"),
                 Some(Verdict::Failed) => (Tone::Plain, "failed"),
+                Some(Verdict::Undecided) if is_unseen(program, checker) => (Tone::Plain, "unseen"),
                 Some(Verdict::Undecided) => (Tone::Plain, "limit"),
             };
             (tone, text.to_owned())

@@ -66,21 +66,73 @@ impl Table {
         out
     }
 
+    /// A table that is too long for one page goes on in further `table`s, each with the heading.
+    /// A first column that is too wide is wrapped.
     pub fn latex(&self) -> String {
-        // The braces keep a leading `[` or `*` from being read as part of the `\\` before it.
-        let line = |row: &Row| format!("    {{}}{} \\\\\n", row.joined(latex, " & "));
+        let rows = || self.body.iter().chain(&self.totals);
+        let is_wide = rows().any(|row| latex_width(&row.name) > LATEX_COLUMNS);
+        let first = if is_wide { "p{0.44\\linewidth}" } else { "l" };
+        let line = |row: &Row| {
+            let mut cells: Vec<String> = row.columns().map(|(_, text)| latex(&text)).collect();
+            if latex_width(&row.name) > LATEX_COLUMNS {
+                cells[0] = format!("\\raggedright {}", breakable(&visible(&row.name)));
+            }
+            // The braces keep a leading `[` or `*` from being read as part of the `\\` before it.
+            format!("    {{}}{} \\\\\n", cells.join(" & "))
+        };
         let lines = |rows: &[Row]| rows.iter().map(line).collect::<String>() + "    \\hline\n";
-        format!(
-            "\\begin{{table}}\n  \\centering\n  \\caption{{{}. {}}}\n  \\begin{{tabular}}{{l{}}}\n\
-             {}{}{}  \\end{{tabular}}\n\\end{{table}}\n",
-            self.title,
-            latex(self.legend),
-            "|c".repeat(self.header.cells.len()),
-            lines(std::slice::from_ref(&self.header)),
-            lines(&self.body),
-            lines(&self.totals),
-        )
+
+        let mut used = 0;
+        let fits = |_: &Row, row: &Row| {
+            used += latex_width(&row.name).div_ceil(LATEX_COLUMNS);
+            used = if used < LATEX_LINES { used } else { 0 };
+            used > 0
+        };
+        let mut pages: Vec<&[Row]> = self.body.chunk_by(fits).collect();
+        pages.resize(pages.len().max(1), &[]);
+        let page = |(number, body): (usize, &&[Row])| {
+            let (again, caption) = match number {
+                0 => ("", format!("{}. {}", self.title, latex(self.legend))),
+                _ => ("  \\addtocounter{table}{-1}\n", format!("{}, continued.", self.title)),
+            };
+            // Without this, LaTeX runs out of room for the floats that it is holding back.
+            let flush = if number % 8 == 7 { "\\clearpage\n" } else { "" };
+            format!(
+                "\\begin{{table}}[htbp]\n  \\centering\\footnotesize\\setlength{{\\tabcolsep}}{{3pt}}\n{again}  \\caption{{{caption}}}\n  \
+                 \\begin{{tabular}}{{{first}{}}}\n{}{}{}  \\end{{tabular}}\n\\end{{table}}\n{flush}",
+                "|c".repeat(self.header.cells.len()),
+                lines(std::slice::from_ref(&self.header)),
+                lines(body),
+                if number + 1 == pages.len() { lines(&self.totals) } else { String::new() },
+            )
+        };
+        pages.iter().enumerate().map(page).collect()
     }
+}
+
+/// The characters of a name that fit on one line, and the lines that fit on one page, with the
+/// margins of the `article` class.
+const LATEX_COLUMNS: usize = 38;
+const LATEX_LINES: usize = 42;
+
+/// Whether pdflatex can print `c` with no package: ASCII, and the accented letters of Latin-1.
+fn is_printable(c: char) -> bool {
+    c.is_ascii() || ('À'..='ÿ').contains(&c) && !"ÐðÞþ×÷".contains(c)
+}
+
+fn latex_width(text: &str) -> usize {
+    visible(text).chars().map(|c| if is_printable(c) { 1 } else { "[U+0000]".len() + 2 }).sum()
+}
+
+/// A path that may be broken after each `/`, `-` or `_`, and anywhere in a longer word.
+fn breakable(path: &str) -> String {
+    let pieces = path.split_inclusive(['/', '-', '_']).map(|word| {
+        if latex_width(word) <= LATEX_COLUMNS / 2 {
+            return latex(word);
+        }
+        word.chars().map(|c| latex(&c.to_string())).collect::<Vec<_>>().join("\\allowbreak{}")
+    });
+    pieces.collect::<Vec<_>>().join("\\allowbreak{}")
 }
 
 fn markdown(text: &str) -> String {
@@ -88,7 +140,19 @@ fn markdown(text: &str) -> String {
     text.chars().flat_map(escape).collect()
 }
 
-/// `\checkmark` needs the package amssymb.
+/// The Greek letters that LaTeX has a name for.
+#[rustfmt::skip]
+const GREEK: [(char, &str); 35] = [
+    ('α', "alpha"), ('β', "beta"), ('γ', "gamma"), ('δ', "delta"), ('ε', "varepsilon"),
+    ('ζ', "zeta"), ('η', "eta"), ('θ', "theta"), ('ι', "iota"), ('κ', "kappa"), ('λ', "lambda"),
+    ('μ', "mu"), ('ν', "nu"), ('ξ', "xi"), ('π', "pi"), ('ρ', "rho"), ('ς', "varsigma"),
+    ('σ', "sigma"), ('τ', "tau"), ('υ', "upsilon"), ('φ', "varphi"), ('χ', "chi"), ('ψ', "psi"),
+    ('ω', "omega"), ('Γ', "Gamma"), ('Δ', "Delta"), ('Θ', "Theta"), ('Λ', "Lambda"), ('Ξ', "Xi"),
+    ('Π', "Pi"), ('Σ', "Sigma"), ('Υ', "Upsilon"), ('Φ', "Phi"), ('Ψ', "Psi"), ('Ω', "Omega"),
+];
+
+/// `\checkmark` needs the package amssymb. A character that pdflatex has no font for is given by its
+/// number, as `[U+8A9E]`.
 fn latex(text: &str) -> String {
     let escape = |c: char| match c {
         '&' | '%' | '$' | '#' | '_' | '{' | '}' => format!("\\{c}"),
@@ -100,7 +164,12 @@ fn latex(text: &str) -> String {
         '|' => "\\textbar{}".to_owned(),
         '✓' => "$\\checkmark$".to_owned(),
         '✗' => "$\\times$".to_owned(),
-        _ => c.to_string(),
+        '"' => "\\texttt{\\char34}".to_owned(),
+        _ if is_printable(c) => c.to_string(),
+        _ => match GREEK.iter().find(|letter| letter.0 == c) {
+            Some((_, name)) => format!("$\\{name}$"),
+            None => format!("{{[}}U+{:04X}{{]}}", u32::from(c)),
+        },
     };
     text.chars().map(escape).collect::<String>().replace("--", "-{}-{}")
 }

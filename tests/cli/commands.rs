@@ -59,3 +59,21 @@ fn trace_ends_where_the_check_does() {
     assert!(eager.stdout.contains("Sec-Chf") && eager.stderr.contains("error["), "{eager:?}");
     assert!(all.stdout.contains("Red-Seq") && !c4c.stdout.contains("Red-Seq"));
 }
+
+#[test]
+#[cfg(unix)]
+fn bash_completes_a_system_only_after_an_equals_sign() {
+    let offers = |before: &str, word: &str| {
+        let script = format!(
+            "{}\nCOMP_WORDS=(qsc check {before} '{word}'); COMP_CWORD=3\n\
+             _qsc qsc '{word}' {before}; echo \"${{COMPREPLY[*]}}\"",
+            qsc("completions bash").stdout
+        );
+        feed(&mut plain("bash"), script.as_bytes()).stdout
+    };
+    assert_eq!(offers("--classifiers", "p"), "\n");
+    assert_eq!(
+        offers("--static-only", "--cl"),
+        "--classifiers --classifiers=poly --classifiers=paper\n"
+    );
+}

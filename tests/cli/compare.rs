@@ -102,3 +102,25 @@ fn the_status_is_3_only_if_limits_stop_every_check_of_a_program() {
     assert_eq!(qsc_on("compare --max-steps 1", LOOPS).status, 3);
     assert_eq!(qsc_on("compare --max-steps 10000", LOOPS).status, 0);
 }
+
+#[test]
+fn latex_has_every_row_on_a_page_whatever_the_names() {
+    if !is_installed("pdflatex", "compiling the tables") {
+        return;
+    }
+    let long = format!("{}/{}.qsc", "a-long-folder-".repeat(4), "W".repeat(60));
+    let odd = ["αβγ-Ωο.qsc", "階乗.qsc", "é\"ð.qsc", &long].map(str::to_owned);
+    let names: Vec<String> = (0..120).map(|n| format!("program-{n}.qsc")).chain(odd).collect();
+    let files = folder(&names.iter().map(|name| (name.as_str(), SAFE)).collect::<Vec<_>>());
+    let tables = qsc_in(&files, "compare --format latex .").stdout;
+    assert_eq!(tables.matches("program-119.qsc").count(), 4);
+    assert!(tables.contains(r"$\alpha$") && tables.contains("U+968E"), "{tables}");
+
+    let preamble = r"\documentclass{article}\usepackage{amssymb}\begin{document}";
+    std::fs::write(files.path().join("t.tex"), format!("{preamble}{tables}\\end{{document}}"))
+        .unwrap();
+    let done = finish(plain("pdflatex").args(["-halt-on-error", "t.tex"]).current_dir(&files));
+    let is_bad = |line: &&str| line.starts_with("Overfull") || line.contains("Float too large");
+    assert_eq!(done.status, 0, "{}", done.stdout);
+    assert_none(done.stdout.lines().filter(is_bad).map(str::to_owned));
+}

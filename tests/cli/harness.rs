@@ -61,6 +61,16 @@ pub fn command(arguments: &str) -> Command {
     command
 }
 
+/// Whether `program` can be run. If not, says that `what` is skipped.
+pub fn is_installed(program: &str, what: &str) -> bool {
+    let found = plain(program).arg("--version").output().is_ok();
+    if !found {
+        // Written directly, since the test harness hides what `eprintln!` prints.
+        writeln!(std::io::stderr(), "skipped: {what}, since {program} is not installed").ok();
+    }
+    found
+}
+
 pub fn finish(command: &mut Command) -> Done {
     command.output().unwrap().into()
 }

@@ -92,3 +92,21 @@ fn source_and_paths_stay_text_in_a_graph() {
     assert!(done.stdout.contains(r#"label="a\"b\\l.qsc\l"#), "{}", done.stdout);
     assert!(done.stdout.contains(r#"<< $x ^ \"\\\\N\\\"&amp;lt;\\u{1b}\" >>"#), "{}", done.stdout);
 }
+
+#[test]
+fn a_graph_puts_a_use_on_the_line_that_check_does() {
+    let mut uses = 0;
+    for path in project_files("examples/mistakes", "qsc") {
+        let graph = finish(command("graph").arg(&path)).stdout;
+        let check = "check --classifiers --static-only --format json";
+        let report = finish(command(check).arg(&path)).json();
+        let errors = report["diagnostics"].as_array().unwrap().iter();
+        let first = errors.filter(|error| error["check"] == "poly").take(1);
+        let labels = first.flat_map(|error| error["labels"].as_array().unwrap());
+        for label in labels.filter(|label| label["role"] == "used") {
+            uses += 1;
+            assert!(graph.contains(&format!("used at {}:", label["line"])), "{path:?}: {graph}");
+        }
+    }
+    assert!(uses > 0);
+}
