@@ -43,7 +43,9 @@ fn qsc_files(folder: &Path) -> Vec<Listed> {
 /// Leaves out what is hidden, built or installed, and what git ignores.
 fn ocaml_files(folder: &Path) -> Vec<PathBuf> {
     let absolute = folder.canonicalize().unwrap_or_default();
-    let in_repository = absolute.ancestors().any(|above| above.join(".git").exists());
+    // A dune rule works on the copy of the sources in `_build`, of which git has nothing to say.
+    let mut above = absolute.ancestors().take_while(|above| !above.ends_with("_build"));
+    let in_repository = above.any(|above| above.join(".git").exists());
     let mut walk = WalkBuilder::new(folder);
     walk.ignore(false).require_git(in_repository).parents(in_repository).git_global(in_repository);
     walk.filter_entry(|entry| !matches!(entry.file_name().to_str(), Some("_build" | "_opam")));

@@ -14,6 +14,7 @@ use super::paths::canonical_file;
 use super::{FileId, Files, Found, Project, Workspace};
 use crate::limits::Limits;
 use crate::program::Dialect;
+use crate::syntax::{self, Guess};
 
 /// Words that only a MetaOCaml program has a use for.
 const STAGING_WORDS: [&str; 6] =
@@ -21,11 +22,9 @@ const STAGING_WORDS: [&str; 6] =
 
 /// The dialect whose staging tokens `text` has.
 pub fn marks(text: &str) -> Option<Dialect> {
-    // PENDING: syntax::dialect
-    if text.contains("<<") || text.contains('$') {
-        Some(Dialect::Qsc)
-    } else {
-        text.contains(".<").then_some(Dialect::MetaOcaml)
+    match syntax::dialect(None, text) {
+        Guess::Known(dialect) => Some(dialect),
+        Guess::Unstaged => None,
     }
 }
 

@@ -201,9 +201,11 @@ impl Workspace {
         (0..dune.stanzas.len()).map(owner).collect::<Vec<_>>().into_iter()
     }
 
-    /// `folder` and those above it, as far as the top of its repository.
+    /// `folder` and those above it, as far as the top of its repository, or of the copy of a
+    /// project that is in `_build` or `_opam`.
     fn upwards<'a>(&self, folder: &'a Path) -> Vec<&'a Path> {
-        let top = folder.ancestors().position(|above| self.holds(above, ".git"));
+        let is_copy = |above: &Path| above.ends_with("_build") || above.ends_with("_opam");
+        let top = folder.ancestors().position(|above| is_copy(above) || self.holds(above, ".git"));
         folder.ancestors().take(top.map_or(usize::MAX, |top| top + 1)).collect()
     }
 

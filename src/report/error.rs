@@ -26,7 +26,7 @@ pub fn errors(sources: &Sources, errors: &[Diagnostic], style: Style) -> String 
         let more = count(rest.len(), "more error");
         let mut text = format!("… and {more}, which `qsc check --format json` lists");
         if errors.len() >= MAX_ERRORS {
-            text += "; there may be others, since a check stops looking after this many";
+            text += ".\nThere may be others, since a check stops looking after so many.";
         }
         drawn.push(style.paragraph("  ", 4, &text));
     }

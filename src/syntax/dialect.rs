@@ -7,7 +7,6 @@ use crate::program::Dialect;
 
 /// What a file's name and text say of its dialect.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[allow(dead_code)] // PENDING
 pub enum Guess {
     Known(Dialect),
     /// The text shows neither kind of staging. It is a `.qsc` program if it reads as one, and
@@ -17,7 +16,6 @@ pub enum Guess {
 
 /// `.<` or `.~` outside comments and strings means MetaOCaml. Failing that, `<<`, `$`, `macro` and
 /// `effect Op :` mean `.qsc`, but only where OCaml could not have an operator or a name.
-#[allow(dead_code)] // PENDING
 pub fn dialect(name: Option<&str>, text: &str) -> Guess {
     match name.and_then(|name| name.rsplit_once('.')) {
         Some((_, "qsc")) => return Guess::Known(Dialect::Qsc),

@@ -20,7 +20,6 @@ mod token;
 pub mod tree;
 
 pub use decode::decode;
-#[allow(unused_imports)] // PENDING
 pub use dialect::{Guess, dialect};
 pub use operator::{Precedence, is_operator};
 pub use parser::parse;

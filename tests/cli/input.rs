@@ -128,3 +128,13 @@ fn binary_junk_is_a_syntax_error() {
     assert_eq!(report_on("", &junk)["diagnostics"][0]["code"], "syntax");
     assert_eq!(qsc_on("check", &junk).status, 1);
 }
+
+#[test]
+#[cfg(unix)]
+fn a_folder_stands_for_every_qsc_file_but_for_litter() {
+    let files = [(".hidden/a.qsc", SAFE), ("._b.qsc", "\0\x05"), ("_build/b.qsc", SAFE)];
+    let folder = folder(&[&files[..], &[(".gitignore", "*.qsc"), ("c.qsc", SAFE)]].concat());
+    std::os::unix::fs::symlink("someone@somewhere.1", folder.path().join(".#c.qsc")).unwrap();
+    let expected = json!([["./.hidden/a.qsc", 0], ["./_build/b.qsc", 0], ["./c.qsc", 0]]);
+    assert_eq!(statuses(&qsc_in(&folder, "check --format json .")), expected);
+}

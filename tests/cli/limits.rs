@@ -109,3 +109,12 @@ fn an_endless_input_meets_the_source_limit() {
     let endless = std::fs::File::open("/dev/zero").unwrap();
     assert_stopped(&finish(command("run -").stdin(endless)), "--max-source-bytes");
 }
+
+#[test]
+fn an_endless_generator_is_shown_where_it_was() {
+    for flags in ["", "--classifiers"] {
+        let text = qsc_on(&format!("check {flags} --max-steps 100000"), LOOPS).stdout;
+        assert!(text.contains("1 │ macro rec spin") && text.contains("may not end"), "{text}");
+        assert_eq!(text.contains("--classifiers"), flags.is_empty(), "{text}");
+    }
+}

@@ -3,6 +3,7 @@
 // Clippy allows these in `#[test]` functions, but does not know that their helpers are tests too.
 #![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 
+mod ci;
 mod commands;
 mod compare;
 mod docs;
@@ -10,6 +11,7 @@ mod examples;
 mod explain;
 mod fuzz;
 mod harness;
+mod help;
 mod inference;
 mod input;
 mod limits;

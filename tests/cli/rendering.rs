@@ -55,6 +55,7 @@ fn a_person_sees_the_first_errors_and_json_has_the_rest() {
     let text = qsc_on("check", &source).stdout;
     assert_eq!(text.matches("error[").count(), 20);
     assert!(text.contains(&format!("and {} more errors", all - 20)), "{text}");
+    assert!(all == 60 || text.contains("There may be others"), "{text}");
 }
 
 #[test]
@@ -78,4 +79,12 @@ fn the_reports_on_the_examples_fit_80_columns_but_for_whole_source_lines() {
         });
         assert_none(too_wide.map(str::to_owned));
     }
+}
+
+#[test]
+fn a_wide_screen_shows_a_longer_line_whole() {
+    let source = format!("let xs = [{}missing]", "0; ".repeat(45));
+    let shown =
+        |columns| feed(command("check -").env("COLUMNS", columns), source.as_bytes()).stdout;
+    assert!(shown("180").contains(&source) && !shown("80").contains(&source));
 }

@@ -228,3 +228,17 @@ fn the_totals_tell_a_failure_from_a_rejection() {
     let done = qsc_in(&folder(&files), "check .");
     assert!(done.stdout.ends_with("3 files: 1 accepted, 1 rejected, 1 failed\n"), "{done:?}");
 }
+
+#[test]
+fn the_run_s_story_is_drawn_and_not_a_branch_that_never_ran() {
+    let source = "\
+macro cell = ref <<0>>
+macro keep c =
+  if 1 > 2 then cell := c
+  else cell := << $c + 1 >>
+let f x = $(keep <<x>>; <<x>>)
+let y = $(!cell)
+";
+    let first = qsc_on("check --classifiers --format short", source).stdout;
+    assert!(first.starts_with("-:4:8: error[escape-by-cell]: `x` escapes"), "{first}");
+}

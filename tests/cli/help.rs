@@ -1,0 +1,178 @@
+//! Following the help of an error gives a program that is accepted.
+
+use crate::harness::*;
+
+/// Each of `fixes` is some words of the help that `leak` gets, and the program that does as they say.
+/// All the programs start with `shared`.
+#[track_caller]
+fn assert_leads_to(shared: &str, leak: &str, fixes: &[(&str, &str)]) {
+    let report = report_on("--classifiers", format!("{shared}\n{leak}"));
+    let errors = report["diagnostics"].as_array().unwrap().iter();
+    let errors: Vec<_> = errors.filter(|e| e["check"] == "poly" || e["check"] == "lazy").collect();
+    assert!(errors.len() > 1, "{report}");
+    for (words, mended) in fixes {
+        for error in &errors {
+            assert!(error["help"].as_str().unwrap().contains(words), "no {words:?} in {error}");
+        }
+        let report = report_on("--classifiers", format!("{shared}\n{mended}"));
+        let verdicts = [&report["verdicts"]["poly"], &report["verdicts"]["eager"]];
+        assert!(report["status"] == 0 && verdicts == ["accepted"; 2], "after {words:?}: {report}");
+    }
+}
+
+#[test]
+fn a_cell_outside_a_function() {
+    assert_leads_to(
+        "macro note seen c = seen := << $c + $(!seen) >>",
+        "macro seen = ref <<0>>
+         macro gen () = << fun x -> $(note seen <<x>>; !seen) >>
+         let a = $(gen ()) let b = $(gen ())",
+        &[
+            (
+                "make the cell inside the binder of `x`",
+                "macro gen () = << fun x -> $(let seen = ref <<0>> in note seen <<x>>; !seen) >>
+                 let a = $(gen ()) let b = $(gen ())",
+            ),
+            (
+                "pass the code along as an argument or a result",
+                "macro gen seen = << fun x -> x + $seen >>
+                 let a = $(gen <<0>>) let b = $(gen <<0>>)",
+            ),
+        ],
+    );
+}
+
+#[test]
+fn a_table_that_many_lets_share() {
+    assert_leads_to(
+        "",
+        "macro load table key e k = match List.assoc_opt key !table with
+           | Some v -> k v
+           | None -> << let t = $e in $(table := (key, <<t>>) :: !table; k <<t>>) >>
+         let f a = $(let table = ref [] in
+           let first () = load table 0 << a.(0) >> (fun v -> v) in
+           << $(first ()) + $(first ()) >>)",
+        &[
+            (
+                "pass its contents along as an argument",
+                "macro load table key e k = match List.assoc_opt key table with
+                   | Some v -> k table v
+                   | None -> << let t = $e in $(k ((key, <<t>>) :: table) <<t>>) >>
+                 let f a = $(load [] 0 << a.(0) >> (fun table v ->
+                   load table 0 << a.(0) >> (fun _ w -> << $v + $w >>)))",
+            ),
+            // PENDING genlet
+            (
+                "have a handler insert the `let`s and make the cell under that handler",
+                "effect Name : int expr -> int expr
+                 macro naming gen =
+                   try gen () with effect Name e, k -> << let t = $e in $(continue k <<t>>) >>
+                 macro load table key e = match List.assoc_opt key !table with
+                   | Some v -> v
+                   | None -> let t = perform (Name e) in table := (key, t) :: !table; t
+                 let f a = $(naming (fun () -> let table = ref [] in
+                   let first () = load table 0 << a.(0) >> in
+                   << $(first ()) + $(first ()) >>))",
+            ),
+        ],
+    );
+}
+
+const NAMING: &str = "\
+effect Name : int expr -> int expr
+macro naming gen = try gen () with effect Name e, k -> << let t = $e in $(continue k <<t>>) >>";
+
+#[test]
+fn a_cell_outside_the_handler_that_inserts() {
+    let once = "macro once cell e = match !cell with
+        Some t -> t | None -> let t = perform (Name e) in cell := Some t; t";
+    assert_leads_to(
+        &format!("{NAMING}\n{once}"),
+        "let f n = $(let cell = ref None in
+           let part () = naming (fun () -> once cell << n * n >>) in << $(part ()) + $(part ()) >>)",
+        &[(
+            "make the cell under the handler that inserts `t`",
+            "let f n = $(let part () = naming (fun () -> once (ref None) << n * n >>) in
+               << $(part ()) + $(part ()) >>)",
+        )],
+    );
+}
+
+#[test]
+fn a_handler_above_the_binder() {
+    assert_leads_to(
+        "effect Lift : (int -> int) expr -> (int -> int) expr
+         macro lifting gen = try gen () with effect Lift f, k -> << let g = $f in $(continue k <<g>>) >>",
+        "let f = $(lifting (fun () -> << fun x -> $(perform (Lift << fun y -> x * y >>)) 2 >>))",
+        &[
+            (
+                "install it below the binder of `x`",
+                "let f x = $(lifting (fun () -> << $(perform (Lift << fun y -> x * y >>)) 2 >>))",
+            ),
+            (
+                "such as a function that takes it as a parameter",
+                "let f = $(lifting (fun () -> << fun x -> $(perform (Lift << fun x -> x * 2 >>)) x >>))",
+            ),
+        ],
+    );
+}
+
+#[test]
+fn an_inserted_name_taken_to_a_handler_further_out() {
+    let outer = "effect Top : int expr -> int expr
+        macro top gen = try gen () with effect Top e, k -> << let u = $e in $(continue k <<u>>) >>";
+    assert_leads_to(
+        &format!("{NAMING}\n{outer}"),
+        "let f n = $(top (fun () -> naming (fun () -> perform (Top (perform (Name << n * n >>))))))",
+        &[(
+            "move out only code whose variables are bound above that point",
+            "let f n = $(top (fun () -> naming (fun () -> perform (Name (perform (Top << n * n >>))))))",
+        )],
+    );
+}
+
+#[test]
+fn an_exception_caught_outside_the_binder() {
+    assert_leads_to(
+        "exception Done of int expr",
+        "let f = $(try << fun x -> $(raise (Done <<x>>)) >> with Done c -> << fun _ -> $c >>)",
+        &[
+            (
+                "catch the exception inside the binder of `x`",
+                "let f = $(<< fun x -> $(try raise (Done <<x>>) with Done c -> c) >>)",
+            ),
+            (
+                "raise only code that does not mention `x`",
+                "let f = $(try << fun x -> $(raise (Done <<1>>)) >> with Done c -> << fun _ -> $c >>)",
+            ),
+        ],
+    );
+}
+
+#[test]
+fn help_speaks_of_a_partial_application_only_where_there_is_one() {
+    let help = |source| report_on("--classifiers", source)["diagnostics"].to_string();
+    let hole = "type t = Known of int expr | Hole of t ref
+        macro fill a b = match a with Hole h -> h := b | Known _ -> ()
+        let v = $(let h = Hole (ref (Known <<0>>)) in << fun n -> $(fill h (Known <<n>>); <<n>>) >>)";
+    let errors = help(hole);
+    assert!(errors.contains("`n` can escape") && !errors.contains("let f x = g a x"), "{errors}");
+}
+
+#[test]
+fn a_helper_s_binder_goes_by_the_user_s_name_for_it() {
+    for (kept, other) in [("row", "column"), ("column", "row")] {
+        let source = format!(
+            "macro loop n body = << for i = 1 to $n do $(body <<i>>) done >>
+             macro last = ref <<0>>
+             let () = $(loop <<2>> (fun row -> loop <<3>> (fun column ->
+               last := {kept}; << print_int ${other} >>)))
+             let x = $(!last)"
+        );
+        // PENDING: and with a run
+        for flags in ["--classifiers --static-only", "--classifiers=poly --static-only"] {
+            let text = qsc_on(&format!("check --format short {flags}"), &source).stdout;
+            assert!(text.contains(&format!("`{kept}` (the `i` of `loop`)")), "{text}");
+        }
+    }
+}
