@@ -326,15 +326,26 @@ fn label(lexer: &mut Lexer, alone: Token, with_name: Token) -> Token {
     }
 }
 
+/// `'a'` or `'a`. OCaml allows space and comments before a type variable's name.
 fn apostrophe(lexer: &mut Lexer) -> Token {
     let text = rest(lexer);
     if let Some(length) = scan::character(text) {
         return take(lexer, length, Token::Character);
     }
-    let blanks = run(text, 1, |byte| byte.is_ascii_whitespace());
-    match name_length(&lexer.remainder()[blanks..]) {
+    let mut at = 1;
+    loop {
+        at += run(text, at, |byte| byte.is_ascii_whitespace());
+        match text[at..]
+            .strip_prefix(b"(*")
+            .and_then(|rest| scan::comment(rest, lexer.extras.dialect))
+        {
+            Some(length) => at += 2 + length,
+            None => break,
+        }
+    }
+    match name_length(&lexer.remainder()[at - 1..]) {
         0 => Token::Invalid(Fault::MalformedCharacter),
-        length => take(lexer, 1 + blanks + length, Token::TypeVariable),
+        length => take(lexer, at + length, Token::TypeVariable),
     }
 }
 

@@ -11,12 +11,12 @@ use crate::program::{Direction, Level, Literal, Primitive, Symbol};
 use crate::span::Span;
 use crate::stack::deeper;
 
-define_index_type! { pub struct ExprId = u32; }
-define_index_type! { pub struct PatternId = u32; }
-define_index_type! { pub struct TypeId = u32; }
-define_index_type! { pub struct ModuleId = u32; }
-define_index_type! { pub struct ModuleTypeId = u32; }
-define_index_type! { pub struct ClassId = u32; }
+define_index_type! { pub struct ExprId = u32; DEBUG_FORMAT = "ExprId({})"; }
+define_index_type! { pub struct PatternId = u32; DEBUG_FORMAT = "PatternId({})"; }
+define_index_type! { pub struct TypeId = u32; DEBUG_FORMAT = "TypeId({})"; }
+define_index_type! { pub struct ModuleId = u32; DEBUG_FORMAT = "ModuleId({})"; }
+define_index_type! { pub struct ModuleTypeId = u32; DEBUG_FORMAT = "ModuleTypeId({})"; }
+define_index_type! { pub struct ClassId = u32; DEBUG_FORMAT = "ClassId({})"; }
 
 #[derive(Debug, Default)]
 pub struct Tree {

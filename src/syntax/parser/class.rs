@@ -21,7 +21,7 @@ struct Modifiers {
 
 impl Parser<'_> {
     fn push_class(&mut self, class: Class, first: Span) -> ClassId {
-        let span = self.since(first);
+        let span = self.count(first, 1);
         self.tree.classes.push((class, span))
     }
 

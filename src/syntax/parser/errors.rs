@@ -11,6 +11,8 @@ pub fn refused(span: Span, message: impl Into<String>, help: impl Into<String>) 
     syntax_error(span, message, "here").help(help).into()
 }
 
+const OLD_RUN: &str = "`.!` is how the first MetaOCaml ran code: write `Runcode.run`";
+
 impl Parser<'_> {
     /// The error for a current token that is not `wanted`.
     #[cold]
@@ -57,6 +59,17 @@ impl Parser<'_> {
             || matches!(self.token, Object | Private | Sig | Struct | Val | Virtual)
     }
 
+    fn at_old_binder(&self) -> bool {
+        let start = if self.text() == "!" { self.previous } else { self.span }.start;
+        self.source(Span { start, end: start.saturating_add(4) }) == "let!"
+            || self.lexer.remainder().starts_with("let!)")
+    }
+
+    fn line_so_far(&self) -> &str {
+        let before = self.source(Span { start: self.start, end: self.span.start });
+        before.rsplit('\n').next().unwrap_or_default().trim_start()
+    }
+
     fn advice(&self) -> Option<&'static str> {
         let text = self.text();
         Some(match self.token {
@@ -64,6 +77,14 @@ impl Parser<'_> {
             Token::Macro => "`macro` starts a top-level item: is the one before it finished?",
             Token::LeftArrow => {
                 "`<-` writes to an array, `a.(i) <- v`, or a field, `r.f <- v`; for a `ref`, use `:=`"
+            }
+            Token::DotOperator if text == ".!" => OLD_RUN,
+            _ if self.source(self.previous) == ".!" => OLD_RUN,
+            _ if self.at_old_binder() => {
+                "`let!` belongs to older versions of MetaOCaml: define `( let* )`, and use that"
+            }
+            Token::Colon if !self.is_qsc() && self.line_so_far().starts_with("effect ") => {
+                "in OCaml 5, declare an operation with `type _ Effect.t += Op : a -> b Effect.t`"
             }
             Token::Infix(_) | Token::Prefix if !self.is_qsc() => match text {
                 _ if text.contains(".<") || text.contains(".~") => {

@@ -1,5 +1,7 @@
 //! Sequences, operators and application.
 
+use std::mem::{replace, take};
+
 use super::binding::Opening;
 use super::errors::refused;
 use super::path::unqualified;
@@ -22,18 +24,22 @@ enum Link {
 impl Parser<'_> {
     /// Adds an expression that runs from `first` to the last token taken.
     pub(super) fn push_expr(&mut self, expr: Expr, first: Span) -> ExprId {
-        let span = self.since(first);
+        let levels = if let Expr::Apply(_, arguments) = &expr { arguments.len() } else { 1 };
+        let span = self.count(first, levels);
         self.tree.exprs.push((expr, span))
     }
 
     pub(super) fn variable(&mut self, name: Name) -> ExprId {
+        self.count(name.span, 1);
         self.tree.exprs.push((Expr::Name(unqualified(name)), name.span))
     }
 
+    /// The use of an operator, which is one level however many operands it has.
     pub(super) fn call(&mut self, function: Path, arguments: &[ExprId], first: Span) -> ExprId {
         let function = self.tree.exprs.push((Expr::Name(function), function.name.span));
         let arguments = arguments.iter().map(|&argument| (Label::Positional, argument)).collect();
-        self.push_expr(Expr::Apply(function, arguments), first)
+        let span = self.count(first, 1);
+        self.tree.exprs.push((Expr::Apply(function, arguments), span))
     }
 
     /// An invalid token counts, so that it is reported in the item that holds it.
@@ -63,53 +69,67 @@ impl Parser<'_> {
     }
 
     pub(super) fn sequence(&mut self) -> Parsed<ExprId> {
-        self.sequence_after(None)
+        self.sequence_after(None, false)
     }
 
-    /// `a; let x = b in c; d`, of which a first `let …` may have been taken. This is a loop, since
+    /// `a; let x = b in c; d`, of which a first `let …` may have been `taken`. This is a loop, since
     /// a chain of any length is not nesting.
-    pub(super) fn sequence_after(&mut self, mut taken: Option<Opening>) -> Parsed<ExprId> {
+    ///
+    /// A last `;` ends a `let`, and an operator may follow that: `let x = a in b; |> f`. If the whole
+    /// `is_operand`, the caller has such an operator to deal with.
+    pub(super) fn sequence_after(
+        &mut self,
+        mut taken: Option<Opening>,
+        is_operand: bool,
+    ) -> Parsed<ExprId> {
         let mut links = Vec::new();
         let (mut parts, mut first) = (Vec::new(), self.span);
-        let mut last = loop {
-            let link = if taken.is_some() || matches!(self.token, Token::Let | Token::LetOperator) {
+        'parts: loop {
+            if taken.is_some() || matches!(self.token, Token::Let | Token::LetOperator) {
                 let opening = taken.take().map_or_else(|| self.opening(), Ok)?;
                 self.close(opening.keyword, "in")?;
-                Link::Opening(opening)
-            } else {
-                let (start, part) = (self.span, self.expr()?);
-                if !self.eat(Token::Semicolon) {
-                    break part;
-                }
-                match self.text() {
-                    "%" => match self.extension()? {
-                        Some(name) => Link::Extended(part, name, start),
-                        None => break part,
-                    },
-                    _ if self.starts_expr() => {
-                        parts.push(part);
-                        continue;
-                    }
-                    _ => break part,
-                }
-            };
-            links.push((std::mem::take(&mut parts), first, link));
-            first = self.span;
-        };
-        loop {
-            if !parts.is_empty() {
-                parts.push(last);
-                last = self.push_expr(Expr::Sequence(parts.into()), first);
+                links.push((
+                    take(&mut parts),
+                    replace(&mut first, self.span),
+                    Link::Opening(opening),
+                ));
+                continue;
             }
-            let Some((before, start, link)) = links.pop() else { return Ok(last) };
-            last = match link {
-                Link::Opening(opening) => self.opened(opening, last),
-                Link::Extended(part, name, start) => {
-                    let both = self.push_expr(Expr::Sequence(Box::new([part, last])), start);
-                    self.extended(Some(name), both, start)
+            let (mut start, mut last) = (self.span, self.expr()?);
+            loop {
+                if self.eat(Token::Semicolon) {
+                    if self.text() == "%"
+                        && let Some(name) = self.extension()?
+                    {
+                        let link = Link::Extended(last, name, start);
+                        links.push((take(&mut parts), replace(&mut first, self.span), link));
+                        continue 'parts;
+                    }
+                    if self.starts_expr() {
+                        parts.push(last);
+                        continue 'parts;
+                    }
                 }
-            };
-            (parts, first) = (before, start);
+                if !parts.is_empty() {
+                    parts.push(last);
+                    last = self.push_expr(Expr::Sequence(parts.into()), first);
+                }
+                let Some((before, outer, link)) = links.pop() else { return Ok(last) };
+                (parts, first) = (before, outer);
+                match link {
+                    Link::Opening(opening) => {
+                        (start, last) = (opening.keyword, self.opened(opening, last));
+                        if is_operand && links.is_empty() {
+                            return Ok(last);
+                        }
+                        last = self.operators_after(last, start, Precedence::Assign)?;
+                    }
+                    Link::Extended(part, name, start) => {
+                        let both = self.push_expr(Expr::Sequence(Box::new([part, last])), start);
+                        last = self.extended(Some(name), both, start);
+                    }
+                }
+            }
         }
     }
 
@@ -120,8 +140,17 @@ impl Parser<'_> {
 
     /// Operands joined by operators that bind at least as tightly as `loosest`.
     fn operators(&mut self, loosest: Precedence) -> Parsed<ExprId> {
-        let first = self.span;
-        let mut left = self.operand()?;
+        let (first, left) = (self.span, self.operand()?);
+        self.operators_after(left, first, loosest)
+    }
+
+    #[inline(always)]
+    fn operators_after(
+        &mut self,
+        mut left: ExprId,
+        first: Span,
+        loosest: Precedence,
+    ) -> Parsed<ExprId> {
         loop {
             left = match self.token {
                 Token::Comma if loosest <= Precedence::Tuple => {
@@ -152,7 +181,9 @@ impl Parser<'_> {
 
     fn operand(&mut self) -> Parsed<ExprId> {
         let construct = match self.token {
-            Token::Let | Token::LetOperator => Self::sequence,
+            Token::Let | Token::LetOperator => {
+                return self.nested(|p| p.sequence_after(None, true));
+            }
             Token::If => Self::conditional,
             Token::Match | Token::Try | Token::Fun | Token::Function => Self::keyword_expr,
             Token::For | Token::While => Self::keyword_expr,

@@ -23,11 +23,13 @@ impl Parser<'_> {
         let mut items = Vec::new();
         let mut is_first = true;
         while let Some(is_separated) = self.next_item(closer, std::mem::take(&mut is_first)) {
-            let first = self.span;
-            if let Err(error) = self.item(body, is_separated, &mut items) {
-                self.report(*error);
-                items.push((self.skip_item(first, closer), self.since(first)));
+            let (first, before) = (self.span, items.len());
+            match self.item(body, is_separated, &mut items) {
+                Ok(()) if !self.halted => continue,
+                Ok(()) => items.truncate(before),
+                Err(error) => self.report(*error),
             }
+            items.push((self.skip_item(first, closer), self.since(first)));
         }
         items.into()
     }
@@ -49,7 +51,8 @@ impl Parser<'_> {
         while self.eat(Token::DoubleSemicolon) {
             is_separated = true;
         }
-        (self.token != closer && self.token != Token::EndOfFile).then_some(is_separated)
+        (self.token != closer && self.token != Token::EndOfFile && !self.halted)
+            .then_some(is_separated)
     }
 
     /// The items after the `struct` or `sig` at `keyword`, and its `end`.
@@ -133,7 +136,7 @@ impl Parser<'_> {
                 Err(refused(self.span, "a `let` item cannot have an `in`", help))
             }
             opening => {
-                let value = self.sequence_after(Some(opening))?;
+                let value = self.sequence_after(Some(opening), false)?;
                 Ok((None, self.evaluated(value)))
             }
         }

@@ -23,6 +23,7 @@ mod module;
 mod path;
 mod pattern;
 mod recovery;
+mod size;
 mod types;
 
 use lasso::Rodeo;
@@ -37,6 +38,7 @@ use crate::span::Span;
 use crate::stack::deeper;
 use cases::Marked;
 use item::Body;
+use size::Size;
 
 /// The error is boxed to keep the parser's frames small.
 type Parsed<T> = Result<T, Box<Diagnostic>>;
@@ -65,6 +67,8 @@ pub fn parse(
         span: nowhere,
         previous: nowhere,
         depth: 0,
+        chain: 0,
+        size: Size::new(text, limits),
         in_payload: false,
         in_object: false,
         marked: None,
@@ -90,7 +94,11 @@ struct Parser<'a> {
     span: Span,
     /// The span of the last token taken.
     previous: Span,
+    /// How many constructs that nest are open.
     depth: u64,
+    /// How many links of chains are open.
+    chain: u64,
+    size: Size,
     /// Whether this is inside an attribute or an extension node.
     in_payload: bool,
     /// Whether this is inside `object … end`.
@@ -255,6 +263,9 @@ impl<'a> Parser<'a> {
     /// Parses the rest of a chain that groups to the right, such as `a :: b :: …`. That is not
     /// nesting.
     fn chained<T>(&mut self, rest: impl FnOnce(&mut Self) -> Parsed<T>) -> Parsed<T> {
-        deeper(|| rest(self))
+        self.chain += 1;
+        let result = deeper(|| rest(self));
+        self.chain -= 1;
+        result
     }
 }

@@ -14,12 +14,12 @@ type Parameters = Vec<(Span, FunctorParameter)>;
 
 impl Parser<'_> {
     pub(super) fn push_module(&mut self, module: Module, first: Span) -> ModuleId {
-        let span = self.since(first);
+        let span = self.count(first, 1);
         self.tree.modules.push((module, span))
     }
 
     fn push_module_type(&mut self, ty: ModuleType, first: Span) -> ModuleTypeId {
-        let span = self.since(first);
+        let span = self.count(first, 1);
         self.tree.module_types.push((ty, span))
     }
 

@@ -18,7 +18,7 @@ fn construct(path: Path, argument: Option<PatternId>) -> Pattern {
 impl Parser<'_> {
     /// Adds a pattern that runs from `first` to the last token taken.
     pub(super) fn push_pattern(&mut self, pattern: Pattern, first: Span) -> PatternId {
-        let span = self.since(first);
+        let span = self.count(first, 1);
         self.tree.patterns.push((pattern, span))
     }
 

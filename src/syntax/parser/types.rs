@@ -13,7 +13,7 @@ const TYPE_NAME: &str = "the name of a type";
 
 impl Parser<'_> {
     pub(super) fn push_type(&mut self, ty: Type, first: Span) -> TypeId {
-        let span = self.since(first);
+        let span = self.count(first, 1);
         self.tree.types.push((ty, span))
     }
 
@@ -171,7 +171,8 @@ impl Parser<'_> {
     pub(super) fn type_variable(&mut self) -> Parsed<Name> {
         let name = self.text();
         self.expect(Token::TypeVariable, "a type variable such as `'a`")?;
-        Ok(self.intern(name[1..].trim_start(), self.previous))
+        let name = name[1..].rsplit(|last: char| last.is_ascii_whitespace() || last == ')').next();
+        Ok(self.intern(name.unwrap_or_default(), self.previous))
     }
 
     /// `int list option`
