@@ -61,6 +61,8 @@ error_codes! {
     UnsafeInsertion = "unsafe-insertion",
     /// Code with a free variable is closed, run or persisted.
     OpenCode = "open-code",
+    /// The second static witness finds no typing for a program that inference accepts.
+    RulesViolation = "rules-violation",
     /// A value is not in the Scoped relation at its inferred type.
     ScopedViolation = "scoped-violation",
     /// The generator, or the generated program, raised an exception that nothing caught.

@@ -61,6 +61,8 @@ mod project;
 
 mod report;
 
+mod rules;
+
 mod scoped;
 
 mod span;

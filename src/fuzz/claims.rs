@@ -84,6 +84,7 @@ fn finding(typed: &Typed, checker: Checker, limits: &Limits) -> Finding {
     let errors = match checker {
         Checker::Static(system) => statically(system),
         Checker::Dynamic(check) => dynamically(check),
+        Checker::Rules => typed.rules(limits).err().map(|error| vec![error]),
         Checker::Types | Checker::Scoped => None,
     };
     Finding::new(checker, errors.unwrap_or_default())

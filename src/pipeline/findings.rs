@@ -72,6 +72,8 @@ impl Report {
             (self.decider, Checker::Scoped),
             (Checker::POLY, Checker::LAZY),
             (Checker::PAPER, Checker::LAZY),
+            (Checker::POLY, Checker::Rules),
+            (Checker::PAPER, Checker::Rules),
         ];
         pairs.into_iter().find(|&(system, witness)| self.accepts(system) && self.rejects(witness))
     }

@@ -161,6 +161,9 @@ impl Typed {
         };
         let (paper, poly) = rayon::join(|| infer(System::Paper), || infer(System::Poly));
         let mut findings = vec![paper, poly];
+        if findings.iter().any(|finding| finding.verdict == Verdict::Accepted) {
+            findings.push(witness::derived(self.rules(limits)));
+        }
         if !options.static_only {
             // The strictest runs first: it may reject a generator that goes on to loop.
             let [eager, c4c, lazy] = [Dynamic::Eager, Dynamic::C4c, Dynamic::Lazy]

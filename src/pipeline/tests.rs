@@ -52,7 +52,14 @@ fn a_run_after_one_that_met_a_limit_is_not_made() {
 
 /// The status when poly decides, and these are the only checks that do not accept.
 fn status_with(errors: &[(Checker, ErrorCode)]) -> Status {
-    let checkers = [Checker::PAPER, Checker::POLY, Checker::LAZY, Checker::C4C, Checker::Scoped];
+    let checkers = [
+        Checker::PAPER,
+        Checker::POLY,
+        Checker::LAZY,
+        Checker::C4C,
+        Checker::Scoped,
+        Checker::Rules,
+    ];
     let findings = checkers.map(|checker| match errors.iter().find(|error| error.0 == checker) {
         Some(&(_, code)) => stopped_by(checker, code),
         None => Finding::new(checker, Vec::new()),
@@ -83,6 +90,8 @@ fn an_acceptance_that_a_witness_refutes_is_an_internal_error() {
     assert_eq!(status_with(&[paper, lazy]), Status::Internal);
     assert_eq!(status_with(&[poly, lazy]), Status::Internal);
     assert_eq!(status_with(&[(Checker::Scoped, ErrorCode::ScopedViolation)]), Status::Internal);
+    assert_eq!(status_with(&[(Checker::Rules, ErrorCode::RulesViolation)]), Status::Internal);
+    assert_eq!(status_with(&[(Checker::Rules, ErrorCode::Limit)]), Status::Accepted);
     assert_eq!(status_with(&[(Checker::C4C, ErrorCode::Internal)]), Status::Internal);
     assert_eq!(status_with(&[paper, poly, lazy]), Status::Rejected);
 }

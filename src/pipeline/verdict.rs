@@ -18,6 +18,8 @@ pub enum Checker {
     Dynamic(Dynamic),
     /// The Scoped relation, tested on a run of a statically accepted program.
     Scoped,
+    /// A second derivation of the typing of a statically accepted program, which needs no run.
+    Rules,
 }
 
 impl Checker {
@@ -38,6 +40,7 @@ impl Checker {
             Checker::Dynamic(Dynamic::Eager) => "eager",
             Checker::Dynamic(Dynamic::C4c) => "c4c",
             Checker::Scoped => "scoped",
+            Checker::Rules => "rules",
         }
     }
 }

@@ -1,18 +1,32 @@
-//! The `scoped` row: the Scoped check, on the classifiers that one system infers.
+//! The rows of the two witnesses: `rules`, and the Scoped check on what one system infers.
 
 use super::{Checker, Finding, System, Typed, Verdict};
 use crate::classifiers;
 use crate::diagnostic::{Diagnostic, ErrorCode};
 use crate::limits::Limits;
+use crate::rules::{self, Derived};
 use crate::scoped::{self, Confirmed};
 
 impl Typed {
+    /// Types the program again, with none of the code of classifier inference.
+    pub fn rules(&self, limits: &Limits) -> Result<Derived, Diagnostic> {
+        rules::check(&self.program, &self.typing.shapes, limits)
+    }
+
     /// Runs the Scoped check on what `system` infers, whether or not that system accepts.
     pub fn scoped(&self, system: System, limits: &Limits) -> Result<Confirmed, Diagnostic> {
         let shapes = &self.typing.shapes;
         let annotation = classifiers::annotate(&self.program, shapes, system, limits)?;
         scoped::check(&self.program, shapes, &annotation, limits)
     }
+}
+
+pub fn derived(result: Result<Derived, Diagnostic>) -> Finding {
+    let remark = result.as_ref().ok().map(|derived| match derived.obligations {
+        0 => "nothing here could carry code out of its scope".to_owned(),
+        _ => "a second derivation agrees".to_owned(),
+    });
+    Finding { remark, ..Finding::new(Checker::Rules, Vec::from_iter(result.err())) }
 }
 
 /// The finding for `result`. `lazy` is the verdict of the lazy check on the same generator.

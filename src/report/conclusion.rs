@@ -155,7 +155,7 @@ fn in_full(report: &Report) -> Option<Conclusion> {
     let flag = |checker| match checker {
         Checker::Static(_) => Some(format!("--classifiers={checker}")),
         Checker::Dynamic(_) => Some(format!("--dynamic={checker}")),
-        Checker::Types | Checker::Scoped => None,
+        Checker::Types | Checker::Scoped | Checker::Rules => None,
     };
     let flags: Vec<String> = with(report, Verdict::Rejected).into_iter().filter_map(flag).collect();
     let text = format!("check again with just {}", flags.join(" or "));

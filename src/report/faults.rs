@@ -30,8 +30,8 @@ pub fn faults(report: &Report) -> Vec<Diagnostic> {
         }
     }
     let mut faults = one_for_each_write(faults);
-    if report.rejects(Checker::Scoped) {
-        faults.extend_from_slice(errors(Checker::Scoped));
+    for witness in [Checker::Rules, Checker::Scoped].into_iter().filter(|&w| report.rejects(w)) {
+        faults.extend_from_slice(errors(witness));
     }
 
     let failure = report.first_with(Verdict::Failed).map_or(&[][..], |found| &found.diagnostics);

@@ -69,6 +69,9 @@ impl Example {
             }
         }
         let accepted = verdict("poly") == "accepted";
+        if verdict("rules") != if accepted { "accepted" } else { "absent" } {
+            faults.push(format!("rules is {}", verdict("rules")));
+        }
         if verdict("scoped") != if accepted { "accepted" } else { "absent" } {
             faults.push(format!("scoped is {}", verdict("scoped")));
         }

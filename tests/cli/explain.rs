@@ -5,7 +5,8 @@ use qsc::ErrorCode;
 use crate::harness::*;
 
 /// The codes that no program should be able to cause.
-const WITHOUT_PROGRAMS: [ErrorCode; 4] = [
+const WITHOUT_PROGRAMS: [ErrorCode; 5] = [
+    ErrorCode::RulesViolation,
     ErrorCode::Unreadable,
     ErrorCode::Internal,
     /* PENDING */ ErrorCode::OpenCode,

@@ -32,8 +32,8 @@ fn only_the_checks_that_ran_have_a_key() {
     assert_eq!(checks_run("--dynamic eager", SAFE), "types eager");
     assert_eq!(checks_run("--dynamic none", SAFE), "types none");
     assert_eq!(checks_run("--static-only", SAFE), "types");
-    assert_eq!(checks_run("--classifiers --static-only", SAFE), "types paper poly");
-    assert_eq!(checks_run("--classifiers", SAFE), "types paper poly lazy eager c4c scoped");
+    assert_eq!(checks_run("--classifiers --static-only", SAFE), "types paper poly rules");
+    assert_eq!(checks_run("--classifiers", SAFE), "types paper poly rules lazy eager c4c scoped");
     assert_eq!(checks_run("--classifiers", EXTRUDES), "types paper poly lazy eager c4c");
     assert_eq!(checks_run("--classifiers", "let x = 1 + true"), "types");
 }

@@ -24,6 +24,7 @@ pub fn page(code: ErrorCode) -> &'static str {
         ErrorCode::EscapeByException => include_str!("escape-by-exception.md"),
         ErrorCode::EscapeByCall => include_str!("escape-by-call.md"),
         ErrorCode::UnsafeInsertion => include_str!("unsafe-insertion.md"),
+        ErrorCode::RulesViolation => include_str!("rules-violation.md"),
         ErrorCode::ScopedViolation => include_str!("scoped-violation.md"),
         ErrorCode::UncaughtException => include_str!("uncaught-exception.md"),
         ErrorCode::OpenCode => include_str!("open-code.md"),
