@@ -29,7 +29,7 @@ impl Args {
     pub fn run(self, console: &mut Console, limits: &Limits) -> Exit {
         let (file, check) = self.generator.load(console, limits)?;
         if file.dialect == Dialect::MetaOcaml {
-            let run = machine::generate(&file.typed.program, check, limits, &mut console.out);
+            let run = machine::run_script(&file.typed.program, check, limits, &mut console.out);
             let result = pipeline::generated(run.outcome).map(std::mem::forget);
             return file.unless_unread(console, result);
         }

@@ -225,6 +225,14 @@ impl Store {
         self.nodes.push(Node::Pending(kind, parts))
     }
 
+    /// What `code` was before it was closed.
+    pub fn without_top(&self, mut code: CodeId) -> CodeId {
+        while let Code::Pending { kind: Pending::Top, parts: &[inner] } = self.get(code) {
+            code = inner;
+        }
+        code
+    }
+
     /// Nodes are numbered in the order in which they were built, so children come first.
     pub fn node_count(&self) -> usize {
         self.nodes.len()

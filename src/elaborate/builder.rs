@@ -4,13 +4,14 @@
 //! current [`Hole`] with an `If` over two new holes, and leaves a task for each. Nothing recurses,
 //! so code may be a million constructs deep.
 
+use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
 use super::core::{Atom, Core, Row, Slot, Term, TermId};
 use super::tagged::Tags;
 use super::{Plan, Unrunnable};
 use crate::code::{Code, CodeId, Param, Store};
-use crate::program::{ExprId, ExprKind, Literal, Part, Program, VarId};
+use crate::program::{ExprId, ExprKind, Literal, Part, Primitive, Program, VarId};
 
 /// The paper's modes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -78,11 +79,11 @@ pub struct Builder<'a> {
     pub tags: Option<&'a Tags>,
     /// What tags are given as Θ just now.
     pub theta: Atom,
-    store: Option<&'a Store>,
+    /// The tuples whose parts go from first to last, whatever the [dialect](super::order).
+    pub in_order: FxHashSet<TermId>,
+    pub store: Option<&'a Store>,
     max_bytes: usize,
     tasks: Vec<Task>,
-    /// What each source variable, and after them each parameter, stands for just now.
-    meanings: Vec<Option<Atom>>,
 }
 
 impl<'a> Builder<'a> {
@@ -92,23 +93,44 @@ impl<'a> Builder<'a> {
         store: Option<&'a Store>,
         max_bytes: usize,
     ) -> Self {
-        let params = store.map_or(0, Store::param_count);
-        let mut builder = Builder {
+        let inserts = program.exprs.iter().any(|expr| {
+            matches!(
+                expr.kind,
+                ExprKind::Primitive(
+                    Primitive::Genlet | Primitive::Locus | Primitive::Forward | Primitive::Letrec,
+                    _
+                )
+            )
+        });
+        let in_library = program.exprs.iter().map(|expr| expr.span.is_library()).collect();
+        let core = Core { plan, inserts, in_library, ..Core::default() };
+        let mut builder = Builder::onto(core, program, store, max_bytes);
+        // The first hole is never filled, and is `Core::ERR`.
+        builder.hole(Slot::new(0));
+        builder
+    }
+
+    /// A builder that adds to `core`.
+    pub fn onto(
+        mut core: Core,
+        program: &'a Program,
+        store: Option<&'a Store>,
+        max_bytes: usize,
+    ) -> Self {
+        core.meanings.resize(program.vars.len() + store.map_or(0, Store::param_count), None);
+        Builder {
             program,
-            core: Core { plan, ..Core::default() },
+            core,
             failure: None,
             source: ExprId::new(0),
             globals: 0,
             tags: None,
             theta: Atom::Unit,
+            in_order: FxHashSet::default(),
             store,
             max_bytes,
             tasks: Vec::new(),
-            meanings: vec![None; program.vars.len() + params],
-        };
-        // The first hole is never filled, and is `Core::ERR`.
-        builder.hole(Slot::new(0));
-        builder
+        }
     }
 
     /// Fills every hole that has a task.
@@ -119,12 +141,13 @@ impl<'a> Builder<'a> {
                 Task::Elaborate(..) if self.failure.is_some() => {}
                 Task::Elaborate(node, mode, at, theta) => {
                     let outside = std::mem::replace(&mut self.theta, theta);
-                    match (self.tag_around(node, at), node, mode) {
+                    let order = self.order(at);
+                    match (self.tag_around(node, mode, at), node, mode) {
                         (None, ..) => {}
                         (Some(at), Node::Source(expr), Mode::Outer | Mode::Quoted) => {
-                            self.quoted(expr, mode, at);
+                            self.quoted(expr, mode, order, at);
                         }
-                        (Some(at), ..) => self.plain(node, at),
+                        (Some(at), ..) => self.plain(node, order, at),
                     }
                     self.theta = outside;
                 }
@@ -181,7 +204,7 @@ impl<'a> Builder<'a> {
     }
 
     pub fn meaning(&mut self, name: Name) -> &mut Option<Atom> {
-        &mut self.meanings[match name {
+        &mut self.core.meanings[match name {
             Name::Source(var) => var.index(),
             Name::Code(param) => self.program.vars.len() + param.index(),
         }]
@@ -208,18 +231,20 @@ impl<'a> Builder<'a> {
     pub fn variable(&mut self, name: Name, source: ExprId) -> Atom {
         let meaning = *self.meaning(name);
         meaning.unwrap_or_else(|| {
-            if let ExprKind::Var(binder) = self.program.exprs[source].kind {
-                self.failure.get_or_insert(Unrunnable::Unbound { binder, at: source });
-            }
+            let binder = match name {
+                Name::Source(var) => var,
+                Name::Code(param) => self.store.map_or(VarId::new(0), |store| store.binder(param)),
+            };
+            self.failure.get_or_insert(Unrunnable::Unbound { binder, at: source });
             Atom::Unit
         })
     }
 
-    fn code(&self, code: CodeId) -> Option<Code<'a>> {
+    pub fn code(&self, code: CodeId) -> Option<Code<'a>> {
         self.store.map(|store| store.get(code))
     }
 
-    /// The source expression that gives `node` its shape, unless it is a parameter or was lifted.
+    /// The source expression that gives `node` its shape, if it is a form.
     pub fn construct(&self, node: Node) -> Option<ExprId> {
         match node {
             Node::Source(expr) => Some(expr),
@@ -237,6 +262,7 @@ impl<'a> Builder<'a> {
                 Code::Var { param, source } => {
                     return Some(self.variable(Name::Code(param), source));
                 }
+                Code::Persisted { value, .. } => return Some(Atom::Persisted(value)),
                 Code::Lifted(literal) => return Some(self.literal(literal)),
                 _ => {}
             }
@@ -272,7 +298,9 @@ impl<'a> Builder<'a> {
         match node {
             Node::Source(expr) => self.program.parts(expr).iter().map(Piece::from).collect(),
             Node::Code(code) => match self.code(code) {
-                Some(Code::Form { parts, .. }) => parts.iter().map(piece).collect(),
+                Some(Code::Form { parts, .. } | Code::Joined { parts, .. }) => {
+                    parts.iter().map(piece).collect()
+                }
                 _ => SmallVec::new(),
             },
         }

@@ -8,12 +8,14 @@ use std::marker::PhantomData;
 use std::ops::Index;
 
 use index_vec::{IndexVec, define_index_type};
+use rustc_hash::FxHashMap;
 
 use super::Plan;
 use super::tagged::TagId;
+use crate::code::Persisted;
 use crate::program::{
-    ClauseKind, ConstructorId, Direction, ExprId, ItemId, Literal, OperationId, PatternId,
-    Primitive, VarId,
+    BoundaryId, ClauseKind, ConstructorId, Direction, ExprId, ItemId, Literal, OperationId,
+    PatternId, Primitive, VarId,
 };
 
 define_index_type! { pub struct TermId = u32; }
@@ -44,6 +46,8 @@ pub enum Atom {
     Literal(LiteralId),
     /// A constructor without an argument.
     Constant(ConstructorId),
+    /// A value of the generator, in code that is run.
+    Persisted(Persisted),
 }
 
 /// What a check makes of the muted variables M.
@@ -109,6 +113,9 @@ pub enum Term {
     List(Row<Atom>),
     Array(Row<Atom>),
     Construct(ConstructorId, Atom),
+    Field(Atom, ConstructorId, u32),
+    /// Ends the run, since qsc cannot tell what comes back.
+    Boundary(BoundaryId, Row<Atom>),
     /// Binds the index over `body`. The two `bounds` are the first index and the last.
     For {
         name: Option<VarId>,
@@ -168,7 +175,7 @@ pub enum ItemKind {
     Emit { recursive: bool, values: Vec<TermId> },
 }
 
-/// An elaborated program.
+/// An elaborated program. It grows by each piece of code that the program runs.
 #[derive(Debug, Default)]
 pub struct Core {
     pub items: Vec<CoreItem>,
@@ -177,8 +184,15 @@ pub struct Core {
     pub sources: IndexVec<TermId, ExprId>,
     pub literals: IndexVec<LiteralId, Literal>,
     pub plan: Plan,
-    /// The terms of the standard library come first.
-    pub(super) library_terms: usize,
+    /// Whether the program has `genlet` or a locus, so that its code may have pending bindings.
+    pub inserts: bool,
+    /// Which expressions are the standard library's.
+    pub(super) in_library: IndexVec<ExprId, bool>,
+    /// What each source variable, and after them each parameter, stands for just now.
+    pub(super) meanings: Vec<Option<Atom>>,
+    /// The variables that each use [evaluates anew](super::tagged), with the function that does so
+    /// and their index in its group.
+    pub(super) suspended: FxHashMap<VarId, (Atom, i32)>,
     pub(super) atoms: Vec<Atom>,
     pub(super) cases: Vec<Case>,
     pub(super) binders: Vec<VarId>,
@@ -190,7 +204,7 @@ impl Core {
     pub const ERR: TermId = TermId::from_raw_unchecked(0);
 
     pub fn is_library(&self, term: TermId) -> bool {
-        term.index() < self.library_terms
+        self.in_library.get(self.sources[term]) == Some(&true)
     }
 
     /// The memory that it takes.
@@ -198,6 +212,7 @@ impl Core {
         size_of_val(&self.terms.raw[..])
             + size_of_val(&self.sources.raw[..])
             + size_of_val(&self.literals.raw[..])
+            + size_of_val(&self.meanings[..])
             + size_of_val(&self.atoms[..])
             + size_of_val(&self.cases[..])
             + size_of_val(&self.binders[..])
@@ -213,7 +228,23 @@ pub struct Row<T> {
     of: PhantomData<T>,
 }
 
+/// One entry of a [`Row`].
+#[derive(Clone, Copy, Debug)]
+pub struct Entry<T>(u32, PhantomData<T>);
+
 impl<T: Copy> Row<T> {
+    pub const EMPTY: Row<T> = Row { start: 0, len: 0, of: PhantomData };
+
+    pub fn len(self) -> usize {
+        self.len as usize
+    }
+
+    /// Its entries, which do not borrow the core.
+    #[inline]
+    pub fn entries(self) -> impl DoubleEndedIterator<Item = Entry<T>> + use<T> {
+        (self.start..self.start + self.len).map(|index| Entry(index, PhantomData))
+    }
+
     pub(super) fn push(pool: &mut Vec<T>, entries: &[T]) -> Row<T> {
         let start = pool.len() as u32;
         pool.extend_from_slice(entries);
@@ -228,6 +259,15 @@ macro_rules! pools {
 
             fn index(&self, row: Row<$entry>) -> &[$entry] {
                 &self.$pool[row.start as usize..][..row.len as usize]
+            }
+        }
+
+        impl Index<Entry<$entry>> for Core {
+            type Output = $entry;
+
+            #[inline]
+            fn index(&self, entry: Entry<$entry>) -> &$entry {
+                &self.$pool[entry.0 as usize]
             }
         }
     )*};

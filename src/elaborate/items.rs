@@ -4,6 +4,7 @@ use smallvec::SmallVec;
 
 use super::builder::{Builder, Mode, Name, Node};
 use super::core::{Atom, CoreItem, Global, ItemKind, Row, Slot, Term};
+use super::order::Site;
 use crate::code::GeneratedItem;
 use crate::program::{Bindings, Item, ItemId};
 
@@ -16,7 +17,6 @@ impl Builder<'_> {
                 self.define_source(id, bindings);
             }
         }
-        self.core.library_terms = self.core.terms.len();
     }
 
     pub(super) fn generator_items(&mut self) {
@@ -54,11 +54,16 @@ impl Builder<'_> {
         self.source = bindings.bindings.first().map_or(self.source, |binding| binding.value);
         let whole = self.hole(Slot::new(0));
         let mut at = whole;
-        let meanings = self.bindings(bindings, names, values, &mut at);
+        let meanings = self.bindings(bindings, names, values, Site::Item, &mut at);
         let results = self.atoms(&meanings);
         self.fill(at, Term::Tuple(results));
         self.finish();
         self.make_global(names);
+        for &name in names {
+            if let (Name::Source(var), Some(global)) = (name, *self.meaning(name)) {
+                self.core.suspended.entry(var).and_modify(|(group, _)| *group = global);
+            }
+        }
         self.item(id, bindings, ItemKind::Define(whole.term));
     }
 

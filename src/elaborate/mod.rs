@@ -11,6 +11,7 @@
 mod builder;
 pub mod core;
 mod items;
+mod order;
 mod plain;
 mod print;
 mod quoted;
@@ -19,11 +20,11 @@ pub mod tagged;
 mod tests;
 mod walk;
 
-use self::builder::Builder;
-use self::core::{Core, Muted};
+use self::builder::{Builder, Mode, Node};
+use self::core::{Core, Muted, Slot, TermId};
 pub use self::print::print;
 use self::tagged::Tags;
-use crate::code::Generated;
+use crate::code::{CodeId, Generated, Store};
 use crate::program::{ExprId, Program, VarId};
 
 /// A dynamic check for scope extrusion.
@@ -108,4 +109,21 @@ pub fn runnable(
     builder.library();
     builder.generated_items(&generated.items);
     builder.failure.map_or(Ok(builder.core), Err)
+}
+
+/// Adds to `core` the term that does what `code` says, for the expression `at` to run. The code has
+/// no pending bindings, and the core stays within `max_bytes`.
+pub fn link(
+    core: &mut Core,
+    program: &Program,
+    (store, code): (&Store, CodeId),
+    at: ExprId,
+    max_bytes: usize,
+) -> Result<TermId, Unrunnable> {
+    let mut builder = Builder::onto(std::mem::take(core), program, Some(store), max_bytes);
+    builder.source = at;
+    let term = builder.child(Node::Code(code), Mode::Plain, Slot::new(0));
+    builder.finish();
+    *core = builder.core;
+    builder.failure.map_or(Ok(term), Err)
 }

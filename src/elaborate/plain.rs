@@ -1,13 +1,17 @@
 //! s-mode: terms that run now, whether they come from a macro or from generated code.
 //!
-//! The paper's elaboration is the identity here. Ours also names each operand, from left to right:
-//! `f (g x) + 1` becomes `do a ← (do b ← g x in f b) in a + 1`.
+//! The paper's elaboration is the identity here. Ours also names each operand, in the dialect's
+//! [order](super::order): `f (g x) + 1` becomes `do a ← (do b ← g x in f b) in a + 1`.
 
 use smallvec::SmallVec;
 
 use super::builder::{Builder, Hole, Mode, Name, Node, Piece};
 use super::core::{Atom, Case, Function, Row, Slot, Term, TermId};
-use crate::program::{self, Bindings, ClauseKind, ExprKind, PatternId, PatternKind};
+use super::order::{Order, Site};
+use crate::code::{Code, Joined};
+use crate::program::{
+    self, Binding, Bindings, ClauseKind, ExprKind, PatternId, PatternKind, Primitive, VarId,
+};
 
 /// The children of `pieces`, in order.
 fn children(pieces: &[Piece]) -> impl Iterator<Item = Node> + '_ {
@@ -21,14 +25,14 @@ fn slots(first: Slot) -> impl Iterator<Item = Atom> {
 
 impl Builder<'_> {
     /// ⟦node⟧ in s-mode.
-    pub(super) fn plain(&mut self, node: Node, mut at: Hole) {
+    pub(super) fn plain(&mut self, node: Node, order: Order, mut at: Hole) {
         let construct = self.construct(node);
         self.source = construct.unwrap_or(self.core.sources[at.term]);
         if let Some(atom) = self.atom(node) {
             return self.fill(at, Term::Return(atom));
         }
-        let Some(expr) = construct else { return };
         let pieces = self.pieces(node);
+        let Some(expr) = construct else { return self.joined(node, &pieces, at) };
         let nodes: SmallVec<[Node; 3]> = children(&pieces).collect();
         let at = &mut at;
         let term = match (&self.program.exprs[expr].kind, &nodes[..]) {
@@ -37,7 +41,8 @@ impl Builder<'_> {
             (ExprKind::Annotated(..), &[inner]) => return self.later(inner, Mode::Plain, *at),
             (ExprKind::Fun(cases), _) => self.lambda(cases, &pieces, at.next),
             (ExprKind::Apply { .. }, &[function, argument]) => {
-                Term::Apply(self.operand(function, at), self.operand(argument, at))
+                let atoms = self.in_turn(&[function, argument], order, at);
+                Term::Apply(atoms[0], atoms[1])
             }
             (ExprKind::Pipe { .. }, &[argument, function]) => {
                 let argument = self.operand(argument, at);
@@ -45,7 +50,7 @@ impl Builder<'_> {
             }
             (ExprKind::Let(bindings, _), [values @ .., body]) => {
                 let names = pieces.last().map_or(&[][..], |scope| &scope.binders);
-                let meanings = self.bindings(bindings, names, values, at);
+                let meanings = self.bindings(bindings, names, values, Site::Expression, at);
                 return self.scoped(names, meanings, |this| this.later(*body, Mode::Plain, *at));
             }
             (ExprKind::Sequence(_), [before @ .., last]) => {
@@ -59,14 +64,15 @@ impl Builder<'_> {
                 Term::Perform(*operation, self.operand(argument, at))
             }
             (ExprKind::Continue { .. }, &[continuation, argument]) => {
-                Term::Continue(self.operand(continuation, at), self.operand(argument, at))
+                let atoms = self.in_turn(&[continuation, argument], order, at);
+                Term::Continue(atoms[0], atoms[1])
             }
             (ExprKind::Handle(_, handler), &[body, ..]) => {
                 let clauses = handler.clauses.iter().map(|clause| (clause.kind, clause.case));
                 Term::Handle(self.subterm(body, at), self.cases(clauses, &pieces[1..], at.next))
             }
             (ExprKind::Match(_, cases), &[scrutinee, ..]) => {
-                let scrutinee = self.operand(scrutinee, at);
+                let scrutinee = self.scrutinee(scrutinee, at);
                 self.matching(scrutinee, cases, &pieces[1..], at.next)
             }
             (ExprKind::If { .. }, &[condition, then]) => {
@@ -86,7 +92,7 @@ impl Builder<'_> {
                 Term::If(self.operand(left, at), yes, self.subterm(right, at))
             }
             (ExprKind::For { index, direction, .. }, &[from, to, body]) => {
-                let bounds = self.operands(&[from, to], at);
+                let bounds = self.operands(&[from, to], Order::FirstToLast, at);
                 let body = self.under(&pieces[2].binders, body, at.next);
                 Term::For {
                     name: self.program.sole_variable(*index),
@@ -99,19 +105,65 @@ impl Builder<'_> {
                 Term::While(self.subterm(condition, at), self.subterm(body, at))
             }
             (ExprKind::Primitive(primitive, _), _) => {
-                Term::Primitive(*primitive, self.operands(&nodes, at))
+                let operands = self.operands(&nodes, order, at);
+                if let Primitive::Genlet | Primitive::Letrec | Primitive::MakeMatch = primitive {
+                    self.check(at, self.core.plan.in_quotes);
+                }
+                Term::Primitive(*primitive, operands)
+            }
+            (&ExprKind::Field { constructor, index, .. }, &[record]) => {
+                Term::Field(self.operand(record, at), constructor, index as u32)
+            }
+            (ExprKind::Boundary(boundary, _), _) => {
+                Term::Boundary(*boundary, self.operands(&nodes, order, at))
             }
             (ExprKind::Construct(constructor, _), &[argument]) => {
                 Term::Construct(*constructor, self.operand(argument, at))
             }
-            (ExprKind::Tuple(_), _) => Term::Tuple(self.operands(&nodes, at)),
-            (ExprKind::List(_), _) => Term::List(self.operands(&nodes, at)),
-            (ExprKind::Array(_), _) => Term::Array(self.operands(&nodes, at)),
+            (ExprKind::Tuple(_), _) => Term::Tuple(self.operands(&nodes, order, at)),
+            (ExprKind::List(_), _) => Term::List(self.operands(&nodes, order, at)),
+            (ExprKind::Array(_), _) => Term::Array(self.operands(&nodes, order, at)),
             // Levels rule out a splice here, and `parts` gives each construct its children.
             _ => Term::Err,
         };
         self.tag_call(expr, term, at);
         self.fill(*at, term);
+    }
+
+    /// The constructs that `genlet`, `mkgenlet` and `make_match` make.
+    fn joined(&mut self, node: Node, pieces: &[Piece], mut at: Hole) {
+        let (Node::Code(code), Some(store)) = (node, self.store) else { return };
+        let Code::Joined { kind, .. } = store.get(code) else { return };
+        let nodes: SmallVec<[Node; 3]> = children(pieces).collect();
+        let names = pieces.last().map_or(&[][..], |scope| &scope.binders);
+        let (meanings, body) = match (kind, &nodes[..]) {
+            (Joined::Let, &[value, body]) => {
+                let bound = self.subterm(value, &at);
+                (SmallVec::from_elem(self.bind(&mut at, None, bound), 1), body)
+            }
+            (Joined::Letrec, [values @ .., body]) => {
+                let vars = names.iter().map(|&name| match name {
+                    Name::Source(var) => var,
+                    Name::Code(param) => store.binder(param),
+                });
+                (self.recursive(&Vec::from_iter(vars), names, values, &mut at), *body)
+            }
+            (Joined::Match, [scrutinee, functions @ ..]) => {
+                let (mut cases, mut pieces) = (Vec::new(), Vec::new());
+                for &function in functions {
+                    let kind = self.construct(function).map(|expr| &self.program.exprs[expr].kind);
+                    // Only a cast makes a `pat_code` of anything else.
+                    let Some(ExprKind::Fun(own)) = kind else { return };
+                    cases.extend_from_slice(own);
+                    pieces.extend(self.pieces(function));
+                }
+                let scrutinee = self.scrutinee(*scrutinee, &mut at);
+                let term = self.matching(scrutinee, &cases, &pieces, at.next);
+                return self.fill(at, term);
+            }
+            _ => return,
+        };
+        self.scoped(names, meanings, |this| this.later(body, Mode::Plain, at));
     }
 
     fn subterm(&mut self, node: Node, at: &Hole) -> TermId {
@@ -121,14 +173,30 @@ impl Builder<'_> {
     /// `node` as an atom, after a `do` if it needs one.
     fn operand(&mut self, node: Node, at: &mut Hole) -> Atom {
         let atom = if self.is_tagged(node) { None } else { self.atom(node) };
+        atom.unwrap_or_else(|| self.operand_later(node, at))
+    }
+
+    /// `match (a, b) with …` evaluates `a` first in either dialect.
+    fn scrutinee(&mut self, node: Node, at: &mut Hole) -> Atom {
+        let atom = if self.is_tagged(node) { None } else { self.atom(node) };
         atom.unwrap_or_else(|| {
             let bound = self.subterm(node, at);
+            self.keep_in_order(node, bound);
             self.bind(at, None, bound)
         })
     }
 
-    fn operands(&mut self, nodes: &[Node], at: &mut Hole) -> Row<Atom> {
-        let atoms: SmallVec<[Atom; 3]> = nodes.iter().map(|&node| self.operand(node, at)).collect();
+    /// An atom for each of `nodes`, which are evaluated in `order`.
+    fn in_turn(&mut self, nodes: &[Node], order: Order, at: &mut Hole) -> SmallVec<[Atom; 3]> {
+        let mut atoms = SmallVec::from_elem(Atom::Unit, nodes.len());
+        for index in order.indices(nodes.len()) {
+            atoms[index] = self.operand(nodes[index], at);
+        }
+        atoms
+    }
+
+    fn operands(&mut self, nodes: &[Node], order: Order, at: &mut Hole) -> Row<Atom> {
+        let atoms = self.in_turn(nodes, order, at);
         self.atoms(&atoms)
     }
 
@@ -191,22 +259,31 @@ impl Builder<'_> {
         bindings: &Bindings,
         names: &[Name],
         values: &[Node],
+        site: Site,
         at: &mut Hole,
     ) -> SmallVec<[Atom; 2]> {
         if bindings.recursive {
-            let first = bindings.bindings.first();
-            return self.group(first, at, |this, at| this.recursive(bindings, names, values, at));
+            let vars = self.program.bound_by(bindings);
+            return self.group(&bindings.bindings, at, |this, at| {
+                this.recursive(&vars, names, values, at)
+            });
         }
+        let is_match = self.is_match(bindings, site);
         let mut meanings = SmallVec::new();
         for (binding, &value) in bindings.bindings.iter().zip(values) {
-            let bind = |this: &mut Self, at: &mut Hole| this.binding(binding.pattern, value, at);
-            meanings.extend(self.group(Some(binding), at, bind));
+            meanings.extend(self.group(std::slice::from_ref(binding), at, |this, at| {
+                let bound = this.subterm(value, at);
+                if is_match {
+                    this.keep_in_order(value, bound);
+                }
+                this.binding(binding, bound, at)
+            }));
         }
         meanings
     }
 
-    fn binding(&mut self, pattern: PatternId, value: Node, at: &mut Hole) -> SmallVec<[Atom; 2]> {
-        let (name, bound) = (self.program.sole_variable(pattern), self.subterm(value, at));
+    fn binding(&mut self, binding: &Binding, bound: TermId, at: &mut Hole) -> SmallVec<[Atom; 2]> {
+        let (pattern, name) = (binding.pattern, self.program.sole_variable(binding.pattern));
         let value = self.bind(at, name, bound);
         if self.needs_no_match(pattern) {
             return name.map(|_| value).into_iter().collect();
@@ -222,30 +299,78 @@ impl Builder<'_> {
         meanings
     }
 
+    /// Generated code may have a function that is not a `fun`, as in `let rec f = let t = … in fun …`.
+    /// That one goes through a cell: `do c ← ref () in rec f ← λx. !c x in c := …`.
     fn recursive(
         &mut self,
-        bindings: &Bindings,
+        vars: &[VarId],
         names: &[Name],
         values: &[Node],
         at: &mut Hole,
     ) -> SmallVec<[Atom; 2]> {
+        let mut cells: SmallVec<[Option<Atom>; 2]> = SmallVec::new();
+        for &value in values {
+            cells.push((!self.is_function(value)).then(|| {
+                let cell = self.primitive(Primitive::Ref, &[Atom::Unit]);
+                self.bind(at, None, cell)
+            }));
+        }
         let group = at.next;
         let holes: SmallVec<[Hole; 2]> = values.iter().map(|_| self.hole(group + 1)).collect();
         let meanings: SmallVec<[Atom; 2]> =
             holes.iter().map(|hole| Atom::Recursive { group, function: hole.term }).collect();
-        self.scoped(names, meanings.iter().copied(), |this| {
-            for (&value, &hole) in values.iter().zip(&holes) {
-                this.later(value, Mode::Plain, hole);
-            }
-        });
-        let functions: SmallVec<[Function; 2]> = (self.program.bound_by(bindings).into_iter())
-            .zip(&holes)
-            .map(|(name, hole)| Function { name, lambda: hole.term })
+        let functions: SmallVec<[Function; 2]> = (vars.iter().zip(&holes))
+            .map(|(&name, hole)| Function { name, lambda: hole.term })
             .collect();
         let functions = Row::push(&mut self.core.functions, &functions);
         let body = self.hole(group + 1);
         self.fill(std::mem::replace(at, body), Term::Rec(functions, body.term));
+        self.scoped(names, meanings.iter().copied(), |this| {
+            for ((&value, &hole), &cell) in values.iter().zip(&holes).zip(&cells) {
+                match cell {
+                    None => this.later(value, Mode::Plain, hole),
+                    Some(cell) => this.through_cell(cell, value, hole, at),
+                }
+            }
+        });
         meanings
+    }
+
+    /// Writes `λx. !cell x` at `function`, and `cell := value` at `at`.
+    fn through_cell(&mut self, cell: Atom, value: Node, function: Hole, at: &mut Hole) {
+        let mut call = self.hole(function.next + 1);
+        self.fill(function, Term::Lambda { name: None, body: call.term });
+        let read = self.primitive(Primitive::Read, &[cell]);
+        let callee = self.bind(&mut call, None, read);
+        self.fill(call, Term::Apply(callee, Atom::Local(function.next)));
+
+        let value = self.operand_later(value, at);
+        let write = self.primitive(Primitive::Write, &[cell, value]);
+        self.enter(at, |rest| Term::Then(write, rest));
+    }
+
+    /// As `operand`, but with a `do` even for a variable, which need have no meaning yet.
+    fn operand_later(&mut self, node: Node, at: &mut Hole) -> Atom {
+        let bound = self.subterm(node, at);
+        self.bind(at, None, bound)
+    }
+
+    fn primitive(&mut self, primitive: Primitive, operands: &[Atom]) -> TermId {
+        let operands = self.atoms(operands);
+        self.leaf(Term::Primitive(primitive, operands))
+    }
+
+    fn is_function(&self, mut node: Node) -> bool {
+        loop {
+            match self.construct(node).map(|expr| &self.program.exprs[expr].kind) {
+                Some(ExprKind::Fun(_)) => return true,
+                Some(ExprKind::Annotated(..)) => match children(&self.pieces(node)).next() {
+                    Some(inner) => node = inner,
+                    None => return false,
+                },
+                _ => return false,
+            }
+        }
     }
 
     fn bare(&self, mut pattern: PatternId) -> &PatternKind {

@@ -12,13 +12,22 @@ use smallvec::SmallVec;
 
 use super::builder::{Builder, Hole, Mode, Name, Node};
 use super::core::{Ast, Atom, Muted, Row, Term};
-use crate::program::{ExprId, ExprKind, Level, Part, VarId};
+use super::order::Order;
+use crate::program::{Dialect, ExprId, ExprKind, Form, Level, Part, VarId};
 
 type Atoms = SmallVec<[Atom; 3]>;
 
+/// How the parts of one construct are elaborated.
+#[derive(Clone, Copy)]
+struct Quoting {
+    mode: Mode,
+    check: Option<Muted>,
+    order: Order,
+}
+
 impl Builder<'_> {
     /// ⟦expr⟧ in c-mode or q-mode.
-    pub(super) fn quoted(&mut self, expr: ExprId, mode: Mode, mut at: Hole) {
+    pub(super) fn quoted(&mut self, expr: ExprId, mode: Mode, order: Order, mut at: Hole) {
         self.source = expr;
         let check = self.core.plan.in_quotes.filter(|_| mode == Mode::Quoted);
         match self.program.exprs[expr].kind {
@@ -30,41 +39,50 @@ impl Builder<'_> {
                 }
                 self.later(Node::Source(inner), Mode::Plain, at);
             }
-            // ⟦x⟧ = check Var(x)
+            // ⟦x⟧ = check Var(x), but BER checks a variable only when something is built on it.
             ExprKind::Var(var) if self.program.vars[var].level != Level::Library => {
                 let param = self.variable(Name::Source(var), expr);
-                self.check(&mut at, check);
+                self.check(&mut at, check.filter(|_| self.program.dialect == Dialect::Qsc));
                 self.fill(at, Term::Build(Ast::Var(param)));
             }
-            _ => self.form(&self.program.parts(expr), mode, check, at),
+            _ => self.form(expr, Quoting { mode, check, order }, at),
         }
     }
 
-    /// The rule for `App`, or the one for `Lam` if the last part is the only scope.
-    fn form(&mut self, parts: &[Part], mode: Mode, check: Option<Muted>, mut at: Hole) {
-        let mut built = Atoms::new();
-        let mut has_cases = false;
-        for (index, part) in parts.iter().enumerate() {
-            let bound = match part {
-                Part::Plain(expr) => self.child(Node::Source(*expr), mode, at.next),
-                Part::Scope { binders, body } if index + 1 == parts.len() && !has_cases => {
-                    let parts = self.atoms(&built);
-                    let (params, body) = self.scope(binders, body, mode, check, &mut at);
-                    if binders.is_empty() {
-                        self.check(&mut at, check);
-                    }
-                    return self.fill(at, Term::Build(Ast::Binder { parts, params, body }));
-                }
-                Part::Scope { binders, body } => {
-                    has_cases = true;
-                    let case = self.hole(at.next);
-                    let mut inside = case;
-                    let (params, body) = self.scope(binders, body, mode, check, &mut inside);
-                    self.fill(inside, Term::Build(Ast::Scope { params, body }));
-                    case.term
-                }
-            };
-            built.push(self.bind(&mut at, None, bound));
+    /// The rule for `App`, or the one for `Lam` if the last part is the only scope. In either order
+    /// the plain parts come before the scopes.
+    fn form(&mut self, expr: ExprId, quoting: Quoting, mut at: Hole) {
+        let Quoting { mode, check, order } = quoting;
+        let (kind, parts) = (&self.program.exprs[expr].kind, self.program.parts(expr));
+        let plain = parts.iter().take_while(|part| matches!(part, Part::Plain(_))).count();
+        let mut built = Atoms::from_elem(Atom::Unit, parts.len());
+        for index in order.indices(plain) {
+            let Part::Plain(part) = parts[index] else { continue };
+            let bound = self.child(Node::Source(part), mode, at.next);
+            // BER runs the escapes of a record from first to last.
+            if let ExprKind::Construct(constructor, _) = kind
+                && let Form::Record(_) = self.program.constructors[*constructor].form
+            {
+                self.keep_in_order(Node::Source(part), bound);
+            }
+            built[index] = self.bind(&mut at, None, bound);
+        }
+        let is_recursive = matches!(kind, ExprKind::Let(bindings, _) if bindings.recursive);
+        if let [Part::Scope { binders, body }] = &parts[plain..] {
+            let parts = self.atoms(&built[..plain]);
+            let (params, body) = self.scope(binders, body, is_recursive, quoting, &mut at);
+            if binders.is_empty() {
+                self.check(&mut at, check);
+            }
+            return self.fill(at, Term::Build(Ast::Binder { parts, params, body }));
+        }
+        for index in order.indices(parts.len() - plain).map(|index| plain + index) {
+            let Part::Scope { binders, body } = &parts[index] else { continue };
+            let case = self.hole(at.next);
+            let mut inside = case;
+            let (params, body) = self.scope(binders, body, false, quoting, &mut inside);
+            self.fill(inside, Term::Build(Ast::Scope { params, body }));
+            built[index] = self.bind(&mut at, None, case.term);
         }
         // ⟦m⟧ = return Nat(m): a constant has nothing to check.
         self.check(&mut at, check.filter(|_| !parts.is_empty()));
@@ -73,13 +91,13 @@ impl Builder<'_> {
     }
 
     /// Writes `do x ← mkvar in check(dlet(x, do body ← ⟦e⟧ in …))` and moves `at` to the dots.
-    /// Returns the parameters and the code of the body.
+    /// Returns the parameters and the code of the body. The body of a `let rec` comes after its values.
     fn scope(
         &mut self,
         binders: &[VarId],
         body: &[ExprId],
-        mode: Mode,
-        check: Option<Muted>,
+        is_recursive: bool,
+        Quoting { mode, check, order }: Quoting,
         at: &mut Hole,
     ) -> (Row<Atom>, Row<Atom>) {
         let mut params = Atoms::new();
@@ -97,15 +115,16 @@ impl Builder<'_> {
         for &param in params.iter().filter(|_| declares) {
             self.enter(at, |inner| Term::Dlet(param, inner));
         }
-        let mut built = Atoms::new();
-        for &expr in body {
-            let bound = self.child(Node::Source(expr), mode, at.next);
-            built.push(self.bind(at, None, bound));
+        let mut built = Atoms::from_elem(Atom::Unit, body.len());
+        let ordered = body.len() - usize::from(is_recursive);
+        for index in order.indices(ordered).chain(ordered..body.len()) {
+            let bound = self.child(Node::Source(body[index]), mode, at.next);
+            built[index] = self.bind(at, None, bound);
         }
         (self.atoms(&params), self.atoms(&built))
     }
 
-    fn check(&mut self, at: &mut Hole, check: Option<Muted>) {
+    pub(super) fn check(&mut self, at: &mut Hole, check: Option<Muted>) {
         if let Some(muted) = check {
             self.enter(at, |inner| Term::Check(muted, inner));
         }

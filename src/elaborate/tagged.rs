@@ -14,9 +14,9 @@ use index_vec::{IndexVec, define_index_type};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
-use super::builder::{Builder, Hole, Name, Node};
+use super::builder::{Builder, Hole, Mode, Name, Node};
 use super::core::{Atom, Term};
-use crate::program::{Binding, ExprId, ExprKind, VarId};
+use crate::program::{Binding, ExprId, ExprKind, Primitive, VarId};
 
 define_index_type! { pub struct TagId = u32; }
 
@@ -30,8 +30,8 @@ pub struct Tags {
     pub calls: FxHashMap<ExprId, TagId>,
     /// The groups of bindings that each use evaluates anew, by their first value.
     pub groups: FxHashMap<ExprId, GroupTags>,
-    /// The uses of those, each with the index of its variable in the group.
-    pub uses: FxHashMap<ExprId, (TagId, i32)>,
+    /// The uses of those.
+    pub uses: FxHashMap<ExprId, TagId>,
 }
 
 #[derive(Debug, Default)]
@@ -66,27 +66,40 @@ impl Builder<'_> {
         }
     }
 
-    /// Whether `node` has tags, and so is no atom.
-    pub(super) fn is_tagged(&self, node: Node) -> bool {
-        let (Some(tags), Node::Source(expr)) = (self.tags, node) else { return false };
-        tags.around.contains_key(&expr) || tags.uses.contains_key(&expr)
+    /// Whether `node` has tags or is evaluated anew, and so is no atom.
+    pub(super) fn is_tagged(&mut self, node: Node) -> bool {
+        self.suspension(node).is_some()
+            || matches!((self.tags, node), (Some(tags), Node::Source(expr)) if tags.around.contains_key(&expr))
+    }
+
+    /// If `node` is a variable that each use evaluates anew, the call that does so.
+    fn suspension(&mut self, node: Node) -> Option<Term> {
+        if self.core.suspended.is_empty() {
+            return None;
+        }
+        let ExprKind::Var(var) = self.program.exprs[self.construct(node)?].kind else {
+            return None;
+        };
+        let &(group, index) = self.core.suspended.get(&var)?;
+        (*self.meaning(Name::Source(var)) == Some(group))
+            .then_some(Term::Apply(group, Atom::Int(index)))
     }
 
     /// Writes the tags around `node`. Returns the hole for `node` itself, if it still needs one.
-    pub(super) fn tag_around(&mut self, node: Node, mut at: Hole) -> Option<Hole> {
-        let (Some(tags), Node::Source(expr)) = (self.tags, node) else { return Some(at) };
-        self.source = expr;
-        for &tag in tags.around.get(&expr).into_iter().flatten() {
-            self.tag(tag, &[], &mut at);
+    pub(super) fn tag_around(&mut self, node: Node, mode: Mode, mut at: Hole) -> Option<Hole> {
+        let mut instance = None;
+        if let (Some(tags), Node::Source(expr)) = (self.tags, node) {
+            self.source = expr;
+            for &tag in tags.around.get(&expr).into_iter().flatten() {
+                self.tag(tag, &[], &mut at);
+            }
+            instance = tags.uses.get(&expr).copied();
         }
-        let (Some(&(tag, index)), &ExprKind::Var(var)) =
-            (tags.uses.get(&expr), &self.program.exprs[expr].kind)
-        else {
+        let Some(call) = self.suspension(node).filter(|_| mode == Mode::Plain) else {
             return Some(at);
         };
-        self.tag(tag, &[], &mut at);
-        let group = self.variable(Name::Source(var), expr);
-        self.fill(at, Term::Apply(group, Atom::Int(index)));
+        instance.into_iter().for_each(|tag| self.tag(tag, &[], &mut at));
+        self.fill(at, call);
         None
     }
 
@@ -95,6 +108,10 @@ impl Builder<'_> {
         let Some(&tag) = self.tags.and_then(|tags| tags.calls.get(&expr)) else { return };
         match call {
             Term::Apply(callee, _) | Term::Continue(callee, _) => self.tag(tag, &[callee], at),
+            Term::Primitive(Primitive::Discontinue, operands) => {
+                let continuation = self.core[operands][0];
+                self.tag(tag, &[continuation], at);
+            }
             _ => self.tag(tag, &[], at),
         }
     }
@@ -107,10 +124,11 @@ impl Builder<'_> {
     /// ```
     pub(super) fn group(
         &mut self,
-        first: Option<&Binding>,
+        bindings: &[Binding],
         at: &mut Hole,
         bind: impl FnOnce(&mut Self, &mut Hole) -> SmallVec<[Atom; 2]>,
     ) -> SmallVec<[Atom; 2]> {
+        let first = bindings.first();
         let tags = first.zip(self.tags).and_then(|(first, tags)| tags.groups.get(&first.value));
         let Some((first, &GroupTags { open, select })) = first.zip(tags) else {
             return bind(self, at);
@@ -129,6 +147,8 @@ impl Builder<'_> {
             let once = self.leaf(Term::Apply(function, Atom::Int(0)));
             self.enter(at, |rest| Term::Then(once, rest));
         }
+        let vars = bindings.iter().flat_map(|binding| self.program.pattern_vars(binding.pattern));
+        self.core.suspended.extend(vars.zip((0..).map(|index| (function, index))));
         SmallVec::from_elem(function, meanings.len())
     }
 }

@@ -23,6 +23,7 @@ impl Core {
         match self.terms[term] {
             Term::Primitive(_, row)
             | Term::Tag(_, row, _)
+            | Term::Boundary(_, row)
             | Term::Tuple(row)
             | Term::List(row)
             | Term::Array(row)
@@ -34,6 +35,7 @@ impl Core {
             | Term::Perform(_, atom)
             | Term::Build(Ast::Var(atom))
             | Term::Dlet(atom, _)
+            | Term::Field(atom, ..)
             | Term::If(atom, ..)
             | Term::Match(atom, _)
             | Term::Construct(_, atom) => atoms.push(atom),

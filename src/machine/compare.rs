@@ -8,9 +8,9 @@ use super::State;
 use super::driver::Cause;
 use super::primitive::{BYTES_PER_STEP, Fault, tag_number};
 use super::value::{Address, Block, Value};
-use crate::code::{Code, CodeId, Param};
+use crate::code::{self, Code, CodeId, Param};
 use crate::limits::Limit;
-use crate::program::{ConstructorId, Form};
+use crate::program::{ConstructorId, Dialect, Form};
 
 /// Where a comparison puts `nan`.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -32,11 +32,32 @@ impl State<'_> {
         }
     }
 
+    /// Whether `code` is a variable that `genlet` made.
+    fn is_inserted(&self, code: CodeId) -> bool {
+        matches!(self.store.get(code), Code::Pending { kind: code::Pending::Virtual(_), .. })
+    }
+
+    /// BER compares the trees, with their places in the source and their numbered variables. So
+    /// code is equal to itself, and a constant to one that the same quote built.
+    fn compare_trees(&self, a: CodeId, b: CodeId) -> Ordering {
+        match (self.store.get(a), self.store.get(b)) {
+            (Code::Lifted(a), Code::Lifted(b)) if a == b => Ordering::Equal,
+            (Code::Form { source, parts }, Code::Form { source: other, parts: others })
+                if (source, parts) == (other, others) =>
+            {
+                Ordering::Equal
+            }
+            _ => a.cmp(&b),
+        }
+    }
+
     /// `a == b`
     pub(super) fn same(&self, a: Value, b: Value) -> bool {
         match (a, b) {
             (Value::Code(a), Value::Code(b)) => {
-                self.variable(a).is_some_and(|param| self.variable(b) == Some(param))
+                let is_one_node =
+                    a == b && (self.program.dialect == Dialect::MetaOcaml || self.is_inserted(a));
+                is_one_node || self.variable(a).is_some_and(|param| self.variable(b) == Some(param))
             }
             (Value::String(a), Value::String(b)) => {
                 std::ptr::eq(self.heap.text(a), self.heap.text(b))
@@ -128,6 +149,10 @@ impl State<'_> {
             }
             (V::Code(a), V::Code(b)) => match (self.variable(a), self.variable(b)) {
                 (Some(a), Some(b)) => a.cmp(&b),
+                _ if self.is_inserted(a) && self.is_inserted(b) => a.cmp(&b),
+                (Some(_), _) if self.is_inserted(b) => Ordering::Less,
+                (_, Some(_)) if self.is_inserted(a) => Ordering::Greater,
+                _ if self.program.dialect == Dialect::MetaOcaml => self.compare_trees(a, b),
                 _ => return self.invalid("compare: code that is not a variable"),
             },
             (V::Closure(..), _) => return self.invalid("compare: functional value"),

@@ -1,13 +1,18 @@
 //! The loop that runs a core program, item by item, and the ways in which it can stop.
 
+use rustc_hash::FxHashMap;
+
 use super::State;
 use super::dispatch::Dispatch;
+use super::failure::Failures;
 use super::monitor::{Event, Monitor};
+use super::registers::Registers;
 use super::value::{Env, Value};
 use crate::code::{CodeId, GeneratedItem, Param};
+use crate::elaborate::Unrunnable;
 use crate::elaborate::core::{CoreItem, ItemKind, TermId};
 use crate::limits::Limit;
-use crate::program::{OperationId, VarId};
+use crate::program::{BoundaryId, OperationId, VarId};
 
 /// The term t in focus.
 #[derive(Clone, Copy, Debug)]
@@ -29,11 +34,15 @@ pub enum Cause {
     },
     Uncaught(Value),
     Unhandled(OperationId),
+    ResumedTwice,
+    /// The run needs something that qsc cannot see.
+    Boundary(BoundaryId),
+    Unrunnable(Unrunnable),
     Limit(Limit),
     Interrupted,
     /// `exit`, with its status.
     Exited(i64),
-    /// No rule applies, which typing rules out.
+    /// No rule applies, which typing rules out unless there has been a cast.
     Stuck,
 }
 
@@ -52,9 +61,11 @@ pub struct Machine<'a, M> {
     pub monitor: M,
     /// The term that the last step was about.
     pub(super) at: TermId,
-    /// Why the term is `err`.
-    pub(super) failed_check: Option<Halt>,
+    pub(super) failures: Failures,
     pub(super) dispatch: Dispatch,
+    pub(super) registers: Registers,
+    /// The terms of the code that has been run.
+    pub(super) linked: FxHashMap<CodeId, TermId>,
     /// How much of the checks' own work has been charged to the meter.
     scope_work: u64,
 }
@@ -65,27 +76,33 @@ impl<'a, M: Monitor> Machine<'a, M> {
             state,
             monitor,
             at: TermId::new(0),
-            failed_check: None,
+            failures: Failures::default(),
             dispatch: Dispatch::default(),
+            registers: Registers::default(),
+            linked: FxHashMap::default(),
             scope_work: 0,
         }
     }
 
     /// Runs every item, and returns those that are generated.
     pub fn run(&mut self) -> Step<Vec<GeneratedItem>> {
-        let items = self.state.core.items.iter();
-        let result = items.filter_map(|item| self.item(item).transpose()).collect();
+        let items = std::mem::take(&mut self.state.core.items);
+        let result = items.iter().filter_map(|item| self.item(item).transpose()).collect();
+        self.state.core.items = items;
         self.state.output.flush();
         result
     }
 
     fn item(&mut self, item: &CoreItem) -> Step<Option<GeneratedItem>> {
-        let binders = &self.state.core[item.binders];
+        let binders = &self.state.core[item.binders].to_vec();
         match &item.kind {
             ItemKind::Define(term) => {
                 let Value::Tuple(values) = self.evaluate(*term)? else { return self.stuck() };
                 self.state.globals.extend(self.state.heap.values(values));
                 self.state.unmute();
+                for (&binder, address) in binders.iter().zip(values.addresses()) {
+                    self.tell(Event::Defined(binder, self.state.heap.get(address)));
+                }
                 Ok(None)
             }
             ItemKind::Emit { recursive, values } => {
@@ -141,7 +158,9 @@ impl<'a, M: Monitor> Machine<'a, M> {
         if state.meter.steps_left() == 0 {
             return self.halt(Cause::Limit(Limit::Steps));
         }
-        if state.heap.is_due(state.globals.len() + state.stack.handler_count())
+        if state
+            .heap
+            .is_due(state.globals.len() + state.persisted.len() + state.stack.handler_count())
             || !state.has_room_for(0)
         {
             let moves = state.heap.collect(|collector| {
@@ -150,7 +169,8 @@ impl<'a, M: Monitor> Machine<'a, M> {
                     Focus::Value(value) | Focus::Final(value) => collector.value(value),
                 }
                 state.stack.forward(collector);
-                state.globals.iter_mut().for_each(|global| collector.value(global));
+                let values = state.globals.iter_mut().chain(&mut state.persisted);
+                values.for_each(|value| collector.value(value));
             });
             self.monitor.collected(&moves);
             state.heap.recycle(moves);

@@ -4,13 +4,15 @@
 //! Under `handle (handle [-] with h₁) with h₂`, where only h₂ matches, its continuation is both
 //! segments. A guard runs outside its handler, and if it fails the search goes on from there.
 
-use super::driver::{Cause, Focus, Machine, Step};
+use super::State;
+use super::driver::{Cause, Focus, Halt, Machine, Step};
 use super::monitor::{Event, Monitor};
+use super::pattern::Puzzle;
 use super::scopes::Epoch;
 use super::stack::Phase;
 use super::value::{Address, Env, Value};
-use crate::elaborate::core::{Case, Term, TermId};
-use crate::program::{ClauseKind, ConstructorId, OperationId};
+use crate::elaborate::core::{Case, Row, Term, TermId};
+use crate::program::{ClauseKind, ConstructorId, Dialect, OperationId};
 
 /// What has come to a row of clauses.
 #[derive(Clone, Copy)]
@@ -29,7 +31,7 @@ struct Search {
     site: TermId,
 }
 
-impl<'a, M: Monitor> Machine<'a, M> {
+impl<M: Monitor> Machine<'_, M> {
     /// Red-Hdl: ⟨handle return n with h⟩ → ⟨t\[n/x\]⟩, where return(x) ↦ t is in h.
     pub(super) fn leave_handler(&mut self, value: Value) -> Step {
         let Some(segment) = self.state.pop_segment() else { return Ok(Focus::Final(value)) };
@@ -37,7 +39,7 @@ impl<'a, M: Monitor> Machine<'a, M> {
         self.tell(Event::HandlerReturned);
         let clauses = self.clauses(segment.handler);
         self.state.meter.charge(clauses.len() / 4);
-        if clauses.iter().any(|clause| matches!(clause.kind, ClauseKind::Return)) {
+        if self.state.core[clauses].iter().any(|clause| matches!(clause.kind, ClauseKind::Return)) {
             self.select(segment.handler, segment.env, value)
         } else {
             self.returning(value)
@@ -46,7 +48,17 @@ impl<'a, M: Monitor> Machine<'a, M> {
 
     /// Enters the first of the cases of `owner` that matches `value`.
     pub(super) fn select(&mut self, owner: TermId, env: Env, value: Value) -> Step {
-        self.search(Search { signal: Signal::Value, value, site: owner }, Some((owner, env, 0)))
+        self.select_from(owner, env, value, 0)
+    }
+
+    pub(super) fn select_from(
+        &mut self,
+        owner: TermId,
+        env: Env,
+        value: Value,
+        case: usize,
+    ) -> Step {
+        self.search(Search { signal: Signal::Value, value, site: owner }, Some((owner, env, case)))
     }
 
     /// Eff-Op: ⟨op(v); E₁\[handle E₂ with h\]; M; I⟩ → ⟨t\[v/x, κ/k\]; E₁; M ∪ π(E₂); min(len(E₁), I)⟩,
@@ -67,11 +79,41 @@ impl<'a, M: Monitor> Machine<'a, M> {
         )
     }
 
-    fn clauses(&self, owner: TermId) -> &'a [Case] {
-        let core = self.state.core;
-        match core.terms[owner] {
-            Term::Match(_, cases) | Term::Handle(_, cases) => &core[cases],
-            _ => &[],
+    /// Eff-Cnt. OCaml resumes a continuation only once, and then this does nothing and says so.
+    pub(super) fn resume(&mut self, continuation: Address) -> bool {
+        if self.state.program.dialect == Dialect::Qsc {
+            self.state.resume(continuation);
+        } else if !self.state.resume_once(continuation) {
+            return false;
+        }
+        self.tell(Event::Resumed);
+        true
+    }
+
+    pub(super) fn resumed_twice(&mut self) -> Step {
+        match self.failures.exceptions(self.state.program).already_resumed {
+            Some(exception) => self.raise(Value::Constant(exception)),
+            None => self.halt(Cause::ResumedTwice),
+        }
+    }
+
+    /// No handler has taken `operation`. In OCaml, `perform` then raises `Effect.Unhandled`.
+    fn unhandled(&mut self, operation: OperationId, captured: Address) -> Step {
+        let Some(exception) = self.failures.exceptions(self.state.program).unhandled else {
+            return self.halt(Cause::Unhandled(operation));
+        };
+        self.state.lower_mark();
+        self.state.resume(captured);
+        self.failures.unhandled = Some(Halt { cause: Cause::Unhandled(operation), site: self.at });
+        self.state.last_cast.get_or_insert(self.at);
+        let payload = self.state.heap.boxed(Value::Unset);
+        self.raise(Value::Data(exception, payload))
+    }
+
+    fn clauses(&self, owner: TermId) -> Row<Case> {
+        match self.state.core.terms[owner] {
+            Term::Match(_, cases) | Term::Handle(_, cases) => cases,
+            _ => Row::EMPTY,
         }
     }
 
@@ -83,11 +125,20 @@ impl<'a, M: Monitor> Machine<'a, M> {
                 let clauses = self.clauses(owner);
                 loop {
                     if let Signal::Operation(operation, _) = search.signal {
-                        index = self.dispatch.skip(owner, clauses, operation, index);
+                        index =
+                            self.dispatch.skip(owner, &self.state.core[clauses], operation, index);
                     }
-                    let Some(clause) = clauses.get(index) else { break };
+                    let Some(&clause) = self.state.core[clauses].get(index) else { break };
                     self.state.meter.charge(1);
-                    if let Some(inside) = self.bind(clause, &search, env) {
+                    let inside = self.bind(&clause, &search, env);
+                    if let Some(puzzle) = self.state.puzzle {
+                        self.at = owner;
+                        return self.halt(match puzzle {
+                            Puzzle::Unseen(boundary) => Cause::Boundary(boundary),
+                            Puzzle::Misfit => Cause::Stuck,
+                        });
+                    }
+                    if let Some(inside) = inside {
                         return Ok(self.enter(search, owner, index, env, inside));
                     }
                     index += 1;
@@ -100,10 +151,10 @@ impl<'a, M: Monitor> Machine<'a, M> {
             }
             let Some(segment) = self.state.pop_segment() else {
                 self.at = search.site;
-                return self.halt(match search.signal {
-                    Signal::Operation(operation, _) => Cause::Unhandled(operation),
-                    Signal::Exception | Signal::Value => Cause::Uncaught(search.value),
-                });
+                return match search.signal {
+                    Signal::Operation(operation, captured) => self.unhandled(operation, captured),
+                    Signal::Exception | Signal::Value => self.uncaught(search.value),
+                };
             };
             if let Signal::Operation(_, captured) = &mut search.signal {
                 // Whichever clause is entered, this segment is part of its E₂.
@@ -144,7 +195,7 @@ impl<'a, M: Monitor> Machine<'a, M> {
         env: Env,
         inside: Env,
     ) -> Focus {
-        let clause = &self.clauses(owner)[index];
+        let clause = self.state.core[self.clauses(owner)][index];
         match search.signal {
             Signal::Operation(operation, _) => {
                 self.state.lower_mark();
@@ -158,21 +209,7 @@ impl<'a, M: Monitor> Machine<'a, M> {
             Signal::Value => self.tell(Event::Computed),
         }
         let Some(guard) = clause.guard else { return Focus::Term(clause.body, inside) };
-        let captured = match search.signal {
-            Signal::Operation(_, captured) => Value::Continuation(captured),
-            Signal::Exception | Signal::Value => Value::Unit,
-        };
-        // A frame is one term and one environment, so the state of the search goes in the latter.
-        let saved = [
-            search.value,
-            captured,
-            Value::Closure(search.site, env),
-            Value::Int(index as i64),
-            Value::Int(self.state.scopes.declared().epoch().into()),
-        ];
-        let saved = Value::Tuple(self.state.heap.block(saved));
-        let frame_env = self.state.heap.extend(inside, saved);
-        self.state.push(owner, Phase::Guard, frame_env);
+        self.state.push_guard(search, owner, index, env, inside);
         Focus::Term(guard, inside)
     }
 
@@ -185,8 +222,9 @@ impl<'a, M: Monitor> Machine<'a, M> {
         else {
             return self.stuck();
         };
-        let clause = &self.clauses(owner)[index as usize];
-        if let Value::Bool(true) = holds {
+        let clause = self.state.core[self.clauses(owner)][index as usize];
+        let Value::Bool(holds) = holds else { return self.stuck() };
+        if holds {
             self.tell(Event::Computed);
             return Ok(Focus::Term(clause.body, inside));
         }
@@ -202,5 +240,44 @@ impl<'a, M: Monitor> Machine<'a, M> {
             _ => Signal::Value,
         };
         self.search(Search { signal, value, site }, Some((owner, env, index as usize + 1)))
+    }
+}
+
+impl State<'_> {
+    /// Pushes the frame for the guard of a clause. `inside` is `env` with the clause's variables.
+    fn push_guard(&mut self, search: Search, owner: TermId, index: usize, env: Env, inside: Env) {
+        let captured = match search.signal {
+            Signal::Operation(_, captured) => Value::Continuation(captured),
+            Signal::Exception | Signal::Value => Value::Unit,
+        };
+        // A frame is one term and one environment, so the state of the search goes in the latter.
+        let saved = [
+            search.value,
+            captured,
+            Value::Closure(search.site, env),
+            Value::Int(index as i64),
+            Value::Int(self.scopes.declared().epoch().into()),
+        ];
+        let saved = Value::Tuple(self.heap.block(saved));
+        let frame_env = self.heap.extend(inside, saved);
+        self.push(owner, Phase::Guard, frame_env);
+    }
+
+    /// The same, for a case of a `match` on `value`.
+    pub(super) fn push_case_guard(
+        &mut self,
+        owner: TermId,
+        value: Value,
+        index: usize,
+        env: Env,
+        inside: Env,
+    ) {
+        self.push_guard(
+            Search { signal: Signal::Value, value, site: owner },
+            owner,
+            index,
+            env,
+            inside,
+        );
     }
 }

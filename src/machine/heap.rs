@@ -12,6 +12,7 @@ use super::scopes::Chain;
 use super::stack::Waiting;
 use super::value::{Address, Block, Env, StringId, Value};
 use crate::elaborate::core::{Slot, TermId};
+use crate::program::ConstructorId;
 
 /// No collection happens below this size, which is about that of a processor's cache.
 const SMALL_BYTES: usize = if cfg!(test) { 1 << 10 } else { 1 << 19 };
@@ -129,11 +130,31 @@ impl Heap {
         block.addresses().map(|address| self.get(address))
     }
 
+    pub fn list(&mut self, values: impl DoubleEndedIterator<Item = Value>) -> Value {
+        values.rfold(Value::Constant(ConstructorId::NIL), |tail, head| {
+            let pair = Value::Tuple(self.block([head, tail]));
+            Value::Data(ConstructorId::CONS, self.boxed(pair))
+        })
+    }
+
     /// The head and the tail of a list that is not empty.
     pub fn uncons(&self, list: Value) -> Option<(Value, Value)> {
         let Value::Data(_, argument) = list else { return None };
         let Value::Tuple(pair) = self.get(argument) else { return None };
         Some((self.get(pair.start), self.get(pair.start + 1)))
+    }
+
+    /// A field of a record, unless a cast has made `record` something else.
+    #[inline]
+    pub fn field(&self, record: Value, constructor: ConstructorId, index: u32) -> Option<Value> {
+        let Value::Data(found, argument) = record else { return None };
+        let Value::Tuple(fields) = self.get(argument) else { return None };
+        (found == constructor && index < fields.len)
+            .then(|| self.get(fields.start + index as usize))
+    }
+
+    pub fn set_cell(&mut self, address: Address, cell: Cell) {
+        self.cells[address] = cell;
     }
 
     pub fn string(&mut self, bytes: impl Into<Arc<[u8]>>) -> Value {
@@ -315,6 +336,7 @@ impl Collector {
             | Value::Int(_)
             | Value::Float(_)
             | Value::Constant(_)
+            | Value::Unset
             | Value::Param(_)
             | Value::Code(_) => {}
         }

@@ -5,6 +5,10 @@ use crate::limits::Limits;
 /// How many steps pass between two looks at the memory, the limits and the output.
 const STEPS_BETWEEN_PAUSES: u64 = if cfg!(test) { 16 } else { 2048 };
 
+/// How many steps on [registers](super::registers) count as one against the limit, since they take
+/// that much less time.
+pub const PLAIN_STEPS_PER_STEP: u64 = 8;
+
 /// Addresses have 32 bits, which is room for this much whatever the limit says.
 const MOST_MEBIBYTES: u64 = 16 << 10;
 
@@ -19,6 +23,8 @@ pub struct Meter {
     pub raises: u64,
     /// Work within a transition that follows the size of the data, such as a comparison's.
     charged: u64,
+    /// Steps that do not count against the limit.
+    excused: u64,
     pause_at: u64,
     max_steps: u64,
     pub max_bytes: usize,
@@ -32,6 +38,7 @@ impl Meter {
             steps: 0,
             raises: 0,
             charged: 0,
+            excused: 0,
             pause_at: STEPS_BETWEEN_PAUSES.min(limits.steps),
             max_steps: limits.steps,
             max_bytes: max_bytes(limits),
@@ -51,8 +58,22 @@ impl Meter {
         self.pause_at = self.pause_at.saturating_sub(work as u64);
     }
 
+    /// How many steps may be taken on registers before the next pause.
+    #[inline]
+    pub fn plain_fuel(&self) -> i64 {
+        (self.pause_at.saturating_sub(self.steps) * PLAIN_STEPS_PER_STEP) as i64
+    }
+
+    /// Counts `steps` that were taken on registers, and took as long as `extra` more would.
+    pub fn count_plain(&mut self, steps: u64, extra: u64) {
+        let excused = steps.saturating_sub((steps + extra).div_ceil(PLAIN_STEPS_PER_STEP));
+        self.steps += steps;
+        self.excused += excused;
+        self.pause_at += excused;
+    }
+
     pub fn steps_left(&self) -> u64 {
-        self.max_steps.saturating_sub(self.steps + self.charged)
+        self.max_steps.saturating_sub(self.steps - self.excused + self.charged)
     }
 
     pub fn schedule_pause(&mut self) {

@@ -15,6 +15,8 @@ mod clock;
 mod compare;
 mod dispatch;
 mod driver;
+mod exports;
+mod failure;
 mod handlers;
 mod heap;
 mod meter;
@@ -23,11 +25,13 @@ mod number;
 mod observe;
 mod pattern;
 mod primitive;
+mod registers;
 mod rules;
 mod scopes;
 mod shortcut;
 mod show;
 mod stack;
+mod staging;
 mod state;
 pub mod tags;
 #[cfg(test)]
@@ -39,18 +43,21 @@ use std::io;
 
 pub use self::clock::reductions;
 use self::driver::{Cause, Halt, Machine};
+use self::exports::Exports;
 pub use self::heap::Moves;
 pub use self::monitor::{Event, Monitor};
 pub use self::observe::{Notion, Observation, observe};
 pub use self::state::State;
 pub use self::trace::{Detail, Rule, TraceStep, trace};
 pub use self::value::{Address, Env, Value};
-use crate::code::Generated;
+use crate::code::{self, Generated};
 use crate::diagnostic::{Diagnostic, ErrorCode, Role};
 use crate::elaborate::core::Core;
 use crate::elaborate::{self, Check, Plan, Unrunnable};
 use crate::limits::{Limit, Limits};
-use crate::program::{ConstructorId, Program};
+use crate::program::{
+    Boundary, BoundaryKind, ConstructorId, Dialect, ExprId, ExprKind, Primitive, Program,
+};
 
 /// One run of a generator.
 #[derive(Debug)]
@@ -68,7 +75,7 @@ pub enum Outcome {
     Rejected(Diagnostic),
     /// The generator raised an exception that nothing caught.
     Failed(Diagnostic),
-    /// A limit stopped the generator.
+    /// A limit stopped the generator, or it came to something that qsc cannot see.
     Undecided(Diagnostic),
 }
 
@@ -80,6 +87,55 @@ pub fn generate(program: &Program, check: Check, limits: &Limits, out: &mut dyn 
     monitored(program, check.into(), limits, out, ()).0
 }
 
+/// As [`generate`], but in MetaOCaml a failed check raises a `Failure` that the program may catch.
+pub fn run_script(
+    program: &Program,
+    check: Check,
+    limits: &Limits,
+    out: &mut dyn io::Write,
+) -> Run {
+    let core = elaborate::generator(program, check.into());
+    let mut machine = Machine::new(State::new(program, core, limits, out), ());
+    if program.dialect == Dialect::MetaOcaml {
+        machine.failures.tolerated = u64::MAX;
+    }
+    finish(machine, limits).0
+}
+
+/// As [`generate`], and gathers the [exports](Generated::exports) of a MetaOCaml program.
+pub fn exports(program: &Program, check: Check, limits: &Limits, out: &mut dyn io::Write) -> Run {
+    if program.dialect == Dialect::Qsc {
+        return generate(program, check, limits, out);
+    }
+    let (Run { outcome, steps }, Exports { found, .. }) =
+        monitored(program, check.into(), limits, out, Exports::default());
+    let outcome = match outcome {
+        Outcome::Generated(generated) => {
+            placed(program, Generated { exports: found, ..generated }, limits)
+        }
+        other => other,
+    };
+    Run { outcome, steps }
+}
+
+/// `generated`, with every pending binding in its place.
+fn placed(program: &Program, mut generated: Generated, limits: &Limits) -> Outcome {
+    let Generated { store, items, exports } = &mut generated;
+    let mut budget = meter::max_bytes(limits) / staging::BYTES_PER_NODE;
+    let values = items.iter_mut().flat_map(|item| &mut item.values);
+    for code in values.chain(exports.iter_mut().map(|export| &mut export.code)) {
+        let at = match store.get(*code) {
+            code::Code::Form { source, .. } => source,
+            _ => ExprId::new(0),
+        };
+        match code::place(program, store, *code, at, &mut budget) {
+            Some(done) => *code = done,
+            None => return Outcome::Undecided(refuse(Unrunnable::TooLarge(at), program, limits)),
+        }
+    }
+    Outcome::Generated(generated)
+}
+
 fn monitored<M: Monitor>(
     program: &Program,
     plan: Plan,
@@ -87,36 +143,48 @@ fn monitored<M: Monitor>(
     out: &mut dyn io::Write,
     monitor: M,
 ) -> (Run, M) {
-    run_generator(program, &elaborate::generator(program, plan), limits, out, monitor)
+    run_generator(program, elaborate::generator(program, plan), limits, out, monitor)
 }
 
 /// Runs `core`, which is an elaboration of the generator of `program`.
 pub fn run_generator<M: Monitor>(
     program: &Program,
-    core: &Core,
+    core: Core,
     limits: &Limits,
     out: &mut dyn io::Write,
     monitor: M,
 ) -> (Run, M) {
-    let mut machine = Machine::new(State::new(program, core, limits, out), monitor);
+    finish(Machine::new(State::new(program, core, limits, out), monitor), limits)
+}
+
+fn finish<M: Monitor>(mut machine: Machine<M>, limits: &Limits) -> (Run, M) {
     let result = machine.run();
-    let Machine { state, monitor, .. } = machine;
-    let steps = state.meter.steps;
-    let outcome = match result.map_err(|halt| *halt) {
+    let Machine { state, monitor, failures, .. } = machine;
+    let (program, steps, inserts) = (state.program, state.meter.steps, state.core.inserts);
+    let subject = match program.dialect {
+        Dialect::Qsc => GENERATOR,
+        Dialect::MetaOcaml => "the program",
+    };
+    let result = result.or_else(|halt| match (halt.cause, program.dialect) {
+        (Cause::Exited(0), Dialect::MetaOcaml) => Ok(Vec::new()),
+        _ => Err(*halt),
+    });
+    let outcome = match result {
         Ok(items) => {
-            Outcome::Generated(Generated { store: state.into_store(), items, exports: Vec::new() })
+            let generated = Generated { store: state.into_store(), items, exports: Vec::new() };
+            if inserts { placed(program, generated, limits) } else { Outcome::Generated(generated) }
         }
         Err(Halt { cause: Cause::Extrusion { code, param }, site }) => {
-            Outcome::Rejected(blame::tell(state, limits, (code, param), core.sources[site]))
-        }
-        Err(halt @ Halt { cause: Cause::Limit(_) | Cause::Interrupted, .. }) => {
-            Outcome::Undecided(describe(halt, &state, GENERATOR, limits))
+            Outcome::Rejected(blame::tell(state, limits, failures.before, (code, param), site))
         }
         Err(halt @ Halt { cause: Cause::Uncaught(_), site }) => {
-            let error = describe(halt, &state, GENERATOR, limits);
-            Outcome::Failed(blame::with_callers(error, state, limits, core.sources[site]))
+            let error = describe(halt, &state, subject, limits);
+            Outcome::Failed(blame::with_callers(error, state, limits, failures.tolerated, site))
         }
-        Err(halt) => Outcome::Failed(describe(halt, &state, GENERATOR, limits)),
+        Err(halt) => match describe(halt, &state, subject, limits) {
+            error if error.code.is_undecided() => Outcome::Undecided(error),
+            error => Outcome::Failed(error),
+        },
     };
     (Run { outcome, steps }, monitor)
 }
@@ -130,9 +198,10 @@ pub fn execute(
 ) -> Result<(), Diagnostic> {
     let core = elaborate::runnable(program, generated, meter::max_bytes(limits) / 2)
         .map_err(|reason| refuse(reason, program, limits))?;
-    let mut machine = Machine::new(State::new(program, &core, limits, out), ());
+    let mut machine = Machine::new(State::new(program, core, limits, out), ());
     match machine.run() {
         Ok(_) => Ok(()),
+        Err(halt) if matches!(halt.cause, Cause::Exited(0)) => Ok(()),
         Err(halt) => Err(describe(*halt, &machine.state, GENERATED, limits)),
     }
 }
@@ -196,6 +265,58 @@ fn describe(halt: Halt, state: &State, subject: &str, limits: &Limits) -> Diagno
             Diagnostic::new(ErrorCode::UnhandledOperation, message)
                 .label(Role::Here, span, "performed here")
                 .help(format!("put this inside `try … with effect {name} v, k -> …`"))
+        }
+        Cause::ResumedTwice => {
+            let message = format!("{subject} raised `Effect.Continuation_already_resumed`");
+            Diagnostic::new(ErrorCode::UncaughtException, message)
+                .label(Role::Here, span, "this continuation has been resumed before")
+                .help("OCaml resumes a continuation at most once")
+        }
+        Cause::Unrunnable(reason) => refuse(reason, program, limits),
+        Cause::Boundary(boundary) => {
+            let Boundary { kind, name } = program.boundaries[boundary];
+            let name = program.name(name);
+            let (what, help) = match kind {
+                BoundaryKind::Library => (
+                    format!("`{name}`, whose source qsc does not have"),
+                    Some("name the folder that holds it with -I"),
+                ),
+                BoundaryKind::External => {
+                    (format!("the external `{name}`, which qsc does not call"), None)
+                }
+                BoundaryKind::Unavailable => (format!("`{name}`, which qsc does not run"), None),
+                BoundaryKind::Node => (format!("`{name}`, which is for a preprocessor"), None),
+                BoundaryKind::RecursiveModule => {
+                    (format!("`{name}`, of a recursive module, which qsc does not run"), None)
+                }
+                BoundaryKind::Object => {
+                    (format!("an object (`{name}`), which qsc does not run"), None)
+                }
+                BoundaryKind::NestedQuote => {
+                    ("a quote inside a quote, which qsc does not run".to_owned(), None)
+                }
+                BoundaryKind::Parameter | BoundaryKind::Broken => {
+                    (format!("`{name}`, which has no value"), None)
+                }
+            };
+            Diagnostic::new(ErrorCode::Boundary, format!("{subject} needs {what}"))
+                .label(Role::Here, span, "the run stops here")
+                .help(help.unwrap_or(
+                    "`qsc check --classifiers --static-only` gives a verdict with no run",
+                ))
+        }
+        Cause::Stuck if state.last_cast.is_some() => {
+            let source = state.core.sources[state.last_cast.unwrap_or(halt.site)];
+            let is_cast =
+                matches!(program.exprs[source].kind, ExprKind::Primitive(Primitive::Cast, _));
+            let (message, label) = match is_cast {
+                true => ("uses a value at another type than its own", "after this cast"),
+                false => ("looks into a value that qsc has not built", "which comes from here"),
+            };
+            Diagnostic::new(ErrorCode::Boundary, format!("{subject} {message}"))
+                .label(Role::Here, span, "the run stops here")
+                .label(Role::Related, program.exprs[source].span, label)
+                .help("qsc does not lay values out in memory as OCaml does, so it cannot tell what this gives")
         }
         Cause::Stuck | Cause::Extrusion { .. } => Diagnostic::new(
             ErrorCode::Internal,

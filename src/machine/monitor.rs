@@ -8,7 +8,7 @@ use super::value::{Address, Block, Value};
 use crate::code::{CodeId, Param};
 use crate::elaborate::core::{Muted, TermId};
 use crate::elaborate::tagged::TagId;
-use crate::program::OperationId;
+use crate::program::{OperationId, VarId};
 
 /// Something that the machine has just done.
 #[derive(Clone, Copy, Debug)]
@@ -48,6 +48,18 @@ pub enum Event {
         code: CodeId,
         escaped: Option<Param>,
     },
+    /// `close_code` or `run` is given this code, and `free` is its oldest free variable if the run
+    /// is checked.
+    Closing {
+        code: CodeId,
+        free: Option<Param>,
+    },
+    Running(CodeId),
+    Shown(CodeId),
+    /// A quote is about to hold this value.
+    Persisting(Value),
+    /// An item has bound this variable.
+    Defined(VarId, Value),
     /// It made a reference or an array.
     Allocated(Block),
     Read(Place),

@@ -16,7 +16,7 @@ use crate::program::Program;
 /// A definition of scope extrusion.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Notion {
-    /// A top-level splice returns ill-scoped code.
+    /// A top-level splice returns ill-scoped code, or open code is closed or run.
     Lazy,
     /// Any term returns ill-scoped code.
     Eager,
@@ -65,6 +65,12 @@ impl Observation {
 
 impl Monitor for Observation {
     fn event(&mut self, event: Event, _: TermId, state: &mut State) {
+        if let Event::Closing { code, .. } = event
+            && state.scopes.oldest_free(&state.store, code).is_some()
+        {
+            self.lazy = true;
+            return state.meter.interrupt();
+        }
         let mut is_ill_scoped =
             |code| state.scopes.escaped(&state.store, code, Muted::Counted).is_some();
         match event {

@@ -2,11 +2,23 @@
 
 use super::State;
 use super::value::{Block, Value};
-use crate::program::{ConstructorId, Literal, PatternId, PatternKind};
+use crate::program::{BoundaryId, ConstructorId, Literal, PatternId, PatternKind};
 use crate::stack::deeper;
 
+const NIL: Value = Value::Constant(ConstructorId::NIL);
+
+/// Why a pattern neither matches a value nor fails to.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Puzzle {
+    /// Its constructor is one that qsc cannot see.
+    Unseen(BoundaryId),
+    /// The value has another type, by way of a cast.
+    Misfit,
+}
+
 impl State<'_> {
-    /// Whether `value` matches, in which case `self.matched` holds the pattern's variables.
+    /// Whether `value` matches, in which case `self.matched` holds the pattern's variables. If it
+    /// does not, `self.puzzle` may say that this is no answer.
     #[inline]
     pub(super) fn matches(&mut self, pattern: PatternId, value: Value) -> bool {
         match (&self.program.patterns[pattern].kind, value) {
@@ -16,8 +28,12 @@ impl State<'_> {
                 true
             }
             (PatternKind::Literal(literal), _) => self.is_literal(value, literal),
-            (PatternKind::Construct(wanted, _), Value::Constant(found)) => *wanted == found,
-            (PatternKind::Construct(wanted, _), Value::Data(found, _)) if *wanted != found => false,
+            (PatternKind::Construct(wanted, _), Value::Constant(found) | Value::Data(found, _))
+                if *wanted != found =>
+            {
+                !self.are_kin(*wanted, found) && self.misfit()
+            }
+            (PatternKind::Construct(..), Value::Constant(_)) => true,
             (compound, _) => deeper(|| self.matches_compound(compound, value)),
         }
     }
@@ -33,10 +49,14 @@ impl State<'_> {
             (PatternKind::List(elements), _) => {
                 self.meter.charge(elements.len());
                 let rest = elements.iter().try_fold(value, |list, &element| {
-                    let (head, tail) = self.heap.uncons(list)?;
+                    let Some((head, tail)) = self.heap.uncons(list) else {
+                        return (list != NIL && self.misfit()).then_some(list);
+                    };
                     self.matches(element, head).then_some(tail)
                 });
-                rest == Some(Value::Constant(ConstructorId::NIL))
+                rest.is_some_and(|rest| {
+                    rest == NIL || self.heap.uncons(rest).is_none() && self.misfit()
+                })
             }
             (PatternKind::Or(alternatives), _) => {
                 self.meter.charge(alternatives.len() / 4);
@@ -51,8 +71,25 @@ impl State<'_> {
             }
             (PatternKind::Range(low, high), Value::Char(found)) => (*low..=*high).contains(&found),
             (PatternKind::Annotated(inner, _), _) => self.matches(*inner, value),
-            _ => false,
+            (PatternKind::Boundary(boundary, _), _) => {
+                self.puzzle = Some(Puzzle::Unseen(*boundary));
+                false
+            }
+            _ => self.misfit(),
         }
+    }
+
+    /// Whether two constructors that meet are of one type, as they are unless there was a cast.
+    #[inline(always)]
+    pub(super) fn are_kin(&self, a: ConstructorId, b: ConstructorId) -> bool {
+        self.last_cast.is_none()
+            || self.program.constructors[a].decl == self.program.constructors[b].decl
+    }
+
+    #[cold]
+    fn misfit(&mut self) -> bool {
+        self.puzzle = Some(Puzzle::Misfit);
+        false
     }
 
     fn matches_all(&mut self, patterns: &[PatternId], block: Block) -> bool {
@@ -62,7 +99,7 @@ impl State<'_> {
                 .all(|(&pattern, address)| self.matches(pattern, self.heap.get(address)))
     }
 
-    fn is_literal(&self, value: Value, literal: &Literal) -> bool {
+    fn is_literal(&mut self, value: Value, literal: &Literal) -> bool {
         match (literal, value) {
             (Literal::Unit, Value::Unit) => true,
             (Literal::Bool(wanted), Value::Bool(found)) => *wanted == found,
@@ -73,7 +110,7 @@ impl State<'_> {
             (Literal::Int64(wanted), Value::Int64(found)) => *wanted == found,
             (Literal::Nativeint(wanted), Value::Nativeint(found)) => *wanted == found,
             (Literal::String(wanted), Value::String(found)) => **wanted == *self.heap.text(found),
-            _ => false,
+            _ => self.misfit(),
         }
     }
 }

@@ -5,16 +5,20 @@
 
 use smallvec::SmallVec;
 
-use super::driver::{Cause, Focus, Halt, Machine, Step};
+use super::driver::{Cause, Focus, Machine, Step};
 use super::monitor::{Event, Monitor};
 use super::stack::{Frame, Phase};
+use super::staging::Special;
 use super::value::{Env, Value};
 use crate::code::{CodeId, Param};
-use crate::elaborate::core::{Ast, Atom, Core, Muted, Row, Term, TermId};
-use crate::program::{ConstructorId, Direction};
+use crate::elaborate::core::{Ast, Atom, Muted, Row, Term, TermId};
+use crate::program::Direction;
 
 /// How many calls in a row of tail calls stay marked, for a monitor that wants them.
 const MARKED_TAIL_CALLS: usize = 6;
+
+/// No primitive takes more.
+const MOST_OPERANDS: usize = 6;
 
 impl<M: Monitor> Machine<'_, M> {
     /// The step from a term that is not yet a value.
@@ -24,8 +28,7 @@ impl<M: Monitor> Machine<'_, M> {
             (term, env) = self.state.skip_ahead(term, env);
         }
         self.at = term;
-        let core = self.state.core;
-        let value = match core.terms[term] {
+        let value = match self.state.core.terms[term] {
             Term::Return(atom) => self.state.atom(atom, env),
             Term::Lambda { .. } => Value::Closure(term, env),
             // Cng-Psh: ⟨F[t]; E⟩ → ⟨t; E[F]⟩
@@ -34,6 +37,11 @@ impl<M: Monitor> Machine<'_, M> {
             | Term::Check(_, first)
             | Term::Tls(first)
             | Term::While(first, _) => {
+                if let Term::While(..) = self.state.core.terms[term]
+                    && let Some(next) = self.on_registers(term, env, Value::Unit)
+                {
+                    return next;
+                }
                 self.state.push(term, Phase::First, env);
                 self.tell(Event::Pushed);
                 return Ok(Focus::Term(first, env));
@@ -60,8 +68,9 @@ impl<M: Monitor> Machine<'_, M> {
                 let Value::Continuation(segments) = self.state.atom(continuation, env) else {
                     return self.stuck();
                 };
-                self.state.resume(segments);
-                self.tell(Event::Resumed);
+                if !self.resume(segments) {
+                    return self.resumed_twice();
+                }
                 self.state.atom(argument, env)
             }
             // Ast-Gen: ⟨mkvar; U⟩ → ⟨return α; U ∪ {α}⟩
@@ -71,16 +80,16 @@ impl<M: Monitor> Machine<'_, M> {
                 Value::Param(param)
             }
             Term::Build(ast) => Value::Code(self.build(ast, env)?),
-            Term::Err => {
-                return self.failed_check.map_or_else(|| self.stuck(), |halt| Err(Box::new(halt)));
-            }
+            Term::Err => return self.err(),
             Term::Tag(tag, operands, inner) => return Ok(self.tag(tag, operands, inner, env)),
             Term::Rec(_, body) => {
                 let env = self.state.heap.extend(env, Value::Unit);
                 return self.computed(Focus::Term(body, env));
             }
             Term::If(condition, then, otherwise) => {
-                let holds = matches!(self.state.atom(condition, env), Value::Bool(true));
+                let Value::Bool(holds) = self.state.atom(condition, env) else {
+                    return self.stuck();
+                };
                 return self.computed(Focus::Term(if holds { then } else { otherwise }, env));
             }
             Term::Match(scrutinee, _) => {
@@ -88,8 +97,25 @@ impl<M: Monitor> Machine<'_, M> {
                 return self.select(term, env, value);
             }
             Term::Primitive(primitive, arguments) => {
-                return self.primitive(primitive, &core[arguments], env);
+                let mut atoms = [Atom::Unit; MOST_OPERANDS];
+                for (atom, entry) in atoms.iter_mut().zip(arguments.entries()) {
+                    *atom = self.state.core[entry];
+                }
+                let atoms = &atoms[..arguments.len().min(MOST_OPERANDS)];
+                return match Special::of(primitive) {
+                    Some(special) => self.special(special, atoms, env),
+                    None => self.primitive(primitive, atoms, env),
+                };
             }
+            Term::Field(record, constructor, index) => {
+                let record = self.state.atom(record, env);
+                let Some(field) = self.state.heap.field(record, constructor, index) else {
+                    return self.stuck();
+                };
+                self.tell(Event::Computed);
+                field
+            }
+            Term::Boundary(boundary, _) => return self.halt(Cause::Boundary(boundary)),
             Term::Construct(constructor, argument) => {
                 let argument = self.state.atom(argument, env);
                 Value::Data(constructor, self.state.heap.boxed(argument))
@@ -105,11 +131,8 @@ impl<M: Monitor> Machine<'_, M> {
                 Value::Array(block)
             }
             Term::List(atoms) => {
-                let nil = Value::Constant(ConstructorId::NIL);
-                self.values(atoms, env).into_iter().rfold(nil, |tail, head| {
-                    let pair = Value::Tuple(self.state.heap.block([head, tail]));
-                    Value::Data(ConstructorId::CONS, self.state.heap.boxed(pair))
-                })
+                let values = self.values(atoms, env);
+                self.state.heap.list(values.into_iter())
             }
             Term::For { .. } => return self.iterate(term, env, None),
         };
@@ -153,6 +176,7 @@ impl<M: Monitor> Machine<'_, M> {
                 self.tell(Event::EndingSplice(value));
                 self.state.unmute();
                 self.tell(Event::EndedSplice);
+                let value = self.topped(value);
                 self.returning(value)
             }
             (Term::Tag(tag, ..), _) => Ok(self.leave_tag(tag, env, value)),
@@ -163,6 +187,9 @@ impl<M: Monitor> Machine<'_, M> {
             }
             (_, Phase::Guard) => self.after_guard(term, env, value),
             (Term::While(condition, _), Phase::Body) => {
+                if let Some(next) = self.on_registers(term, env, Value::Unit) {
+                    return next;
+                }
                 self.state.push(term, Phase::First, env);
                 self.computed(Focus::Term(condition, env))
             }
@@ -170,7 +197,9 @@ impl<M: Monitor> Machine<'_, M> {
                 self.state.push(term, Phase::Body, env);
                 self.computed(Focus::Term(body, env))
             }
-            (Term::While(..), _) => self.computed(Focus::Value(Value::Unit)),
+            (Term::While(..), _) if matches!(value, Value::Bool(false)) => {
+                self.computed(Focus::Value(Value::Unit))
+            }
             (Term::For { .. }, _) => {
                 let (index, env) = self.state.heap.split(env);
                 self.iterate(term, env, Some(index))
@@ -194,15 +223,21 @@ impl<M: Monitor> Machine<'_, M> {
     /// Red-App: ⟨(λx. t) n⟩ → ⟨t\[n/x\]⟩
     #[inline(always)]
     fn apply(&mut self, function: Atom, argument: Atom, env: Env) -> Step {
-        let core = self.state.core;
         let Value::Closure(lambda, captured) = self.state.atom(function, env) else {
             return self.stuck();
         };
+        let core = &self.state.core;
         let Term::Lambda { body, .. } = core.terms[lambda] else { return self.stuck() };
         if (M::MARKS_CALLS || core.is_library(lambda)) && !core.is_library(self.at) {
             self.state.mark_call(self.at, if M::MARKS_CALLS { MARKED_TAIL_CALLS } else { 1 });
         }
         let argument = self.state.atom(argument, env);
+        if !M::HEARS_EVERY_STEP
+            && !matches!(self.state.core.terms[body], Term::Lambda { .. })
+            && let Some(next) = self.on_registers(lambda, captured, argument)
+        {
+            return next;
+        }
         let env = self.state.heap.extend(captured, argument);
         self.tell(Event::Applied);
         Ok(Focus::Term(body, env))
@@ -216,8 +251,7 @@ impl<M: Monitor> Machine<'_, M> {
         let escaped = self.state.scopes.escaped(&self.state.store, code, muted);
         self.tell(Event::Checked { muted, code, escaped });
         let Some(param) = escaped else { return self.returning(value) };
-        self.failed_check = Some(Halt { cause: Cause::Extrusion { code, param }, site: self.at });
-        Ok(Focus::Term(Core::ERR, Env::EMPTY))
+        self.fail(code, param)
     }
 
     /// Starts the turn of a `for` loop that comes after the one with the index `previous`.
@@ -232,6 +266,9 @@ impl<M: Monitor> Machine<'_, M> {
         let index = if let Some(Value::Int(index)) = previous { index + stride } else { first };
         if index * stride > last * stride {
             return self.computed(Focus::Value(Value::Unit));
+        }
+        if let Some(next) = self.on_registers(term, env, Value::Int(index)) {
+            return next;
         }
         let env = self.state.heap.extend(env, Value::Int(index));
         self.state.push(term, Phase::Body, env);
@@ -269,8 +306,8 @@ impl<M: Monitor> Machine<'_, M> {
 
     fn build_scope(&mut self, params: Row<Atom>, body: Row<Atom>, env: Env) -> Step<CodeId> {
         let mut bound: SmallVec<[Param; 4]> = SmallVec::new();
-        for &param in &self.state.core[params] {
-            bound.push(self.param(param, env)?);
+        for param in params.entries() {
+            bound.push(self.param(self.state.core[param], env)?);
         }
         let body = self.codes(body, env)?;
         Ok(self.state.store.scope(&bound, &body))
@@ -286,16 +323,17 @@ impl<M: Monitor> Machine<'_, M> {
     #[inline]
     fn codes(&mut self, atoms: Row<Atom>, env: Env) -> Step<SmallVec<[CodeId; 4]>> {
         let mut codes = SmallVec::new();
-        for &atom in &self.state.core[atoms] {
-            let Value::Code(code) = self.state.atom(atom, env) else { return self.stuck() };
+        for atom in atoms.entries() {
+            let Value::Code(code) = self.state.atom(self.state.core[atom], env) else {
+                return self.stuck();
+            };
             codes.push(code);
         }
         Ok(codes)
     }
 
     fn values(&mut self, atoms: Row<Atom>, env: Env) -> SmallVec<[Value; 4]> {
-        let atoms = &self.state.core[atoms];
         self.state.meter.charge(atoms.len() / 4);
-        atoms.iter().map(|&atom| self.state.atom(atom, env)).collect()
+        atoms.entries().map(|atom| self.state.atom(self.state.core[atom], env)).collect()
     }
 }

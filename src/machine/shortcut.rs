@@ -23,12 +23,11 @@ impl State<'_> {
 
     #[inline(always)]
     fn at_once(&mut self, term: TermId, env: Env) -> Option<Value> {
-        let core = self.core;
-        match core.terms[term] {
+        match self.core.terms[term] {
             Term::Lambda { .. } => Some(Value::Closure(term, env)),
             Term::Return(atom) => Some(self.atom(atom, env)),
             Term::Primitive(primitive, arguments) => {
-                let &[first, second] = &core[arguments] else { return None };
+                let &[first, second] = &self.core[arguments] else { return None };
                 arithmetic(primitive, self.atom(first, env), self.atom(second, env))
             }
             // A curried function that has more arguments to come.
@@ -36,8 +35,8 @@ impl State<'_> {
                 let Value::Closure(lambda, captured) = self.atom(function, env) else {
                     return None;
                 };
-                let Term::Lambda { body, .. } = core.terms[lambda] else { return None };
-                let Term::Lambda { .. } = core.terms[body] else { return None };
+                let Term::Lambda { body, .. } = self.core.terms[lambda] else { return None };
+                let Term::Lambda { .. } = self.core.terms[body] else { return None };
                 let argument = self.atom(argument, env);
                 self.meter.steps += 1;
                 Some(Value::Closure(body, self.heap.extend(captured, argument)))

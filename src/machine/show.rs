@@ -4,7 +4,7 @@ use super::State;
 use super::number::show_float;
 use super::value::Value;
 use crate::code;
-use crate::program::ConstructorId;
+use crate::program::{ConstructorId, Dialect};
 
 /// Past this many characters, the parts that remain are written `…`. Every part takes at least one,
 /// so this also bounds the recursion.
@@ -55,12 +55,16 @@ impl State<'_> {
                 self.write_applied(name(id), self.heap.get(argument), text)
             }
             Value::Ref(address) => self.write_applied("ref", self.heap.get(address), text),
+            Value::Unset => text.push('_'),
             Value::Closure(..) => text.push_str("<fun>"),
             Value::Continuation(_) => text.push_str("<continuation>"),
             Value::Param(param) => text.push_str(self.program.var_name(self.store.binder(param))),
             Value::Code(code) => {
                 let excerpt = code::excerpt(self.program, &self.store, code, CODE_ROOM);
-                text.push_str(&format!("<<{excerpt}>>"));
+                text.push_str(&match self.program.dialect {
+                    Dialect::Qsc => format!("<<{excerpt}>>"),
+                    Dialect::MetaOcaml => format!(".<{excerpt}>."),
+                });
             }
         }
     }

@@ -8,7 +8,8 @@ use super::State;
 use super::heap::{Cell, Collector};
 use super::scopes::Chain;
 use super::value::{Address, Env};
-use crate::elaborate::core::TermId;
+use crate::elaborate::core::{Core, Term, TermId};
+use crate::program::ClauseKind;
 
 /// What the term of a frame is waiting for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -146,6 +147,16 @@ impl State<'_> {
         std::iter::once(self.stack.frames).chain(lower).flat_map(|top| self.frames_from(top))
     }
 
+    /// Whether some handler has a clause for exceptions.
+    pub(super) fn may_catch(&self) -> bool {
+        self.stack.handlers.iter().any(|handler| match self.core.terms[handler.term] {
+            Term::Handle(_, clauses) => {
+                self.core[clauses].iter().any(|clause| matches!(clause.kind, ClauseKind::Exception))
+            }
+            _ => false,
+        })
+    }
+
     /// The frames above the innermost handler, innermost first.
     pub(super) fn top_frames(&self) -> impl Iterator<Item = Frame> + '_ {
         self.frames_from(self.stack.frames)
@@ -214,6 +225,17 @@ impl State<'_> {
             return None;
         };
         Some((Segment { handler, env, frames, len, chain }, inner))
+    }
+
+    /// Resumes `continuation`, unless that has been done already.
+    pub(super) fn resume_once(&mut self, continuation: Address) -> bool {
+        if self.captured(continuation).is_some_and(|(segment, _)| segment.handler == Core::ERR) {
+            return false;
+        }
+        self.resume(continuation);
+        let spent = Cell::Segment { handler: Core::ERR, env: Env::EMPTY, frames: Address::NULL };
+        self.heap.set_cell(continuation, spent);
+        true
     }
 
     pub(super) fn resume(&mut self, mut continuation: Address) {

@@ -6,18 +6,19 @@ use index_vec::IndexVec;
 
 use super::heap::Heap;
 use super::meter::Meter;
+use super::pattern::Puzzle;
 use super::scopes::Scopes;
 use super::stack::Stack;
 use super::value::{Env, Value};
-use crate::code::Store;
-use crate::elaborate::core::{Atom, Core, Global, TermId};
+use crate::code::{self, CodeId, Persisted, Store};
+use crate::elaborate::core::{Atom, Core, Global, LiteralId, TermId};
 use crate::limits::Limits;
 use crate::program::{ExprId, Literal, Program, VarId};
 use crate::span::Span;
 
 pub struct State<'a> {
     pub program: &'a Program,
-    pub core: &'a Core,
+    pub core: Core,
     pub heap: Heap,
     /// E and I
     pub stack: Stack,
@@ -26,16 +27,22 @@ pub struct State<'a> {
     /// U, and the code built so far.
     pub store: Store,
     pub globals: IndexVec<Global, Value>,
+    /// The values that code refers to. Code is never collected, so nor are these.
+    pub(super) persisted: IndexVec<Persisted, Value>,
     pub meter: Meter,
     pub(super) output: Output<'a>,
     /// What the last pattern bound. It is copied into an environment within the same step.
     pub(super) matched: IndexVec<VarId, Value>,
+    /// Why the last pattern could neither match nor fail.
+    pub(super) puzzle: Option<Puzzle>,
+    /// The latest cast or placeholder. Until there is one, every value has its type.
+    pub(super) last_cast: Option<TermId>,
 }
 
 impl<'a> State<'a> {
     pub fn new(
         program: &'a Program,
-        core: &'a Core,
+        core: Core,
         limits: &Limits,
         out: &'a mut dyn io::Write,
     ) -> Self {
@@ -47,6 +54,9 @@ impl<'a> State<'a> {
             scopes: Scopes::default(),
             store: Store::default(),
             globals: IndexVec::new(),
+            persisted: IndexVec::new(),
+            puzzle: None,
+            last_cast: None,
             meter: Meter::new(limits),
             output: Output { sink: Some(out), buffer: Vec::new() },
             matched: IndexVec::from_vec(vec![Value::Unit; program.vars.len()]),
@@ -60,6 +70,14 @@ impl<'a> State<'a> {
 
     pub fn span(&self, term: TermId) -> Span {
         self.program.exprs.get(self.source(term)).map_or(Span::LIBRARY, |expr| expr.span)
+    }
+
+    /// The start of `code`, on one line. To show where its bindings go, this adds to the store.
+    pub(super) fn excerpt(&mut self, code: CodeId, max_chars: usize) -> String {
+        const MOST_NODES: usize = 1 << 16;
+        let mut budget = if self.core.inserts { MOST_NODES } else { 0 };
+        let placed = code::place(self.program, &mut self.store, code, ExprId::new(0), &mut budget);
+        code::excerpt(self.program, &self.store, placed.unwrap_or(code), max_chars)
     }
 
     /// Frees all but the code.
@@ -79,12 +97,13 @@ impl<'a> State<'a> {
             Atom::Bool(bool) => Value::Bool(bool),
             Atom::Int(int) => Value::Int(int.into()),
             Atom::Constant(constructor) => Value::Constant(constructor),
-            Atom::Literal(literal) => self.literal(&self.core.literals[literal]),
+            Atom::Literal(literal) => self.literal(literal),
+            Atom::Persisted(value) => self.persisted[value],
         }
     }
 
-    fn literal(&mut self, literal: &Literal) -> Value {
-        match literal {
+    fn literal(&mut self, literal: LiteralId) -> Value {
+        match &self.core.literals[literal] {
             Literal::Unit => Value::Unit,
             Literal::Bool(bool) => Value::Bool(*bool),
             Literal::Int(int) => Value::Int(*int),
@@ -100,8 +119,11 @@ impl<'a> State<'a> {
     /// Whether the run would be within its memory with `more` bytes on the heap. A collection
     /// copies the heap, so the heap counts twice.
     pub fn has_room_for(&self, more: usize) -> bool {
-        let rest =
-            self.core.bytes() + self.store.bytes() + self.scopes.bytes() + self.stack.bytes();
+        let rest = size_of_val(&self.persisted.raw[..])
+            + self.core.bytes()
+            + self.store.bytes()
+            + self.scopes.bytes()
+            + self.stack.bytes();
         self.heap.bytes().saturating_add(more).saturating_mul(2).saturating_add(rest)
             <= self.meter.max_bytes
     }

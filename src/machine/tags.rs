@@ -14,9 +14,9 @@ use crate::program::ExprId;
 
 /// A tag in focus.
 #[derive(Clone, Copy, Debug)]
-pub struct Tagged<'a> {
+pub struct Tagged {
     pub tag: TagId,
-    pub operands: &'a [Atom],
+    pub operands: Row<Atom>,
     pub env: Env,
 }
 
@@ -33,9 +33,14 @@ pub enum Reply {
 }
 
 impl<M: Monitor> Machine<'_, M> {
-    pub(super) fn tag(&mut self, tag: TagId, row: Row<Atom>, inner: TermId, env: Env) -> Focus {
+    pub(super) fn tag(
+        &mut self,
+        tag: TagId,
+        operands: Row<Atom>,
+        inner: TermId,
+        env: Env,
+    ) -> Focus {
         self.state.meter.steps -= 1;
-        let operands = &self.state.core[row];
         match self.monitor.tag(Tagged { tag, operands, env }, &mut self.state) {
             Reply::Proceed => Focus::Term(inner, env),
             Reply::Bind(value) => Focus::Term(inner, self.state.heap.extend(env, value)),

@@ -18,7 +18,7 @@ use crate::code::{CodeId, Param};
 use crate::elaborate::Check;
 use crate::elaborate::core::{Muted, Term, TermId};
 use crate::limits::Limits;
-use crate::program::{Program, VarId};
+use crate::program::Program;
 use crate::span::Span;
 
 /// How many variables of a set are named.
@@ -67,6 +67,8 @@ rules! {
     Build "Ext-Ast",
     Exception "Ext-Exn",
     Write "Ext-Set",
+    Close "Ext-Cls",
+    Run "Ext-Run",
     Other "Ext-Red",
 }
 
@@ -130,7 +132,7 @@ struct Tracer<'a> {
     each: &'a mut dyn FnMut(&TraceStep) -> ControlFlow<()>,
     /// For each parameter, how many so far have had its name.
     instances: IndexVec<Param, u32>,
-    counts: FxHashMap<crate::program::Symbol, u32>,
+    counts: FxHashMap<String, u32>,
     last_step: u64,
 }
 
@@ -174,6 +176,8 @@ fn bears_on_scope(event: Event, state: &State) -> bool {
         | Event::Resumed
         | Event::Caught(_)
         | Event::EndedSplice
+        | Event::Closing { .. }
+        | Event::Running(_)
         | Event::Checked { .. } => true,
         Event::Wrote(place) => !matches!(
             state.heap.get(place.address()),
@@ -181,6 +185,7 @@ fn bears_on_scope(event: Event, state: &State) -> bool {
                 | Value::Bool(_)
                 | Value::Int(_)
                 | Value::Float(_)
+                | Value::Char(_)
                 | Value::String(_)
                 | Value::Constant(_)
         ),
@@ -191,8 +196,8 @@ fn bears_on_scope(event: Event, state: &State) -> bool {
 impl Tracer<'_> {
     fn number_instances(&mut self, state: &State) {
         while self.instances.len() < state.store.param_count() {
-            let binder: VarId = state.store.binder(self.instances.next_idx());
-            let count = self.counts.entry(state.program.vars[binder].name).or_default();
+            let name = state.store.name(state.program, self.instances.next_idx());
+            let count = self.counts.entry(name.to_owned()).or_default();
             *count += 1;
             self.instances.push(*count);
         }
@@ -254,11 +259,22 @@ impl Tracer<'_> {
             Event::Wrote(place) => {
                 (Rule::Write, format!("store {}", state.show(state.heap.get(place.address()))))
             }
+            Event::Closing { code, free } => {
+                let result = match free {
+                    Some(param) => format!("fails: {} is free", self.name(param, state)),
+                    None => "passes".to_owned(),
+                };
+                (Rule::Close, format!("close {} {result}", state.show(Value::Code(code))))
+            }
+            Event::Running(code) => (Rule::Run, format!("run {}", state.show(Value::Code(code)))),
             Event::Computed => (Rule::Other, step_name(state.core.terms[term]).to_owned()),
             Event::Returned(_)
             | Event::Performing
             | Event::Raising
             | Event::EndingSplice(_)
+            | Event::Shown(_)
+            | Event::Persisting(_)
+            | Event::Defined(..)
             | Event::Allocated(_)
             | Event::Read(_) => return None,
         })

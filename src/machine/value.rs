@@ -70,6 +70,8 @@ pub enum Value {
     /// A formal parameter α.
     Param(Param),
     Code(CodeId),
+    /// Stands for a value that is not there yet, as `x` does while `let rec x = 1 :: x` is built.
+    Unset,
 }
 
 impl Value {

@@ -149,7 +149,8 @@ impl Typed {
         limits: &Limits,
         printed: &mut dyn Write,
     ) -> Result<String, Diagnostic> {
-        code::print_program(&self.program, &self.generate(check, limits, printed)?, limits)
+        let run = machine::exports(&self.program, check, limits, Once::new(printed).next_run());
+        code::print_program(&self.program, &generated(run.outcome)?, limits)
     }
 
     /// The findings of `--classifiers`, after that of `types`.

@@ -50,6 +50,7 @@ pub fn finding(result: Result<Confirmed, Diagnostic>, lazy: Verdict) -> Finding 
 
 fn remark(Confirmed { obligations, retyped }: Confirmed) -> String {
     let plural = if obligations == 1 { "" } else { "s" };
-    let untested = if retyped { "" } else { "; the final program is too large to type again" };
+    let untested =
+        if retyped != Some(false) { "" } else { "; the final program is too large to type again" };
     format!("{obligations} obligation{plural} confirmed{untested}")
 }

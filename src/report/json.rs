@@ -53,7 +53,7 @@ pub fn report(report: &Report) -> String {
         status: report.status() as u8,
         verdicts: verdicts.collect(),
         obligations: confirmed.map(|confirmed| confirmed.obligations),
-        retyped: confirmed.map(|confirmed| confirmed.retyped),
+        retyped: confirmed.and_then(|confirmed| confirmed.retyped),
         diagnostics: report.diagnostics().map(diagnostic).collect(),
     })
 }

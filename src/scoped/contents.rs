@@ -33,6 +33,8 @@ pub struct Contents<'a> {
     top_level: IndexVec<VarId, bool>,
     pub free: IndexVec<CodeId, Set>,
     summaries: FxHashMap<(Address, LayoutId), Summary>,
+    /// The tuples and variants that are known to hold no open code.
+    closed: FxHashSet<Address>,
 }
 
 impl<'a> Contents<'a> {
@@ -43,8 +45,8 @@ impl<'a> Contents<'a> {
                 program.bound_by(bindings).into_iter().for_each(|var| top_level[var] = true);
             }
         }
-        let (sets, free, summaries) = Default::default();
-        Contents { sets, layouts, top_level, free, summaries }
+        let (sets, free, summaries, closed) = Default::default();
+        Contents { sets, layouts, top_level, free, summaries, closed }
     }
 
     /// Finds FV for the nodes of `store` that are new since the last call.
@@ -86,6 +88,8 @@ impl<'a> Contents<'a> {
                     Some(known) => known.clone(),
                     None => {
                         let mut own = Summary::new();
+                        // `let rec` can make a cycle, which comes back to this entry.
+                        self.summaries.insert((address, layout), Summary::new());
                         deeper(|| self.summarise_parts((value, layout), &mut own, state))?;
                         self.summaries.insert((address, layout), own.clone());
                         own
@@ -155,6 +159,29 @@ impl<'a> Contents<'a> {
         None
     }
 
+    /// Some code in `value` that has a free variable, looking through tuples and variants.
+    pub fn open_code(&mut self, value: Value, state: &State) -> Option<(CodeId, Param)> {
+        let mut pending = vec![value];
+        while let Some(value) = pending.pop() {
+            self.sets.work += 1;
+            match value {
+                Value::Code(code) => {
+                    if let Some(&param) = self.sets.members(self.free[code]).first() {
+                        return Some((code, Param::from_raw(param)));
+                    }
+                }
+                Value::Tuple(block) if self.closed.insert(block.start) => {
+                    pending.extend(state.heap.values(block))
+                }
+                Value::Data(_, address) if self.closed.insert(address) => {
+                    pending.push(state.heap.get(address))
+                }
+                _ => {}
+            }
+        }
+        None
+    }
+
     /// The source of a free occurrence of `param` in `code`.
     pub fn occurrence(&mut self, param: Param, mut code: CodeId, store: &Store) -> Option<ExprId> {
         loop {
@@ -173,11 +200,13 @@ impl<'a> Contents<'a> {
             |((address, layout), summary)| Some(((moves.get(address)?, layout), summary)),
         );
         self.summaries = kept.collect();
+        self.closed = self.closed.iter().filter_map(|&address| moves.get(address)).collect();
     }
 
     pub fn bytes(&self) -> usize {
         self.sets.bytes()
             + size_of_val(&self.free.raw[..])
+            + self.closed.capacity() * size_of::<Address>()
             + self.summaries.capacity() * size_of::<((Address, LayoutId), Summary)>()
     }
 }

@@ -9,7 +9,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use crate::annotation::{Annotation, Classifier, Type, TypeId};
 use crate::code::{Code, CodeId, Store};
-use crate::program::{ConstructorId, DeclId, Program};
+use crate::program::{ConstructorId, DeclId, Dialect, Program};
 use crate::stack::deeper;
 use crate::types::{Shape, ShapeId, Shapes};
 
@@ -37,6 +37,7 @@ pub struct Layouts<'a> {
     index: FxHashMap<Layout, LayoutId>,
     payloads: FxHashMap<(LayoutId, ConstructorId), Option<LayoutId>>,
     declares_code: IndexVec<DeclId, bool>,
+    dialect: Dialect,
     compatible: FxHashSet<(ShapeId, ShapeId)>,
 }
 
@@ -48,6 +49,7 @@ impl<'a> Layouts<'a> {
             index: FxHashMap::default(),
             payloads: FxHashMap::default(),
             declares_code: declares_code(program, shapes),
+            dialect: program.dialect,
             compatible: FxHashSet::default(),
         }
     }
@@ -126,6 +128,8 @@ impl<'a> Layouts<'a> {
     /// `· ⊢ n ∈ AST(T)`, as far as the construct that built `code` tells.
     pub fn has_shape(&mut self, store: &Store, code: CodeId, wanted: ShapeId) -> bool {
         match store.get(code) {
+            // What code stands for in MetaOCaml depends on equations that shapes do not keep.
+            _ if self.dialect == Dialect::MetaOcaml => true,
             Code::Var { source, .. }
             | Code::Form { source, .. }
             | Code::Persisted { source, .. } => {
@@ -161,7 +165,7 @@ impl<'a> Layouts<'a> {
 }
 
 fn is_unknown(shape: &Shape) -> bool {
-    matches!(shape, Shape::Var(_) | Shape::Parameter(_))
+    matches!(shape, Shape::Var(_) | Shape::Parameter(_) | Shape::Unseen)
 }
 
 /// For each variant, whether code is written in it or in a variant that it holds.

@@ -33,15 +33,16 @@ use crate::diagnostic::Diagnostic;
 use crate::elaborate::{self, Check};
 use crate::limits::Limits;
 use crate::machine::{self, Outcome};
-use crate::program::Program;
+use crate::program::{Dialect, Program};
 use crate::types::Shapes;
 
 /// A run on which every obligation that was tested held.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Confirmed {
     pub obligations: u64,
-    /// False if the final program, which is closed, was too large to print and type again.
-    pub retyped: bool,
+    /// False if the final program, which is closed, was too large to print and type again. MetaOCaml
+    /// has no final program.
+    pub retyped: Option<bool>,
 }
 
 /// Runs the generator of `program`, and holds each value to its type in `annotation`. The error is
@@ -56,7 +57,7 @@ pub fn check(
     let core = elaborate::tagged_generator(program, Check::Naive.into(), Some(&plan.tags));
     let witness = Witness::new(program, &plan, layouts, limits);
     let (run, witness) =
-        machine::run_generator(program, &core, limits, &mut std::io::sink(), witness);
+        machine::run_generator(program, core, limits, &mut std::io::sink(), witness);
     let (on_the_way, mut contents) = witness.finish()?;
     let generated = match run.outcome {
         Outcome::Generated(generated) => generated,
@@ -64,8 +65,11 @@ pub fn check(
             return Err(error);
         }
     };
+    if program.dialect == Dialect::MetaOcaml {
+        return Ok(Confirmed { obligations: on_the_way, retyped: None });
+    }
     let closed = whole::closed(program, &generated, &mut contents)?;
     drop(contents);
     let retyped = whole::well_typed(program, generated, limits)?;
-    Ok(Confirmed { obligations: on_the_way + closed + u64::from(retyped), retyped })
+    Ok(Confirmed { obligations: on_the_way + closed + u64::from(retyped), retyped: Some(retyped) })
 }

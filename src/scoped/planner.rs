@@ -62,8 +62,8 @@ struct Planner<'p, 'a> {
     layouts: Layouts<'a>,
     numbers: FxHashMap<Name, NameId>,
     expectations: FxHashMap<(TypeId, ShapeId), Option<Rc<Expectation>>>,
-    /// For each variable that its uses evaluate anew: the tag that opens its group, and its index.
-    suspended: FxHashMap<VarId, (TagId, i32)>,
+    /// For each variable that its uses evaluate anew: the tag that opens its group.
+    suspended: FxHashMap<VarId, TagId>,
 }
 
 impl Planner<'_, '_> {
@@ -130,7 +130,7 @@ impl Planner<'_, '_> {
                 let open = self.tag(Action::Open(Opening::Group(Vec::new())), smallvec![]);
                 let select = self.tag(Action::Select, smallvec![]);
                 self.plan.tags.groups.insert(first, GroupTags { open, select });
-                self.suspended.extend(vars.into_iter().zip((0..).map(|index| (open, index))));
+                self.suspended.extend(vars.into_iter().map(|var| (var, open)));
             }
             group.iter().for_each(|binding| self.expr(binding.value, Duty::Value.into()));
         }
@@ -167,6 +167,10 @@ impl Planner<'_, '_> {
                 self.call(expr, Action::Resume(delta));
                 self.parts(expr, imposed(Duty::Resumed));
             }
+            ExprKind::Primitive(Primitive::Discontinue, _) => {
+                self.call(expr, Action::Resume(delta));
+                self.parts(expr, imposed(Duty::Raised));
+            }
             ExprKind::Perform(operation, _) => {
                 self.call(expr, Action::Call(None));
                 self.parts(expr, imposed(Duty::Performed(*operation)));
@@ -177,7 +181,11 @@ impl Planner<'_, '_> {
             }
             ExprKind::Array(_)
             | ExprKind::Primitive(
-                Primitive::Ref | Primitive::Write | Primitive::ArrayMake | Primitive::ArraySet,
+                Primitive::Ref
+                | Primitive::Write
+                | Primitive::Fill
+                | Primitive::ArrayMake
+                | Primitive::ArraySet,
                 _,
             ) => {
                 self.allocate(expr);
@@ -203,7 +211,9 @@ impl Planner<'_, '_> {
         let Expr { kind, span } = &self.program.exprs[expr];
         let own = match kind {
             ExprKind::Apply { .. } | ExprKind::Pipe { .. } => Duty::CallResult,
-            ExprKind::Continue { .. } => Duty::ResumptionResult,
+            ExprKind::Continue { .. } | ExprKind::Primitive(Primitive::Discontinue, _) => {
+                Duty::ResumptionResult
+            }
             ExprKind::Perform(operation, _) => Duty::OperationResult(*operation),
             ExprKind::Primitive(Primitive::Read | Primitive::ArrayGet, _) => Duty::Read,
             _ => Duty::Value,
@@ -249,7 +259,7 @@ impl Planner<'_, '_> {
 
     fn instantiate(&mut self, var: VarId, expr: ExprId) {
         let instance = self.suspended.get(&var).zip(self.annotation.instantiations.get(&expr));
-        let Some((&(open, index), instantiation)) = instance else { return };
+        let Some((&open, instantiation)) = instance else { return };
         let arguments = instantiation.arguments.iter().filter_map(|&(parameter, classifier)| {
             Some((self.mentioned(Name::Parameter(parameter))?, classifier))
         });
@@ -258,7 +268,7 @@ impl Planner<'_, '_> {
             parameters.extend(arguments.iter().map(|&(parameter, _)| parameter));
         }
         let tag = self.tag(Action::Instantiate(arguments), smallvec![]);
-        self.plan.tags.uses.insert(expr, (tag, index));
+        self.plan.tags.uses.insert(expr, tag);
     }
 
     /// A case of a function, or a clause: its variables are related, and so must its result be.

@@ -14,7 +14,7 @@ use crate::annotation::{Name, Scope};
 use crate::code::{self, CodeId, Param, Store};
 use crate::diagnostic::{Diagnostic, ErrorCode, Role};
 use crate::machine::{State, Value};
-use crate::program::{OperationId, Program};
+use crate::program::{Dialect, OperationId, Program};
 use crate::span::Span;
 use crate::types::{Shapes, TypePrinter};
 
@@ -83,6 +83,23 @@ pub fn escaped(
     }
 }
 
+/// The error for `subject`, at `span`, which must be closed and has `param` free in `code`.
+pub fn open(
+    subject: &str,
+    (code, param): (CodeId, Param),
+    span: Span,
+    contents: &mut Contents,
+    state: &State,
+) -> Diagnostic {
+    let name = state.store.name(state.program, param);
+    let error = violation(format!("{subject} mentions `{name}`, and must be closed"));
+    mention(error, param, code, contents, state.program, &state.store).label(
+        Role::Here,
+        span,
+        format!("`{name}` is not permitted here"),
+    )
+}
+
 /// Adds where `param` is bound, where `code` got it, and the code itself.
 pub fn mention(
     error: Diagnostic,
@@ -117,12 +134,14 @@ pub fn in_user_code(span: Span, state: &State) -> Span {
 }
 
 fn shown(code: CodeId, program: &Program, store: &Store) -> String {
-    format!("the code is `<< {} >>`", code::excerpt(program, store, code, EXCERPT_CHARS))
+    let excerpt = code::excerpt(program, store, code, EXCERPT_CHARS);
+    format!("the code is `{}`", program.dialect.quote(&excerpt))
 }
 
 fn code_type(found: Found, shapes: &Shapes, program: &Program) -> String {
     let of = TypePrinter::new(program, &shapes.table).brief(found.shape);
-    if of.contains(['*', '>']) { format!("({of}) expr") } else { format!("{of} expr") }
+    let code = if program.dialect == Dialect::Qsc { "expr" } else { "code" };
+    if of.contains(['*', '>']) { format!("({of}) {code}") } else { format!("{of} {code}") }
 }
 
 /// Counts the instances of a binder from 1, in the order in which they were made.

@@ -27,6 +27,7 @@ pub fn closed(
     Generated { store, items, .. }: &Generated,
     contents: &mut Contents,
 ) -> Result<u64, Diagnostic> {
+    contents.catch_up(store);
     items.iter().flat_map(|item| &item.values).try_fold(0, |count, &code| {
         let free = contents.sets.members(contents.free[code]);
         let Some(param) = free.first().copied().map(Param::from_raw) else { return Ok(count + 1) };

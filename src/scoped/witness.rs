@@ -67,6 +67,10 @@ impl Monitor for Witness<'_> {
         match event {
             Event::Built(_) => self.contents.catch_up(&state.store),
             Event::Wrote(place) => self.wrote(place.object, place.address(), term, state),
+            Event::Closing { code, .. } | Event::Running(code) => {
+                self.closed(Value::Code(code), "the code that is closed or run", term, state)
+            }
+            Event::Persisting(value) => self.closed(value, "a persisted value", term, state),
             _ => return,
         }
         self.account(state);
@@ -75,7 +79,8 @@ impl Monitor for Witness<'_> {
     fn tag(&mut self, Tagged { tag, operands, env }: Tagged, state: &mut State) -> Reply {
         self.account(state);
         let operand = |index: usize, state: &mut State| {
-            operands.get(index).map_or(Value::Unit, |&atom| state.atom(atom, env))
+            let atom = state.core[operands].get(index).copied();
+            atom.map_or(Value::Unit, |atom| state.atom(atom, env))
         };
         let theta = Theta::unpack(operand(0, state), state);
         match &self.plan.actions[tag] {
@@ -95,6 +100,8 @@ impl Monitor for Witness<'_> {
             Action::Resume(known) => {
                 let supplied = self.delta(*known, theta, state);
                 self.resume(operand(1, state), supplied, state);
+                // `discontinue` goes on to raise.
+                self.supplied = self.delta(None, theta, state);
             }
             Action::Guard => {
                 let saved = [self.supplied.delta.pack(), Value::Bool(self.supplied.exact)];
@@ -272,6 +279,23 @@ impl<'a> Witness<'a> {
         let Some((made, permits)) = self.cells.get(&cell).cloned() else { return };
         let span = state.program.exprs[state.core.sources[term]].span;
         self.test(&Obligation { span, ..made.clone() }, state.heap.get(element), &permits, state);
+    }
+
+    /// FV(n) = ∅ for all the code in `value`, whatever the annotation says.
+    fn closed(&mut self, value: Value, subject: &str, term: TermId, state: &mut State) {
+        match self.contents.open_code(value, state) {
+            None => self.confirmed += 1,
+            Some((code, param)) => {
+                let error = violation::open(
+                    subject,
+                    (code, param),
+                    state.span(term),
+                    &mut self.contents,
+                    state,
+                );
+                self.stop(error, state);
+            }
+        }
     }
 
     /// `n ∈ Scoped(Θ, τ)`: for the code at each position of τ,

@@ -13,7 +13,7 @@ mod source;
 use self::names::Names;
 use super::core::{Ast, Atom, Case, Core, CoreItem, ItemKind, Row, Slot, Term, TermId};
 use super::{Check, generator};
-use crate::program::{ClauseKind, Direction, Item, Program, VarId};
+use crate::program::{ClauseKind, Dialect, Direction, Form, Item, Program, VarId};
 use crate::stack::deeper;
 
 /// Deeper terms are indented no further, which keeps the output linear in the size of the program.
@@ -65,13 +65,18 @@ impl Printer<'_> {
             self.core[item.binders].iter().map(|&var| self.program.var_name(var)).collect();
         let names = if binders.is_empty() { "_".to_owned() } else { binders.join(", ") };
         let (head, terms) = match &item.kind {
+            ItemKind::Define(term) if self.program.dialect == Dialect::MetaOcaml => {
+                ("let", std::slice::from_ref(term))
+            }
             ItemKind::Define(term) => ("macro", std::slice::from_ref(term)),
             ItemKind::Emit { recursive: true, values } => ("let rec", &values[..]),
             ItemKind::Emit { recursive: false, values } => ("let", &values[..]),
         };
         let is_emitted = matches!(item.kind, ItemKind::Emit { .. });
         self.names.start_item(if is_emitted { &binders } else { &[] });
-        if !matches!(self.program.items[item.source], Item::Library(_)) {
+        let is_library = matches!(self.program.items[item.source], Item::Library(_))
+            || terms.first().is_some_and(|&term| self.core.is_library(term));
+        if !is_library {
             let gap = if self.text.is_empty() { "" } else { "\n" };
             self.write(format!("{gap}{head} {names} ="));
             for (index, &term) in terms.iter().enumerate() {
@@ -313,6 +318,19 @@ impl Printer<'_> {
             Term::Array(row) => format!("[|{}|]", self.atoms(&[row], "; ")),
             Term::Construct(id, argument) => {
                 format!("return {} {}", self.constructor(id), self.atom(argument))
+            }
+            Term::Field(record, constructor, index) => {
+                let name = match &self.program.constructors[constructor].form {
+                    Form::Record(fields) => {
+                        fields.get(index as usize).map(|field| self.program.name(field.name))
+                    }
+                    Form::Variant | Form::Tag => None,
+                };
+                format!("{}.{}", self.atom(record), name.unwrap_or("_"))
+            }
+            Term::Boundary(boundary, row) => {
+                let name = self.program.name(self.program.boundaries[boundary].name);
+                format!("unseen[{name}]({})", self.atoms(&[row], ", "))
             }
             _ => "err".to_owned(),
         }

@@ -145,6 +145,9 @@ impl Checker<'_> {
     fn atom(&mut self, atom: Atom, env: &[Entry]) -> Typed {
         let unbound = || format!("{atom:?} is unbound");
         Ok(match atom {
+            Atom::Persisted(_) => {
+                return Err("a generator persists nothing before it runs".to_owned());
+            }
             Atom::Local(slot) => match env.get(slot.index()) {
                 Some(Entry::Named(var)) => self.instance(*var),
                 Some(Entry::Temporary(known)) => known.clone(),
@@ -191,6 +194,9 @@ impl Checker<'_> {
     fn term(&mut self, term: TermId, env: &[Entry]) -> Typed {
         let (a, b) = (self.unifier.fresh(), self.unifier.fresh());
         match self.core.terms[term] {
+            Term::Field(..) | Term::Boundary(..) => {
+                return Err("this calculus has no records or boundaries".to_owned());
+            }
             Term::Return(atom) => self.expect_atom(atom, env, &b)?,
             Term::Lambda { name, body } => {
                 let entry = self.binder(name, a.clone())?;

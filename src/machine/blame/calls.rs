@@ -102,15 +102,13 @@ impl Monitor for Snapshots {
         if self.escape_step.take_if(|wanted| *wanted == step).is_some() {
             self.at_escape = Sighting::of(state, Some(self.binder));
         }
-        let is_use = match event {
-            Event::Built(_) => self.use_step == Some(step),
-            Event::Checked { escaped, .. } => escaped.is_some(),
-            _ => false,
-        };
-        if is_use {
-            self.at_use = Sighting::of(state, Some(self.binder));
-            state.meter.interrupt();
+        match event {
+            Event::Built(_) if self.use_step == Some(step) => state.meter.interrupt(),
+            // The last of these ends the run.
+            Event::Checked { escaped: Some(_), .. } | Event::Closing { free: Some(_), .. } => {}
+            _ => return,
         }
+        self.at_use = Sighting::of(state, Some(self.binder));
     }
 }
 

@@ -17,7 +17,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::holdings::{Holding, Holdings};
 use super::path::Path;
 use crate::code::Param;
-use crate::elaborate::core::TermId;
+use crate::elaborate::core::{Term, TermId};
 use crate::escape::Carrier;
 use crate::machine::State;
 use crate::machine::heap::Moves;
@@ -55,10 +55,18 @@ struct Fetch {
 pub struct Stray {
     pub height: usize,
     pub source: ExprId,
+    /// The user's call, if the library built it.
+    pub call: Option<ExprId>,
     pub step: u64,
 }
 
 pub struct Testimony {
+    /// The variable was declared when the check failed.
+    pub in_scope: bool,
+    /// The user's expression that made its binder.
+    pub bound_by: Option<ExprId>,
+    /// The last variable that took a part of the offending code into a quote.
+    pub persisted: Option<ExprId>,
     pub carry: Option<Carry>,
     /// The first after the carry.
     pub stray: Option<Stray>,
@@ -71,7 +79,8 @@ pub struct Witness<'p> {
     param: Param,
     path: &'p Path,
     holdings: Holdings<'p>,
-    exists: bool,
+    bound_by: Option<ExprId>,
+    persisted: Option<ExprId>,
     in_scope: bool,
     /// The step at which the binder last left the stack.
     left_at: u64,
@@ -97,7 +106,8 @@ impl<'p> Witness<'p> {
             param,
             path,
             holdings: Holdings::new(param, path),
-            exists: false,
+            bound_by: None,
+            persisted: None,
             in_scope: false,
             left_at: 0,
             cut: None,
@@ -114,7 +124,14 @@ impl<'p> Witness<'p> {
     pub fn testimony(self) -> Testimony {
         let carry = self.culprit.map(|(_, carry)| carry).or(self.cut);
         let carried_at = carry.map_or(0, |carry| carry.step);
-        Testimony { carry, stray: self.strays.into_iter().find(|stray| stray.step > carried_at) }
+        let Witness { in_scope, bound_by, persisted, .. } = self;
+        Testimony {
+            in_scope,
+            bound_by,
+            persisted,
+            carry,
+            stray: self.strays.into_iter().find(|stray| stray.step > carried_at),
+        }
     }
 
     /// Notes whether the variable is declared, and says if it has just ceased to be.
@@ -197,9 +214,13 @@ impl Monitor for Witness<'_> {
     fn event(&mut self, event: Event, term: TermId, state: &mut State) {
         match event {
             Event::Declared(param) if param == self.param => {
-                (self.exists, self.in_scope) = (true, true)
+                (self.bound_by, self.in_scope) = (Some(state.source(term)), true)
             }
-            _ if !self.exists => {}
+            _ if self.bound_by.is_none() => {}
+            Event::Persisting(value) if self.holdings.of(value, state) > Holding::Continuation => {
+                let parts = state.program.parts(state.core.sources[term]);
+                self.persisted = parts.first().and_then(|part| part.exprs().first().copied());
+            }
             Event::Undeclared { .. } | Event::Resumed => _ = self.has_left(state),
             Event::Handled(operation, value) => {
                 self.transfer(Carrier::Perform(operation), value, term, state)
@@ -213,7 +234,10 @@ impl Monitor for Witness<'_> {
                 self.built = Holding::Node(height);
                 if !self.in_scope {
                     let source = state.core.sources[term];
-                    self.strays.push(Stray { height, source, step: state.meter.steps });
+                    let is_quoted = matches!(state.core.terms[term], Term::Build(_) | Term::Tls(_));
+                    let call =
+                        (state.core.is_library(term) || !is_quoted).then(|| state.source(term));
+                    self.strays.push(Stray { height, source, call, step: state.meter.steps });
                 }
             }
             _ => {}

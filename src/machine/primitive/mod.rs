@@ -158,7 +158,7 @@ pub(super) fn arithmetic(primitive: Primitive, first: Value, second: Value) -> O
 
 impl State<'_> {
     /// Comparisons, strings, printing and raising.
-    fn general(&mut self, primitive: Primitive, arguments: &[Value; 3]) -> Outcome {
+    pub(super) fn general(&mut self, primitive: Primitive, arguments: &[Value; 3]) -> Outcome {
         use Primitive as P;
         use Value::{Array, Bool, Float, Int, String};
         let [first, second, _] = *arguments;

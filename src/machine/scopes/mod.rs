@@ -115,6 +115,17 @@ impl Scopes {
         Ok(cover)
     }
 
+    /// The oldest free variable of `code`, declared or not.
+    pub fn oldest_free(&mut self, store: &Store, code: CodeId) -> Option<Param> {
+        let mut set = self.free_variables(store, code);
+        loop {
+            match self.sets.tree(set) {
+                Tree::Leaf { key, mask } => return sets::members(key, mask).next(),
+                Tree::Branch { low, .. } => set = low,
+            }
+        }
+    }
+
     pub fn is_free(&mut self, store: &Store, param: Param, code: CodeId) -> bool {
         let free = self.free_variables(store, code);
         self.sets.contains(free, param)

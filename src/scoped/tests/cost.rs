@@ -11,7 +11,7 @@ const SIZE: u64 = 4000;
 fn is_linear(source: &str) {
     let limits = Limits { steps: 400 * SIZE, nesting: 100, ..Limits::default() };
     let source = format!("{SHARING}{}", source.replace('N', &SIZE.to_string()));
-    assert!(within(&source, &limits).unwrap().retyped);
+    assert!(within(&source, &limits).unwrap().retyped.unwrap());
 }
 
 #[test]
@@ -68,8 +68,8 @@ fn a_loop_of_tail_calls_takes_no_space() {
 #[test]
 fn code_that_prints_exponentially_is_closed_but_not_typed_again() {
     let source = "macro rec double n c = if n = 0 then c else double (n - 1) << $c + $c >>";
-    assert!(!confirmed(&format!("{source}\nlet f x = $(double 60 <<x>>)")).retyped);
-    assert!(confirmed(&format!("{source}\nlet f x = $(double 6 <<x>>)")).retyped);
+    assert!(!confirmed(&format!("{source}\nlet f x = $(double 60 <<x>>)")).retyped.unwrap());
+    assert!(confirmed(&format!("{source}\nlet f x = $(double 6 <<x>>)")).retyped.unwrap());
 }
 
 #[test]

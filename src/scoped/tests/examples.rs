@@ -18,7 +18,9 @@ fn every_accepted_example_is_confirmed() {
             if annotated.accepted {
                 let confirmed = annotated.check(&Limits::default());
                 assert!(
-                    confirmed.as_ref().is_ok_and(|run| run.retyped && run.obligations > 1),
+                    confirmed
+                        .as_ref()
+                        .is_ok_and(|run| run.retyped == Some(true) && run.obligations > 1),
                     "{system:?} on {name}: {confirmed:#?}"
                 );
                 accepted += 1;

@@ -71,6 +71,7 @@ fn agreed_rejection(expr: &syntax::Expr, program: &Program, check: Check) -> Opt
     let expected = literal.run(terms::quoted(expr, Mode::C, check), FUEL)?;
     let (run, moments) =
         monitored(program, check.into(), &Limits::default(), &mut std::io::sink(), Vec::new());
+    super::registers::agree(&expr.source(), program, check);
     let unwatched = generate(program, check, &Limits::default(), &mut std::io::sink());
     assert_eq!((verdict(&unwatched.outcome), unwatched.steps), (verdict(&run.outcome), run.steps));
     let found = match run.outcome {
