@@ -64,9 +64,8 @@ fn needs_of_a_plain_file(
     let bytes = workspace.disk.read(path, limits.source_bytes.saturating_add(1)).ok()?;
     let mut project = Project::new(workspace, path, &bytes, limits).ok()?;
     let (text, opened) = (project.file(FileId::MAIN).text.clone(), project.opened(FileId::MAIN));
-    let texts = opened.iter().map(String::as_str).chain([&*text]);
     let is_gap = |c: char| !c.is_alphanumeric() && c != '_' && c != '\'';
-    let words: FxHashSet<&str> = texts.flat_map(|text| text.split(is_gap)).collect();
+    let mut words: FxHashSet<&str> = text.split(is_gap).collect();
     let has_code_type = project.file(FileId::MAIN).interface && words.contains("code");
     match marks(&text) {
         Some(Dialect::MetaOcaml) => return None,
@@ -74,6 +73,7 @@ fn needs_of_a_plain_file(
         Some(Dialect::Qsc) | None => {}
     }
 
+    words.extend(opened.iter().flat_map(|path| path.split('.')));
     let modules = words.iter().filter(|word| word.starts_with(char::is_uppercase));
     let mut found = Vec::new();
     for name in modules.clone() {
