@@ -80,6 +80,15 @@ impl Store {
     }
 }
 
+/// Whether a user would see `expr` as making something mutable. `Queue.create ()` does, but not
+/// `Queue.add x q`, although it makes a cell too.
+pub fn is_creation(program: &Program, expr: ExprId) -> bool {
+    match variable(program, program.callee(expr).0).map(|function| program.var_name(function)) {
+        Some(name) => matches!(name, "ref" | "create" | "make" | "init" | "copy" | "make_matrix"),
+        None => true,
+    }
+}
+
 /// For `r.f`: `r`, the name `f`, and whether it is mutable.
 fn field(program: &Program, expr: ExprId) -> Option<(ExprId, &str, bool)> {
     let ExprKind::Field { record, constructor, index } = program.exprs[expr].kind else {

@@ -2,12 +2,11 @@
 
 mod help;
 mod known;
-#[allow(dead_code)] // PENDING
 mod open;
 
 use help::Store;
+pub use help::is_creation;
 use known::Known;
-#[allow(unused_imports)] // PENDING
 pub use open::{Demand, OpenCode};
 
 use crate::diagnostic::{Diagnostic, ErrorCode, Role};
@@ -123,7 +122,7 @@ impl Dialect {
 }
 
 /// `List.map`, or `x`.
-fn qualified(program: &Program, var: VarId) -> String {
+pub fn qualified(program: &Program, var: VarId) -> String {
     let path = program.vars[var].path.map(|path| format!("{}.", program.name(path)));
     path.unwrap_or_default() + program.var_name(var)
 }

@@ -169,8 +169,7 @@ fn a_helper_s_binder_goes_by_the_user_s_name_for_it() {
                last := {kept}; << print_int ${other} >>)))
              let x = $(!last)"
         );
-        // PENDING: and with a run
-        for flags in ["--classifiers --static-only", "--classifiers=poly --static-only"] {
+        for flags in ["--classifiers --static-only", "--classifiers", "--dynamic lazy"] {
             let text = qsc_on(&format!("check --format short {flags}"), &source).stdout;
             assert!(text.contains(&format!("`{kept}` (the `i` of `loop`)")), "{text}");
         }

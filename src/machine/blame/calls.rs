@@ -1,7 +1,9 @@
 //! The replays that find the calls in progress when a variable escaped, when it was used, and when
 //! an exception was raised.
 
+use crate::code::CodeId;
 use crate::elaborate::core::TermId;
+use crate::escape::qualified;
 use crate::machine::State;
 use crate::machine::monitor::{Event, Monitor};
 use crate::machine::stack::Phase;
@@ -31,11 +33,24 @@ impl Sighting {
     }
 
     /// The call that leads straight to `place`, unless `place` is written inside one of the calls,
-    /// as a callback is, where a reader can see it.
+    /// as a callback is, where a reader can see it. If `place` is in a module, the call that enters
+    /// that module is given too.
     pub fn worth_labelling(&self, program: &Program, place: ExprId) -> Vec<ExprId> {
         let span = |expr: ExprId| program.exprs[expr].span;
         let is_visible = self.calls.iter().any(|&call| span(call).contains(span(place)));
-        self.calls.last().copied().filter(|_| !is_visible).into_iter().collect()
+        let module = |&call: &ExprId| callee(program, call).and_then(|f| program.vars[f].path);
+        let inmost = self.calls.iter().rev().find_map(module);
+        let members = self.calls.iter().rev().filter(|call| module(call).is_some());
+        let entry = members.take_while(|call| module(call) == inmost).last();
+        let calls = entry.into_iter().chain(self.calls.last());
+        let mut calls: Vec<ExprId> = calls.copied().filter(|_| !is_visible).collect();
+        calls.dedup();
+        calls.retain(|&call| call != place);
+        calls
+    }
+
+    pub fn innermost(&self) -> Option<ExprId> {
+        self.calls.last().copied()
     }
 
     /// The call with which a splice or an item set out for `place`, unless `place` is written in it.
@@ -51,7 +66,8 @@ impl Sighting {
             .iter()
             .filter(|&&call| call != place)
             .filter_map(|&call| callee(program, call));
-        let mut names: Vec<String> = callees.map(|name| format!("`{name}`")).collect();
+        let mut names: Vec<String> =
+            callees.map(|f| format!("`{}`", qualified(program, f))).collect();
         names.dedup();
         if names.len() > 2 * CHAIN_ENDS + 1 {
             names.splice(CHAIN_ENDS..names.len() - CHAIN_ENDS, ["…".to_owned()]);
@@ -62,11 +78,11 @@ impl Sighting {
 }
 
 /// The `f` of `f a b`.
-fn callee(program: &Program, mut call: ExprId) -> Option<&str> {
+fn callee(program: &Program, mut call: ExprId) -> Option<VarId> {
     loop {
         match program.exprs[call].kind {
             ExprKind::Apply { function, .. } | ExprKind::Pipe { function, .. } => call = function,
-            ExprKind::Var(var) => return Some(program.var_name(var)),
+            ExprKind::Var(var) => return Some(var),
             _ => return None,
         }
     }
@@ -74,17 +90,27 @@ fn callee(program: &Program, mut call: ExprId) -> Option<&str> {
 
 pub struct Snapshots {
     binder: VarId,
+    /// The node of the variable itself.
+    occurrence: Option<CodeId>,
     escape_step: Option<u64>,
     /// If there is none, the use is the check that fails.
     use_step: Option<u64>,
+    pub at_quote: Sighting,
     pub at_escape: Sighting,
     pub at_use: Sighting,
 }
 
 impl Snapshots {
-    pub fn new(binder: VarId, escape_step: Option<u64>, use_step: Option<u64>) -> Self {
+    pub fn new(
+        binder: VarId,
+        occurrence: Option<CodeId>,
+        escape_step: Option<u64>,
+        use_step: Option<u64>,
+    ) -> Self {
         Snapshots {
             binder,
+            occurrence,
+            at_quote: Sighting::default(),
             escape_step,
             use_step,
             at_escape: Sighting::default(),
@@ -101,6 +127,9 @@ impl Monitor for Snapshots {
         // The first event of a step comes before an operation has cut the stack.
         if self.escape_step.take_if(|wanted| *wanted == step).is_some() {
             self.at_escape = Sighting::of(state, Some(self.binder));
+        }
+        if matches!(event, Event::Built(code) if Some(code) == self.occurrence) {
+            self.at_quote = Sighting::of(state, None);
         }
         match event {
             Event::Built(_) if self.use_step == Some(step) => state.meter.interrupt(),

@@ -22,7 +22,7 @@ use crate::code::{CodeId, Param};
 use crate::diagnostic::{Diagnostic, Role};
 use crate::elaborate::core::{Core, TermId};
 use crate::elaborate::{self, Plan};
-use crate::escape::{Carrier, Demand, Escape, Evidence, OpenCode};
+use crate::escape::{self, Carrier, Demand, Escape, Evidence, OpenCode};
 use crate::limits::Limits;
 use crate::program::{Dialect, ExprId, Program};
 
@@ -52,9 +52,14 @@ pub fn tell(
     let testimony =
         replay(program, core(), limits, earlier, Witness::new(param, &path)).testimony();
     let (carry, stray) = (testimony.carry, testimony.stray);
-    let snapshots =
-        Snapshots::new(variable, carry.map(|carry| carry.step), stray.map(|stray| stray.step));
-    let Snapshots { at_escape, at_use, .. } = replay(program, core(), limits, earlier, snapshots);
+    let snapshots = Snapshots::new(
+        variable,
+        path.leaf(),
+        carry.map(|carry| carry.step),
+        stray.map(|stray| stray.step),
+    );
+    let Snapshots { at_quote, at_escape, at_use, .. } =
+        replay(program, core(), limits, earlier, snapshots);
 
     let quoted = path.occurrence(&store);
     let escapes = carry.map_or(quoted.unwrap_or(check), |carry| carry.source);
@@ -66,7 +71,7 @@ pub fn tell(
         variable,
         evidence: Evidence::Dynamic,
         quoted,
-        quoted_in: None,
+        quoted_in: at_quote.innermost(),
         carrier: carry.map_or(Carrier::Call, |carry| carry.carrier),
         escapes,
         used: Some(used),
@@ -87,7 +92,7 @@ pub fn tell(
                 variable,
                 evidence: Evidence::Dynamic,
                 quoted,
-                quoted_in: None,
+                quoted_in: at_quote.innermost(),
                 demand,
                 at,
                 calls,
@@ -102,6 +107,11 @@ pub fn tell(
     };
     if let Some(call) = testimony.bound_by.filter(|_| program.vars[variable].span.is_library()) {
         error = error.label(Role::Bound, program.exprs[call].span, "this call binds it");
+    }
+    let made_at = carry.and_then(|carry| carry.made_at).filter(|_| demand.is_none());
+    if let Some(made_at) = made_at.filter(|&made_at| escape::is_creation(program, made_at)) {
+        let text = "made here, outside the binder";
+        error = error.label(Role::Related, program.exprs[made_at].span, text);
     }
     if may_be_caught {
         error = error.note(

@@ -25,6 +25,10 @@ impl Path {
         self.0.binary_search(&node).ok()
     }
 
+    pub fn leaf(&self) -> Option<CodeId> {
+        self.0.first().copied()
+    }
+
     /// Where the variable was quoted.
     pub fn occurrence(&self, store: &Store) -> Option<ExprId> {
         match store.get(*self.0.first()?) {

@@ -33,6 +33,8 @@ pub struct Carry {
     pub step: u64,
     /// For a write by a handler, the `perform` that had brought the variable to it.
     pub lent_by: Option<ExprId>,
+    /// For a write, what made the cell, if that was outside the binder.
+    pub made_at: Option<ExprId>,
 }
 
 #[derive(Clone, Copy)]
@@ -94,6 +96,8 @@ pub struct Witness<'p> {
     standing: FxHashSet<u64>,
     /// The cells that were made inside the binder.
     local_cells: FxHashSet<Address>,
+    /// What made each of the others.
+    outer_cells: FxHashMap<Address, ExprId>,
     /// The highest node of the path so far. Lower ones have done their part.
     built: Holding,
     culprit: Option<(Blame, Carry)>,
@@ -115,6 +119,7 @@ impl<'p> Witness<'p> {
             fetch: None,
             standing: FxHashSet::default(),
             local_cells: FxHashSet::default(),
+            outer_cells: FxHashMap::default(),
             built: Holding::Nothing,
             culprit: None,
             strays: Vec::new(),
@@ -151,6 +156,7 @@ impl<'p> Witness<'p> {
                 source: state.source(term),
                 step: state.meter.steps,
                 lent_by: None,
+                made_at: None,
             };
             self.cut = Some(carry);
             self.suspect(carry, true, value, state);
@@ -179,6 +185,7 @@ impl<'p> Witness<'p> {
             source: state.source(term),
             step: state.meter.steps,
             lent_by: lender.map(|carry| carry.source),
+            made_at: self.outer_cells.get(&place.object).copied(),
         };
         self.holdings.wrote(place, state);
         let program = state.program;
@@ -216,6 +223,9 @@ impl Monitor for Witness<'_> {
             Event::Declared(param) if param == self.param => {
                 (self.bound_by, self.in_scope) = (Some(state.source(term)), true)
             }
+            Event::Allocated(block) if !self.in_scope => {
+                self.outer_cells.insert(block.start, state.source(term));
+            }
             _ if self.bound_by.is_none() => {}
             Event::Persisting(value) if self.holdings.of(value, state) > Holding::Continuation => {
                 let parts = state.program.parts(state.core.sources[term]);
@@ -226,7 +236,7 @@ impl Monitor for Witness<'_> {
                 self.transfer(Carrier::Perform(operation), value, term, state)
             }
             Event::Caught(value) => self.transfer(Carrier::Raise, value, term, state),
-            Event::Allocated(block) if self.in_scope => _ = self.local_cells.insert(block.start),
+            Event::Allocated(block) => _ = self.local_cells.insert(block.start),
             Event::Wrote(place) => self.wrote(place, term, state),
             Event::Read(place) => self.read(place, term, state),
             Event::Built(code) => {
@@ -247,6 +257,8 @@ impl Monitor for Witness<'_> {
     fn collected(&mut self, moves: &Moves) {
         self.holdings.forget();
         self.local_cells = self.local_cells.iter().filter_map(|&cell| moves.get(cell)).collect();
+        let outer = self.outer_cells.iter();
+        self.outer_cells = outer.filter_map(|(&cell, &at)| Some((moves.get(cell)?, at))).collect();
         let moved = |(place, &write): (&Place, &Write)| {
             Some((Place { object: moves.get(place.object)?, ..*place }, write))
         };
