@@ -33,6 +33,8 @@ error_codes! {
     Syntax = "syntax",
     /// A variable, constructor, operation or type is not declared.
     UnknownName = "unknown-name",
+    /// Some files each need the next, and the last needs the first.
+    Cycle = "file-cycle",
     /// A name is bound twice in one place, or on only one side of an or-pattern.
     DuplicateName = "duplicate-name",
     /// A constructor or type has the wrong number of arguments.

@@ -40,6 +40,8 @@ mod env;
 
 mod escape;
 
+mod front;
+
 mod fuzz;
 
 #[allow(dead_code)] // PENDING
@@ -50,8 +52,6 @@ mod limits;
 mod lint;
 
 mod machine;
-
-mod names;
 
 mod pipeline;
 

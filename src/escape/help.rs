@@ -3,7 +3,6 @@
 //! `tests/cli/help.rs` follows each piece of advice, and requires the result to be accepted.
 
 use super::known::{definition, spine, variable};
-use super::qualified;
 use crate::program::{ClauseKind, ExprId, ExprKind, Form, Level, Primitive, Program, VarId};
 
 /// Something mutable that is written to.
@@ -40,7 +39,7 @@ impl Store {
         }
         let (function, arguments) = spine(program, write);
         let function = variable(program, function).filter(|&f| program.vars[f].span.is_library());
-        let Some(name) = function.map(|function| qualified(program, function)) else {
+        let Some(name) = function.map(|function| program.full_name(function)) else {
             return cell("cell", None);
         };
         let (kind, target) = match name.rsplit_once('.').unwrap_or_default() {

@@ -121,12 +121,6 @@ impl Dialect {
     }
 }
 
-/// `List.map`, or `x`.
-pub fn qualified(program: &Program, var: VarId) -> String {
-    let path = program.vars[var].path.map(|path| format!("{}.", program.name(path)));
-    path.unwrap_or_default() + program.var_name(var)
-}
-
 /// The last expression of a splice that starts with `let` or `;`, which is where its code comes
 /// from. Anything else stands for itself.
 pub fn spliced(program: &Program, used: ExprId) -> ExprId {

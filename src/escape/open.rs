@@ -35,8 +35,7 @@ impl OpenCode {
     pub fn diagnostic(&self, program: &Program) -> Diagnostic {
         let known = Known::new(program, self.variable, self.quoted, self.quoted_in, &self.calls);
         let (subject, name) = (known.in_full(), known.name());
-        let named =
-            named(program, self.at).map(|var| format!("`{}`", super::qualified(program, var)));
+        let named = named(program, self.at).map(|var| format!("`{}`", program.full_name(var)));
         let (message, label, help) = match self.demand {
             Demand::Run => {
                 let run = named.unwrap_or_else(|| "this call".to_owned());

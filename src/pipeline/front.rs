@@ -18,9 +18,11 @@ use std::sync::Arc;
 
 use super::{Dialect, Sources, Typed, Unit};
 use crate::diagnostic::{Diagnostic, ErrorCode};
+use crate::front::{self, Wanted};
 use crate::limits::Limits;
+use crate::lint;
 use crate::project::{FileId, Files, Project, Workspace, marks};
-use crate::{lint, names, types};
+use crate::types::Typing;
 
 /// What the front end makes of a program.
 struct Read {
@@ -30,13 +32,22 @@ struct Read {
 }
 
 /// The one call of the front end.
-fn front(files: &mut dyn Files, _dialect: Dialect, limits: &Limits) -> Read {
-    let typed = names::read(&files.file(FileId::MAIN).text, limits).and_then(|program| {
-        let typing = types::infer(&program, limits)?;
-        lint::check(&program, &typing.shapes).map_err(|error| vec![error])?;
-        Ok(Typed { program, typing })
-    });
-    Read { typed, released: true }
+fn front(files: &mut dyn Files, dialect: Dialect, limits: &Limits) -> Read {
+    let front::Read { program, shapes, errors, interface, released, .. } = front::read(
+        files,
+        dialect,
+        Wanted { interface: dialect == Dialect::MetaOcaml, hovers: false },
+        limits,
+    );
+    let typed = || {
+        if !errors.is_empty() {
+            return Err(errors);
+        }
+        lint::check(&program, &shapes).map_err(|error| vec![error])?;
+        let typing = Typing::new(&program, shapes, limits)?;
+        Ok(Typed { program, typing, interface })
+    };
+    Read { typed: typed(), released }
 }
 
 impl Unit {

@@ -87,6 +87,8 @@ pub struct Unit {
 pub struct Typed {
     pub program: Program,
     pub typing: Typing,
+    #[allow(dead_code)] // PENDING
+    pub interface: Vec<crate::front::Exported>,
 }
 
 impl Unit {

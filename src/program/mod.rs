@@ -73,6 +73,12 @@ impl Program {
         self.names.resolve(&symbol)
     }
 
+    /// `List.map` for a member of a module, and `x` for any other variable.
+    pub fn full_name(&self, var: VarId) -> String {
+        let Var { path, name, .. } = self.vars[var];
+        path.into_iter().chain([name]).map(|part| self.name(part)).collect::<Vec<_>>().join(".")
+    }
+
     pub fn var_name(&self, var: VarId) -> &str {
         self.name(self.vars[var].name)
     }

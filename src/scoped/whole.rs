@@ -7,9 +7,9 @@ use super::contents::Contents;
 use super::violation::{mention, violation};
 use crate::code::{self, Generated, Param};
 use crate::diagnostic::Diagnostic;
+use crate::front;
 use crate::limits::Limits;
 use crate::program::Program;
-use crate::{names, types};
 
 /// Code that is spliced in several places is printed once for each. The text may take this much for
 /// each node that was built, which is some sixteen copies, and never needs more than linear time.
@@ -54,7 +54,7 @@ pub fn well_typed(
     drop(generated);
     // These two limits are on what a person writes.
     let limits = Limits { source_bytes: u64::MAX, nesting: u64::MAX, ..*limits };
-    let typed = names::read(&text, &limits).and_then(|read| types::infer(&read, &limits));
+    let typed = front::typed(&text, program.dialect, &limits);
     let Err(errors) = typed else { return Ok(true) };
     match errors.iter().find(|error| !error.code.is_undecided()) {
         None => Ok(false),

@@ -1,11 +1,9 @@
-//! Types, then effect sets.
+//! Shapes, which the [front end](crate::front) infers, and the effect sets on them.
 //!
-//! For `macro twice f = << $(f ()) + $(f ()) >>` the first pass finds the shape
-//! `(unit -> int expr) -> int expr` by unification. The second finds, by inclusion, that `twice`
-//! performs whatever `f` does.
+//! `macro twice f = << $(f ()) + $(f ()) >>` has the shape `(unit -> int expr) -> int expr`. The
+//! effect pass then finds, by inclusion, that `twice` performs whatever `f` does.
 
 mod effects;
-mod infer;
 mod print;
 mod shape;
 mod variance;
@@ -17,7 +15,7 @@ pub use variance::{Variance, Variances};
 
 use crate::diagnostic::Diagnostic;
 use crate::limits::Limits;
-use crate::program::Program;
+use crate::program::{Dialect, Program};
 
 /// What is known of a well-typed program.
 #[derive(Debug)]
@@ -26,11 +24,19 @@ pub struct Typing {
     pub effects: Effects,
 }
 
-/// Infers the types of `program`, or reports the first error of each item that has one.
-pub fn infer(program: &Program, limits: &Limits) -> Result<Typing, Vec<Diagnostic>> {
-    let shapes = infer::shapes(program, limits)?;
-    let effects = effects::infer(program, &shapes, limits)?;
-    Ok(Typing { shapes, effects })
+impl Typing {
+    /// Infers the effect sets of a `.qsc` program. OCaml has none, so nor has a MetaOCaml one.
+    pub fn new(
+        program: &Program,
+        shapes: Shapes,
+        limits: &Limits,
+    ) -> Result<Typing, Vec<Diagnostic>> {
+        let effects = match program.dialect {
+            Dialect::Qsc => effects::infer(program, &shapes, limits)?,
+            Dialect::MetaOcaml => Effects::default(),
+        };
+        Ok(Typing { shapes, effects })
+    }
 }
 
 #[cfg(test)]

@@ -5,7 +5,8 @@ use qsc::ErrorCode;
 use crate::harness::*;
 
 /// The codes that no program should be able to cause.
-const WITHOUT_PROGRAMS: [ErrorCode; 5] = [
+const WITHOUT_PROGRAMS: [ErrorCode; 6] = [
+    ErrorCode::Cycle,
     ErrorCode::RulesViolation,
     ErrorCode::Unreadable,
     ErrorCode::Internal,

@@ -116,7 +116,7 @@ fn borrowed_punctuation_gets_an_error_that_says_what_to_type() {
         ("let x = $(.< 1 >.)", "<<"),
         ("macro f x = << .~x >>", "$"),
     ] {
-        let error = &report_on("", source)["diagnostics"][0];
+        let error = &report_on("--dialect qsc", source)["diagnostics"][0];
         assert_eq!(error["code"], "syntax");
         assert!(error["help"].as_str().unwrap().contains(wanted), "{error}");
     }

@@ -24,9 +24,7 @@ macro bind e body = << let v = $e in $(body <<v>>) >>
 
 fn typed(source: &str) -> (Program, Typing) {
     let limits = Limits::default();
-    let program = crate::names::read(source, &limits).unwrap();
-    let typing = crate::types::infer(&program, &limits).unwrap();
-    (program, typing)
+    crate::front::typed(source, crate::program::Dialect::Qsc, &limits).unwrap()
 }
 
 /// The errors of `system` on `source`, which may use the macros of [`SHARING`].
@@ -46,7 +44,9 @@ fn run(source: &str) -> Outcome {
 /// What the Scoped check has against the classifiers that `poly` infers.
 fn scoped(source: &str) -> Option<Diagnostic> {
     let (program, typing) = typed(&format!("{SHARING}{source}"));
-    crate::pipeline::Typed { program, typing }.scoped(System::Poly, &Limits::default()).err()
+    crate::pipeline::Typed { program, typing, interface: Vec::new() }
+        .scoped(System::Poly, &Limits::default())
+        .err()
 }
 
 #[track_caller]

@@ -76,7 +76,7 @@ impl Printer<'_> {
                 return format!("Nat({})", literal(value));
             }
             ExprKind::Literal(value) => return format!("Const({})", literal(value)),
-            ExprKind::Var(var) => return format!("Library({})", self.program.var_name(*var)),
+            ExprKind::Var(var) => return format!("Library({})", self.program.full_name(*var)),
             ExprKind::Construct(id, None) => return format!("Const({})", self.constructor(*id)),
             ExprKind::Construct(id, Some(_)) => &format!("Construct[{}]", self.constructor(*id)),
             ExprKind::Perform(operation, _) => &format!("Op[{}]", self.operation(*operation)),

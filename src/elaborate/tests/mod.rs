@@ -29,8 +29,8 @@ let g () =
 ";
 
 fn check_types(source: &str, check: Check, change: impl Fn(&mut Core)) -> Result<(), String> {
-    let program = read(source);
-    let typing = crate::types::infer(&program, &Limits::default()).unwrap();
+    let (program, typing) =
+        crate::front::typed(source, crate::program::Dialect::Qsc, &Limits::default()).unwrap();
     let mut core = generator(&program, check.into());
     change(&mut core);
     typing::check(&program, &typing.shapes, &core)

@@ -3,7 +3,6 @@
 
 use crate::code::CodeId;
 use crate::elaborate::core::TermId;
-use crate::escape::qualified;
 use crate::machine::State;
 use crate::machine::monitor::{Event, Monitor};
 use crate::machine::stack::Phase;
@@ -67,7 +66,7 @@ impl Sighting {
             .filter(|&&call| call != place)
             .filter_map(|&call| callee(program, call));
         let mut names: Vec<String> =
-            callees.map(|f| format!("`{}`", qualified(program, f))).collect();
+            callees.map(|f| format!("`{}`", program.full_name(f))).collect();
         names.dedup();
         if names.len() > 2 * CHAIN_ENDS + 1 {
             names.splice(CHAIN_ENDS..names.len() - CHAIN_ENDS, ["…".to_owned()]);

@@ -17,7 +17,7 @@ use crate::program::Program;
 pub const CHECKS: [Check; 4] = [Check::Naive, Check::Lazy, Check::Eager, Check::C4c];
 
 pub fn read(source: &str) -> Program {
-    crate::names::read(source, &Limits::default())
+    crate::front::tests::read(source, &Limits::default())
         .unwrap_or_else(|errors| panic!("{errors:?} in\n{source}"))
 }
 

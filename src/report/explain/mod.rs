@@ -11,6 +11,7 @@ pub fn page(code: ErrorCode) -> &'static str {
         ErrorCode::Unreadable => include_str!("unreadable-file.md"),
         ErrorCode::Syntax => include_str!("syntax.md"),
         ErrorCode::UnknownName => include_str!("unknown-name.md"),
+        ErrorCode::Cycle => include_str!("file-cycle.md"),
         ErrorCode::DuplicateName => include_str!("duplicate-name.md"),
         ErrorCode::Arity => include_str!("arity.md"),
         ErrorCode::WrongLevel => include_str!("wrong-level.md"),

@@ -31,8 +31,8 @@ struct Annotated {
 impl Annotated {
     fn new(source: &str, system: System) -> Annotated {
         let limits = Limits::default();
-        let program = crate::names::read(source, &limits).unwrap();
-        let shapes = crate::types::infer(&program, &limits).unwrap().shapes;
+        let (program, crate::types::Typing { shapes, .. }) =
+            crate::front::typed(source, crate::program::Dialect::Qsc, &limits).unwrap();
         let accepted = classifiers::check(&program, &shapes, system, &limits).is_ok();
         let annotation = classifiers::annotate(&program, &shapes, system, &limits).unwrap();
         Annotated { program, shapes, annotation, accepted }

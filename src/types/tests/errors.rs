@@ -8,7 +8,7 @@ fn errors(sources: &[&str]) -> String {
     let mut text = String::new();
     for source in sources {
         writeln!(text, "{source}").unwrap();
-        for error in infer(source).1.unwrap_err() {
+        for error in infer(source).unwrap_err() {
             writeln!(text, "  {}: {}", error.code.name(), error.message).unwrap();
             for label in &error.labels {
                 let place = &source[label.span.start as usize..label.span.end as usize];

@@ -8,20 +8,20 @@ mod shapes;
 use super::{Decoration, Spot, TypePrinter, Typing};
 use crate::diagnostic::{Diagnostic, ErrorCode};
 use crate::limits::Limits;
-use crate::program::{Item, Program};
+use crate::program::{Dialect, Item, Program};
 
-fn infer(source: &str) -> (Program, Result<Typing, Vec<Diagnostic>>) {
-    let limits = Limits::default();
-    let program = crate::names::read(source, &limits).unwrap();
-    let typing = super::infer(&program, &limits);
-    (program, typing)
+fn infer_within(source: &str, limits: &Limits) -> Result<(Program, Typing), Vec<Diagnostic>> {
+    crate::front::typed(source, Dialect::Qsc, limits)
+}
+
+fn infer(source: &str) -> Result<(Program, Typing), Vec<Diagnostic>> {
+    infer_within(source, &Limits::default())
 }
 
 /// The type, with its effects, of the last variable that `source` defines.
 #[track_caller]
 fn type_of(source: &str) -> String {
-    let (program, typing) = infer(source);
-    let Typing { shapes, effects } = typing.unwrap();
+    let (program, Typing { shapes, effects }) = infer(source).unwrap();
     let groups = program.items.iter().filter_map(|item| match item {
         Item::Let(group) | Item::Macro(group) => Some(group),
         _ => None,
@@ -36,12 +36,12 @@ fn type_of(source: &str) -> String {
 }
 
 fn codes(source: &str) -> Vec<ErrorCode> {
-    infer(source).1.err().unwrap_or_default().iter().map(|error| error.code).collect()
+    infer(source).err().unwrap_or_default().iter().map(|error| error.code).collect()
 }
 
 #[track_caller]
 fn accepts(source: &str) {
-    assert_eq!(infer(source).1.err(), None, "{source}");
+    assert_eq!(infer(source).err(), None, "{source}");
 }
 
 #[track_caller]

@@ -163,8 +163,8 @@ fn lift_is_polymorphic_over_the_base_types() {
 
 #[test]
 fn generalised_lists_exactly_the_value_bindings() {
-    let (_, typing) = infer("let a = 1 let r = ref 1 let rec f x = x and g y z = y");
-    let generalised = typing.unwrap().shapes.generalised;
+    let (_, typing) = infer("let a = 1 let r = ref 1 let rec f x = x and g y z = y").unwrap();
+    let generalised = typing.shapes.generalised;
     let mut counts: Vec<_> = generalised.values().map(|vars| vars.len()).collect();
     counts.sort_unstable();
     assert_eq!(counts, [0, 3, 3]);
@@ -182,8 +182,9 @@ fn variance_follows_mutual_recursion() {
     let (program, typing) = infer(
         "type ('a, 'b, 'c, 'd) t = A of ('b, 'a) u | B of 'c ref | C of ('a, 'b, 'c, 'd) t
          and ('x, 'y) u = U of ('y -> 'x expr)",
-    );
-    let variances = Variances::new(&program, &typing.unwrap().shapes);
+    )
+    .unwrap();
+    let variances = Variances::new(&program, &typing.shapes);
     let t = program.decls.position(|decl| program.name(decl.name) == "t").unwrap();
     assert_eq!(variances.of(t), [Contravariant, Covariant, Invariant, Unused]);
 }

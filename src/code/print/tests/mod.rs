@@ -8,11 +8,11 @@ use super::{excerpt, print_program};
 use crate::code::Generated;
 use crate::diagnostic::ErrorCode;
 use crate::elaborate::Check;
+use crate::front;
+use crate::front::tests::{examples, resolved};
 use crate::limits::Limits;
 use crate::machine::{Outcome, execute, generate};
-use crate::names::tests::{examples, resolved};
 use crate::program::Program;
-use crate::{names, types};
 
 fn generated(source: &str) -> (Program, Generated) {
     let program = resolved(source);
@@ -38,7 +38,7 @@ fn output(source: &str) -> (String, bool) {
 #[track_caller]
 fn faithful(source: &str) -> String {
     let text = printed(source);
-    let typing = types::infer(&resolved(&text), &Limits::default());
+    let typing = front::typed(&text, crate::program::Dialect::Qsc, &Limits::default());
     assert!(typing.is_ok(), "{text}\n{:?}", typing.err());
     assert_eq!(output(&text), output(source), "{text}");
     text
@@ -113,7 +113,10 @@ fn an_escaped_variable_stays_unbound() {
          let g abs = $(!cell)",
     );
     assert_eq!(text, "let f abs = 0\n\nlet g abs = abs_unbound\n");
-    assert_eq!(names::read(&text, &Limits::default()).unwrap_err()[0].code, ErrorCode::UnknownName);
+    assert_eq!(
+        front::tests::read(&text, &Limits::default()).unwrap_err()[0].code,
+        ErrorCode::UnknownName
+    );
 }
 
 const DEEP: &str = "
@@ -126,7 +129,7 @@ fn deep_code_prints_in_linear_space_within_the_margin() {
     for (call, reads_back) in [("nest 30000 <<0>>", true), ("power 30000", false)] {
         let text = printed(&format!("{DEEP} let () = print_int $({call})"));
         assert!(text.len() < 30_000 * 64 && text.lines().all(|line| line.len() <= 80), "{call}");
-        assert_eq!(names::read(&text, &Limits::default()).is_ok(), reads_back);
+        assert_eq!(front::tests::read(&text, &Limits::default()).is_ok(), reads_back);
     }
 }
 

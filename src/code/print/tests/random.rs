@@ -3,7 +3,7 @@
 use fastrand::Rng;
 
 use super::printed;
-use crate::names::tests::assert_same;
+use crate::front::tests::assert_same;
 
 /// `E` stands for an expression, and `P` for a pattern that binds nothing.
 #[rustfmt::skip]

@@ -1,0 +1,371 @@
+//! `match`, `try`, handlers and `perform`.
+//!
+//! ```text
+//! Γ ⊢ e : A    Γ, x : A ⊢ r : B    Op : C -> D    Γ, y : C, k : (D, B) continuation ⊢ h : B
+//! ─────────────────────────────────────────────────────────────────────────────────────────
+//!                   Γ ⊢ match e with x -> r | effect Op y, k -> h : B
+//! ```
+//!
+//! A clause of the kernel names one operation. A handler with any other clause, such as
+//! `effect _, k`, is a boundary.
+
+use super::super::data::{Builds, CaseId};
+use super::super::errors::{Expected, Reason};
+use super::super::lookup::Lookup;
+use super::super::scope::{Entry, Namespace};
+use super::super::terms::{ConId, Head, Ty};
+use super::super::{Front, coverage};
+use super::cases::Arm;
+use super::{Argument, Builtin};
+use crate::diagnostic::{Diagnostic, ErrorCode, Role};
+use crate::program::{
+    BoundaryKind, Case, Clause, ClauseKind, ExprId, ExprKind, Label, PatternId, PatternKind,
+    Primitive,
+};
+use crate::span::Span;
+use crate::syntax::tree::{self, Expr, Name, Path, Pattern, Selector};
+
+/// The `fun (type a) (e : a Effect.t) -> …` around the clauses of a handler that is a record.
+#[derive(Clone, Copy, Default)]
+struct Wrapper {
+    result: Option<Name>,
+    operation: Option<tree::PatternId>,
+}
+
+/// A clause whose pattern is typed. With no kind, it is for operations that it does not name.
+type Prepared = (Option<ClauseKind>, Arm, Ty);
+
+impl Front<'_, '_> {
+    pub(super) fn match_or_try(
+        &mut self,
+        body: tree::ExprId,
+        clauses: &[(Selector, tree::Case)],
+        expected: Option<Expected>,
+        span: Span,
+    ) -> ExprId {
+        let mut answer = self.or_fresh(expected);
+        let returns =
+            clauses.iter().filter(|(selector, _)| matches!(selector, Selector::Value)).count();
+        let body = if returns == 0 { self.branch(body, &mut answer) } else { self.infer(body) };
+        if returns == clauses.len() {
+            let cases: Vec<tree::Case> = clauses.iter().map(|(_, case)| *case).collect();
+            let cases = self.cases(&cases, self.of_expr[body], &mut answer);
+            return self.emit(ExprKind::Match(body, cases), answer.ty, span);
+        }
+        self.handle(body, clauses, Vec::new(), Wrapper::default(), answer, span)
+    }
+
+    /// A handler around `body`, with the `lowered` clauses and then those that are written.
+    fn handle(
+        &mut self,
+        body: ExprId,
+        written: &[(Selector, tree::Case)],
+        mut lowered: Vec<(Option<ClauseKind>, Case, Ty)>,
+        wrapper: Wrapper,
+        mut answer: Expected,
+        span: Span,
+    ) -> ExprId {
+        let (returned, exn) = (self.of_expr[body], self.exn_type());
+        let select = |wanted: fn(&Selector) -> bool| -> Vec<tree::Case> {
+            written.iter().filter(|(selector, _)| wanted(selector)).map(|(_, case)| *case).collect()
+        };
+        let mut returns =
+            self.arms(&select(|s| matches!(s, Selector::Value)), returned).into_iter();
+        let mut exceptions =
+            self.arms(&select(|s| matches!(s, Selector::Exception)), exn).into_iter();
+        for (selector, case) in written {
+            self.scoped(|this| {
+                let prepared = match *selector {
+                    Selector::Value => {
+                        returns.next().map(|arm| (Some(ClauseKind::Return), arm, returned))
+                    }
+                    Selector::Exception => {
+                        exceptions.next().map(|arm| (Some(ClauseKind::Exception), arm, exn))
+                    }
+                    Selector::Effect { continuation } => {
+                        Some(this.effect_arm(case, continuation, wrapper, answer.ty))
+                    }
+                };
+                lowered.extend(
+                    prepared.map(|(kind, arm, ty)| (kind, this.finish_arm(arm, &mut answer), ty)),
+                );
+            });
+        }
+        let clauses = lowered.iter().map(|&(kind, case, _)| Some(Clause { kind: kind?, case }));
+        if let Some(clauses) = clauses.collect::<Option<Box<[Clause]>>>() {
+            let handler = coverage::handler(&self.program, clauses);
+            return self.emit(ExprKind::Handle(body, Box::new(handler)), answer.ty, span);
+        }
+        let mut operands = vec![self.thunk(body, span)];
+        for (kind, mut case, mut ty) in lowered {
+            if let Some(ClauseKind::Effect { continuation, .. }) = kind {
+                case.pattern = self
+                    .emit_pattern(PatternKind::Tuple(Box::new([case.pattern, continuation])), span);
+                ty = Ty::UNSEEN;
+            }
+            let arrow = self.terms.make(Head::Arrow(Label::Positional), &[ty, answer.ty]);
+            operands.push(self.emit(ExprKind::Fun(Box::new([case])), arrow, span));
+        }
+        let unseen = self
+            .unseen(BoundaryKind::Object, "a handler with a clause that names no one operation");
+        let boundary = self.hand_over(unseen, &operands, span);
+        self.of_expr[boundary] = answer.ty;
+        boundary
+    }
+
+    /// `effect p, k`
+    fn effect_arm(
+        &mut self,
+        case: &tree::Case,
+        continuation: tree::PatternId,
+        wrapper: Wrapper,
+        answer: Ty,
+    ) -> Prepared {
+        let (ref pattern, span) = self.tree().patterns[case.pattern];
+        let named = match *pattern {
+            Pattern::Construct { path, argument, .. } => {
+                self.find_operation(path).map(|case| (case, path, argument))
+            }
+            _ => None,
+        };
+        let (mut kind, mut matched) = (None, Ty::UNSEEN);
+        let arm = self.arm(case, |this, binders| {
+            let (first, result) = match named {
+                Some((operation, path, argument)) => {
+                    let instance = this.case_instance(operation, None, span);
+                    this.make_rigid(&instance.variables, path.name.symbol);
+                    matched = instance.argument.unwrap_or(Ty::UNIT);
+                    let payload = this.payload_pattern(
+                        operation,
+                        path,
+                        argument,
+                        instance.argument,
+                        binders,
+                        span,
+                    );
+                    let payload = payload.unwrap_or_else(|| {
+                        this.emit_pattern(PatternKind::Wildcard, path.name.span)
+                    });
+                    let result = this.terms.expand(instance.result);
+                    (payload, this.terms.parts(result).first().copied().unwrap_or(Ty::UNSEEN))
+                }
+                None if this.in_qsc() => (this.unseen_patterns(case.pattern, binders), Ty::UNSEEN),
+                None => (this.pattern(case.pattern, Ty::UNSEEN, binders), Ty::UNSEEN),
+            };
+            wrapper.result.into_iter().for_each(|name| this.bind_type(name.symbol, result));
+            let resumes = this.terms.make(Head::Continuation, &[result, answer]);
+            let continuation = this.pattern(continuation, resumes, binders);
+            match named.map(|(operation, ..)| this.data.cases[operation].builds) {
+                Some(Builds::Operation(operation)) => {
+                    kind = Some(ClauseKind::Effect { operation, continuation });
+                    first
+                }
+                _ => this.emit_pattern(PatternKind::Tuple(Box::new([first, continuation])), span),
+            }
+        });
+        if let Some(name) = wrapper.operation.and_then(|pattern| self.variable_of(pattern)) {
+            let unseen = self.unseen(BoundaryKind::Object, "an operation as a value");
+            let value = self.unseen_value(unseen);
+            self.bind((Namespace::Variable, name), Entry::Value(value));
+        }
+        (kind, arm, matched)
+    }
+
+    fn find_operation(&mut self, path: Path) -> Option<CaseId> {
+        if self.in_qsc() {
+            let Ok(Entry::Case(case)) = self.require(Namespace::Operation, path) else {
+                return None;
+            };
+            return Some(case);
+        }
+        let case = match self.find(Namespace::Constructor, path) {
+            Lookup::Found(entry @ Entry::Case(case)) if self.operation_of(&entry).is_some() => {
+                Some(case)
+            }
+            Lookup::Unseen(_) => return None,
+            _ => None,
+        };
+        case.or_else(|| self.data.case_of.get(&(ConId::EFFECT, path.name.symbol)).copied())
+    }
+
+    /// `perform (Op e)`, or `perform Op` for `perform (Op ())`.
+    pub(super) fn perform(&mut self, operand: tree::ExprId, span: Span) -> Option<ExprId> {
+        let (path, argument) = match self.tree().exprs[operand] {
+            (Expr::Construct(path, argument), _) => (path, argument),
+            (_, span) => return self.in_qsc().then(|| self.not_an_operation(span)),
+        };
+        let Some(case) = self.find_operation(path) else {
+            if let Some(argument) = argument.filter(|_| self.in_qsc()) {
+                self.infer(argument);
+            }
+            return self.in_qsc().then(|| self.broken(span));
+        };
+        let Builds::Operation(operation) = self.data.cases[case].builds else { return None };
+        let instance = self.case_instance(case, None, span);
+        let reason = Reason::Operation(operation);
+        let payload = match (argument, instance.argument) {
+            (None, Some(ty)) if self.in_qsc() => {
+                let unit = self.unit(path.name.span);
+                self.expect(unit, Some(Expected { ty, reason }));
+                Some(unit)
+            }
+            _ => self.payload(case, path, argument, instance.argument, reason),
+        };
+        let payload = payload.unwrap_or_else(|| self.unit(path.name.span));
+        let result = self.terms.expand(instance.result);
+        let result = self.terms.parts(result).first().copied().unwrap_or(Ty::UNSEEN);
+        Some(self.emit(ExprKind::Perform(operation, payload), result, span))
+    }
+
+    pub(super) fn not_an_operation(&mut self, span: Span) -> ExprId {
+        self.report(
+            Diagnostic::new(ErrorCode::Syntax, "`perform` must be applied to an operation by name")
+                .label(Role::Here, span, "no operation is named here")
+                .help("write `perform (Op x)`; to pass it around, `fun x -> perform (Op x)`"),
+        );
+        self.broken(span)
+    }
+
+    /// The handlers of OCaml 5.0, if the record is written out in the usual way:
+    ///
+    /// ```text
+    /// match_with f x { retc = …; exnc = …;
+    ///   effc = fun (type a) (e : a t) -> match e with Op p -> Some (fun k -> …) | _ -> None }
+    /// ```
+    pub(super) fn handler_record(
+        &mut self,
+        operands: &[Argument],
+        expected: Option<Expected>,
+        span: Span,
+    ) -> Option<ExprId> {
+        let Expr::Record { base: None, fields } = &self.tree().exprs[operands[2].expr].0 else {
+            return None;
+        };
+        let (mut written, mut calls, mut wrapper) = (Vec::new(), Vec::new(), None);
+        for &(field, value) in fields {
+            let (selector, kind) = match self.text(field.name.symbol) {
+                "retc" => (Selector::Value, ClauseKind::Return),
+                "exnc" => (Selector::Exception, ClauseKind::Exception),
+                "effc" => {
+                    wrapper = Some(self.effect_clauses(value, &mut written)?);
+                    continue;
+                }
+                _ => return None,
+            };
+            match self.tree().exprs[value].0 {
+                Expr::Name(_)
+                    if self.builtin(value) == Some(Builtin::Primitive(Primitive::Raise)) => {}
+                Expr::Name(_) => calls.push((kind, value)),
+                _ => written.extend(self.cases_of(value)?.into_iter().map(|case| (selector, case))),
+            }
+        }
+        let wrapper = wrapper?;
+        let mut answer = self.or_fresh(expected);
+        let (function, argument) = (self.infer(operands[0].expr), self.infer(operands[1].expr));
+        let body = self.apply_to(function, argument, span);
+        if fields.len() == 1 {
+            self.expect(body, Some(answer));
+            answer.reason = Reason::Context;
+        }
+        let mut lowered = Vec::new();
+        for (kind, function) in calls {
+            let ty =
+                if let ClauseKind::Return = kind { self.of_expr[body] } else { self.exn_type() };
+            let (var, pattern) = self.temporary("v", ty, span);
+            let (function, argument) = (self.infer(function), self.use_var(var, span));
+            let call = self.apply_to(function, argument, span);
+            self.expect(call, Some(answer));
+            lowered.push((Some(kind), Case { pattern, guard: None, body: call }, ty));
+        }
+        Some(self.handle(body, &written, lowered, wrapper, answer, span))
+    }
+
+    /// The cases of `fun p -> e` or of a `function`.
+    fn cases_of(&self, function: tree::ExprId) -> Option<Vec<tree::Case>> {
+        match self.tree().exprs[function].0 {
+            Expr::Fun { label: Label::Positional, pattern, body, .. } => {
+                Some(vec![tree::Case { pattern, guard: None, body }])
+            }
+            Expr::Function(ref cases) => Some(cases.to_vec()),
+            _ => None,
+        }
+    }
+
+    fn variable_of(&self, pattern: tree::PatternId) -> Option<crate::program::Symbol> {
+        match self.tree().patterns[pattern].0 {
+            Pattern::Var(name) => Some(name),
+            Pattern::Annotated(inner, _) => crate::stack::deeper(|| self.variable_of(inner)),
+            _ => None,
+        }
+    }
+
+    fn without_annotations(&self, mut expr: tree::ExprId) -> tree::ExprId {
+        while let Expr::Annotated(inner, _) = self.tree().exprs[expr].0 {
+            expr = inner;
+        }
+        expr
+    }
+
+    /// Adds the clauses that the value of `effc` stands for.
+    fn effect_clauses(
+        &self,
+        effc: tree::ExprId,
+        clauses: &mut Vec<(Selector, tree::Case)>,
+    ) -> Option<Wrapper> {
+        let (exprs, mut wrapper) = (&self.tree().exprs, Wrapper::default());
+        let mut effc = self.without_annotations(effc);
+        if let Expr::Abstract(name, body) = exprs[effc].0 {
+            (wrapper.result, effc) = (Some(name), self.without_annotations(body));
+        }
+        let mut cases = self.cases_of(effc)?;
+        if let [tree::Case { pattern, guard: None, body }] = cases[..]
+            && let Expr::Match(scrutinee, ref inner) = exprs[self.without_annotations(body)].0
+            && let Expr::Name(Path { module: None, name }) = exprs[scrutinee].0
+            && self.variable_of(pattern) == Some(name.symbol)
+        {
+            let plain = |(selector, case): &(Selector, tree::Case)| {
+                matches!(selector, Selector::Value).then_some(*case)
+            };
+            (cases, wrapper.operation) =
+                (inner.iter().map(plain).collect::<Option<_>>()?, Some(pattern));
+        }
+        let constructed = |case: &tree::Case, name: &str| match exprs[case.body].0 {
+            Expr::Construct(path, argument) if self.text(path.name.symbol) == name => {
+                Some(argument)
+            }
+            _ => None,
+        };
+        while cases
+            .last()
+            .is_some_and(|case| case.guard.is_none() && constructed(case, "None").is_some())
+        {
+            cases.pop();
+        }
+        for case in cases {
+            let [tree::Case { pattern: continuation, guard: None, body }] =
+                self.cases_of(constructed(&case, "Some")??)?[..]
+            else {
+                return None;
+            };
+            clauses.push((Selector::Effect { continuation }, tree::Case { body, ..case }));
+        }
+        Some(wrapper)
+    }
+
+    /// Binds the variables of a pattern whose operation is unknown, so that they add no errors.
+    fn unseen_patterns(
+        &mut self,
+        pattern: tree::PatternId,
+        binders: &mut super::super::pattern::Binders,
+    ) -> PatternId {
+        match self.tree().patterns[pattern] {
+            (Pattern::Construct { argument: None, .. }, span) => {
+                self.emit_pattern(PatternKind::Wildcard, span)
+            }
+            (Pattern::Construct { argument: Some(inner), .. }, _) => {
+                self.pattern(inner, Ty::UNSEEN, binders)
+            }
+            _ => self.pattern(pattern, Ty::UNSEEN, binders),
+        }
+    }
+}

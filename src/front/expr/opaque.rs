@@ -1,0 +1,151 @@
+//! Objects, classes and extension nodes, which are boundaries.
+//!
+//! `object val mutable s = a method add e = s <- e end` hands `a` and `fun e -> …` to something
+//! unseen. So the code inside is still checked, and no open code may go in or come out.
+
+use super::super::Front;
+use super::super::errors::Reason;
+use super::super::scope::{Entry, Namespace, Unseen};
+use super::super::terms::Ty;
+use crate::program::{BoundaryKind, ExprId};
+use crate::span::Span;
+use crate::stack::deeper;
+use crate::syntax::tree::{self, Class, Expr, Member, Node};
+
+impl<'a> Front<'a, '_> {
+    pub(super) fn opaque(&mut self, expr: tree::ExprId) -> ExprId {
+        let (ref node, span) = self.tree().exprs[expr];
+        self.not_in_qsc("objects or extension nodes", span);
+        let operands = match node {
+            Expr::Object(class) => return self.class(*class),
+            Expr::Node(node) => return self.node(node, span),
+            Expr::Suffixed => {
+                let unseen = self.unseen(BoundaryKind::Node, "a literal with a suffix");
+                return self.hand_over(unseen, &[], span);
+            }
+            Expr::Send(operand, _) | Expr::SetVariable(_, operand) => vec![self.infer(*operand)],
+            Expr::Override(fields) => fields.iter().map(|&(_, value)| self.infer(value)).collect(),
+            _ => Vec::new(),
+        };
+        let unseen = self.unseen(BoundaryKind::Object, "an object");
+        self.hand_over(unseen, &operands, span)
+    }
+
+    pub(in crate::front) fn class(&mut self, class: tree::ClassId) -> ExprId {
+        let (ref node, span) = self.tree().classes[class];
+        let object = self.unseen(BoundaryKind::Object, "an object");
+        self.cx.item.guessed = true;
+        let (groups, operands) = self
+            .scoped(|this| this.locally(|this| deeper(|| this.class_parts(node, object, span))));
+        let boundary = self.hand_over(object, &operands, span);
+        self.under(groups, boundary, span)
+    }
+
+    fn class_parts(&mut self, class: &'a Class, object: Unseen, span: Span) -> Vec<ExprId> {
+        match class {
+            Class::Path(_) => Vec::new(),
+            Class::Object(this, members) => {
+                this.iter().for_each(|&pattern| self.bind_from(object, pattern, span));
+                let mut operands = Vec::new();
+                for member in members {
+                    match *member {
+                        Member::Inherit(parent, _) => {
+                            operands.push(self.class(parent));
+                            self.cx.home.scope.unseen = self.cx.home.scope.unseen.or(Some(object));
+                        }
+                        Member::Variable { value, .. } => {
+                            operands.extend(value.map(|value| self.infer(value)))
+                        }
+                        Member::Method(_) | Member::Node(_) => {}
+                    }
+                }
+                for member in members {
+                    if let Member::Variable { name, .. } | Member::Inherit(_, Some(name)) = *member
+                    {
+                        let value = self.unseen_value(object);
+                        self.bind((Namespace::Variable, name.symbol), Entry::Value(value));
+                    }
+                }
+                for member in members {
+                    let body = match member {
+                        Member::Method(body) => self.infer(*body),
+                        Member::Node(node) => self.node(node, span),
+                        Member::Inherit(..) | Member::Variable { .. } => continue,
+                    };
+                    operands.push(self.thunk(body, span));
+                }
+                operands
+            }
+            Class::Fun { pattern, default, body } => {
+                let default = default.map(|default| self.infer(default));
+                self.bind_from(object, *pattern, span);
+                default.into_iter().chain([self.class(*body)]).collect()
+            }
+            Class::Apply(class, arguments) => {
+                let class = self.class(*class);
+                [class]
+                    .into_iter()
+                    .chain(arguments.iter().map(|&argument| self.infer(argument)))
+                    .collect()
+            }
+            Class::Let(group, body) => {
+                let (groups, names) = self.bindings(group);
+                names.into_iter().for_each(|(key, entry)| self.bind(key, entry));
+                self.cx.local_groups.get_or_insert_default().extend(groups);
+                vec![self.class(*body)]
+            }
+            Class::Open(module, body) => {
+                let module = self.module(*module);
+                self.open(&module, span);
+                vec![self.class(*body)]
+            }
+            Class::Node(node) => vec![self.node(node, span)],
+        }
+    }
+
+    /// `let pattern = <something unseen>`
+    fn bind_from(&mut self, unseen: Unseen, pattern: tree::PatternId, span: Span) {
+        let value = self.hand_over(unseen, &[], span);
+        let pattern = self.binder(pattern, self.of_expr[value]);
+        self.cx
+            .local_groups
+            .get_or_insert_default()
+            .push(super::super::emit::single(pattern, value));
+    }
+
+    /// `[%name payload]`. What a preprocessor makes of it is unknown, so whatever the payload
+    /// defines or computes is handed over. The payload need not be valid OCaml.
+    pub(in crate::front) fn node(&mut self, node: &'a Node, span: Span) -> ExprId {
+        let name = format!("[%{}]", self.text(node.name.symbol));
+        let unseen = self.unseen(BoundaryKind::Node, &name);
+        let was_quiet = std::mem::replace(&mut self.cx.item.quiet, true);
+        let (groups, operands) = self.scoped(|this| {
+            this.cx.home.scope.unseen = Some(unseen);
+            this.locally(|this| {
+                let mut operands = Vec::new();
+                let entries = this.enclosed(|this| {
+                    for (item, span) in &node.payload {
+                        match this.sole_expression(item) {
+                            Some(expr) => {
+                                operands.push(this.check(expr, Ty::UNSEEN, Reason::Context))
+                            }
+                            None => this.item(item, *span),
+                        }
+                    }
+                });
+                entries.iter().for_each(|(_, entry)| this.values_in(entry, &mut operands, span));
+                operands
+            })
+        });
+        self.cx.item.quiet = was_quiet;
+        let boundary = self.hand_over(unseen, &operands, span);
+        self.under(groups, boundary, span)
+    }
+
+    /// The `e` of `let _ = e`.
+    fn sole_expression(&self, item: &tree::Item) -> Option<tree::ExprId> {
+        let tree::Item::Values(_, group) = item else { return None };
+        let [(pattern, value)] = *group.bindings else { return None };
+        matches!(self.tree().patterns[pattern].0, tree::Pattern::Wildcard).then_some(value)
+    }
+}

@@ -1,0 +1,297 @@
+//! Files. Each is read when it is first named, and its items go before those of the file that names it.
+
+use index_vec::{IndexVec, define_index_type};
+use rustc_hash::FxHashMap;
+
+use super::super::lookup::Lookup;
+use super::super::scope::{Entry, Namespace, Scope, Unseen};
+use super::super::{Context, Front, Home};
+use super::Module;
+use crate::diagnostic::{Diagnostic, ErrorCode, Role};
+use crate::program::{BoundaryKind, Item, Symbol};
+use crate::project::{FileId, Found, LibraryId};
+use crate::span::Span;
+use crate::syntax::tree::{Name, Tree};
+use crate::syntax::{self, Mode};
+
+define_index_type! {
+    /// A list of items in the making: those of one file, or of the standard library.
+    pub struct UnitId = u32;
+}
+
+impl UnitId {
+    pub const LIBRARY: UnitId = UnitId::from_raw_unchecked(0);
+}
+
+/// An item, and whether it is inexact.
+pub type Lowered = (Item, bool);
+
+pub struct Units<'a> {
+    /// None once the unit's items have joined `finished`.
+    items: IndexVec<UnitId, Option<Vec<Lowered>>>,
+    finished: Vec<Lowered>,
+    modules: FxHashMap<FileId, Module<'a>>,
+    /// The files that are being read, each because of the one before.
+    reading: Vec<FileId>,
+    main: Option<&'a Tree>,
+}
+
+impl Default for Units<'_> {
+    fn default() -> Self {
+        let items = IndexVec::from_vec(vec![Some(Vec::new())]);
+        Units {
+            items,
+            finished: Vec::new(),
+            modules: FxHashMap::default(),
+            reading: Vec::new(),
+            main: None,
+        }
+    }
+}
+
+impl<'a> Front<'a, '_> {
+    pub(in crate::front) fn main_file(&mut self) -> Module<'a> {
+        let is_interface = self.files.file(FileId::MAIN).interface;
+        let (implementation, interface) =
+            if is_interface { (None, Some(FileId::MAIN)) } else { (Some(FileId::MAIN), None) };
+        self.read_unit(implementation, interface, None)
+    }
+
+    pub(in crate::front) fn main_tree(&self) -> Option<&'a Tree> {
+        self.modules.units.main
+    }
+
+    /// All the items: those of the library, then those of each file.
+    pub(in crate::front) fn take_items(&mut self) -> Vec<Lowered> {
+        let units = &mut self.modules.units;
+        let mut items = units.items[UnitId::LIBRARY].take().unwrap_or_default();
+        items.append(&mut units.finished);
+        items
+    }
+
+    pub(in crate::front) fn add_item(&mut self, item: Item) {
+        let (is_inexact, units) = (self.item_is_inexact(), &mut self.modules.units);
+        units.items[self.cx.unit].as_mut().unwrap_or(&mut units.finished).push((item, is_inexact));
+    }
+
+    pub(super) fn add_last_item(&mut self, item: Item) {
+        self.modules.units.finished.push((item, false));
+    }
+
+    fn home_of(&mut self, file: FileId) -> Home<'a> {
+        let source = self.files.file(file);
+        let mode = match (self.is_qsc(), source.interface) {
+            (true, _) => Mode::Qsc,
+            (false, true) => Mode::Interface,
+            (false, false) => Mode::Implementation,
+        };
+        let (tree, errors) =
+            syntax::parse(&source.text, source.start, mode, &mut self.program.names, &self.limits);
+        self.syntax_errors(errors);
+        let tree = &*self.trees.alloc(tree);
+        self.modules.units.main.get_or_insert(tree);
+        Home { tree, file: Some(file), scope: Scope::default() }
+    }
+
+    /// Reads an `.ml` and seals it with its `.mli`. With only an `.mli`, its values are unseen.
+    fn read_unit(
+        &mut self,
+        implementation: Option<FileId>,
+        interface: Option<FileId>,
+        name: Option<Symbol>,
+    ) -> Module<'a> {
+        let (unit, depth) =
+            (self.modules.units.items.push(Some(Vec::new())), self.modules.units.reading.len());
+        self.modules.units.reading.extend(implementation.into_iter().chain(interface));
+        let copying = self.errors.copying.take();
+        let mut module = Module::Unseen(Unseen {
+            kind: BoundaryKind::Library,
+            name: name.unwrap_or_else(|| self.intern("_")),
+        });
+        if let Some(file) = implementation {
+            let home = self.home_of(file);
+            module = self.within(Context::new(home, unit, name), |this| {
+                let items = &this.tree().items;
+                this.open_flags(file);
+                this.structure(items, |this| this.items(items))
+            });
+        }
+        if let Some(file) = interface {
+            let (home, start) =
+                (self.home_of(file), self.files.file(implementation.unwrap_or(file)).start);
+            module = self.within(Context::new(home, unit, name), |this| {
+                let items = &this.tree().items;
+                this.open_flags(file);
+                this.sealed(module, Span { start, end: start }, |this, request| {
+                    this.realise_items(items, request)
+                })
+            });
+        }
+        self.errors.copying = copying;
+        let units = &mut self.modules.units;
+        units.reading.truncate(depth);
+        units.finished.extend(units.items[unit].take().into_iter().flatten());
+        module
+    }
+
+    /// Opens what dune's `-open` names.
+    fn open_flags(&mut self, file: FileId) {
+        let start = self.files.file(file).start;
+        let span = Span { start, end: start };
+        for path in self.files.opened(file) {
+            let whole = Unseen { kind: BoundaryKind::Library, name: self.intern(&path) };
+            let mut module: Option<Module<'a>> = None;
+            for name in path.split('.') {
+                let name = self.intern(name);
+                let found = match &module {
+                    None => self.outer_module(name, span),
+                    Some(outer) => match self.member(outer, (Namespace::Module, name), span) {
+                        Lookup::Found(Entry::Module(inner)) => Some(inner),
+                        _ => None,
+                    },
+                };
+                module = Some(found.unwrap_or(Module::Unseen(whole)));
+            }
+            module.iter().for_each(|module| self.open(module, span));
+        }
+    }
+
+    /// A module that is not in scope: a file of the project, or a part of the standard library.
+    pub(in crate::front) fn outer_module(
+        &mut self,
+        name: Symbol,
+        span: Span,
+    ) -> Option<Module<'a>> {
+        let mut opened = self.cx.home.scope.opened.clone();
+        while let Some(library) = opened {
+            if let Some(module) = self.wrapped_member(library.library, name, span) {
+                return Some(module);
+            }
+            opened = library.earlier.clone();
+        }
+        if let Some(from) = self.cx.home.file.filter(|_| !self.is_qsc()) {
+            let found = self.files.module(from, self.program.names.resolve(&name));
+            if let Some(module) = self.found(found, name, span) {
+                return Some(module);
+            }
+        }
+        self.library_module(name)
+    }
+
+    pub(in crate::front) fn wrapped_member(
+        &mut self,
+        library: LibraryId,
+        name: Symbol,
+        span: Span,
+    ) -> Option<Module<'a>> {
+        let found = self.files.member(library, self.program.names.resolve(&name));
+        self.found(found, name, span)
+    }
+
+    fn found(
+        &mut self,
+        found: Result<Option<Found>, Diagnostic>,
+        name: Symbol,
+        span: Span,
+    ) -> Option<Module<'a>> {
+        let broken = Module::Unseen(Unseen { kind: BoundaryKind::Broken, name });
+        let (implementation, interface) = match found {
+            Ok(found) => match found? {
+                Found::Wrapped(library) => return Some(Module::Wrapped(library)),
+                Found::Unit { implementation, interface } => (implementation, interface),
+            },
+            Err(error) => {
+                self.unreadable(error, span);
+                return Some(broken);
+            }
+        };
+        let (file, units) = (implementation.or(interface)?, &self.modules.units);
+        if let Some(known) = units.modules.get(&file) {
+            return Some(known.clone());
+        }
+        if let Some(first) = units
+            .reading
+            .iter()
+            .position(|other| Some(*other) == implementation || Some(*other) == interface)
+        {
+            // A file cannot mean itself, so there the name is a library's. So it may be in a cycle.
+            let is_own = self.cx.home.file == implementation || self.cx.home.file == interface;
+            if is_own
+                || self.cx.home.scope.unseen.is_some()
+                || crate::library::source(self.text(name)).is_some()
+            {
+                return None;
+            }
+            self.cycle(first, span);
+            return Some(broken);
+        }
+        let module = self.read_unit(implementation, interface, Some(name));
+        self.modules.units.modules.insert(file, module.clone());
+        Some(module)
+    }
+
+    /// The files from number `first` on each need the next, and the last needs the first at `span`.
+    fn cycle(&mut self, first: usize, span: Span) {
+        let files = self.modules.units.reading[first..].iter().map(|&file| self.files.file(file));
+        let mut names: Vec<&str> =
+            files.filter(|file| !file.interface).map(|file| &*file.name).collect();
+        names.extend(names.first().copied());
+        let error = Diagnostic::new(
+            ErrorCode::Cycle,
+            format!("these files need each other: {}", names.join(" → ")),
+        )
+        .label(Role::Here, span, "this closes the cycle")
+        .help("move what they share into a file of its own, or pass it as an argument");
+        self.report(error);
+    }
+
+    /// `#use`, `#mod_use` and `#directory`. No other directive changes what a program means.
+    pub(super) fn directive(&mut self, name: Name, argument: Option<Symbol>, span: Span) {
+        let Some((from, path)) = self.cx.home.file.zip(argument) else { return };
+        let path = self.text(path).to_owned();
+        let as_module = match self.text(name.symbol) {
+            "use" => false,
+            "mod_use" => true,
+            "directory" => return self.files.directory(from, &path),
+            _ => return,
+        };
+        let file = self.files.used(from, &path).unwrap_or_else(|error| {
+            self.unreadable(error, span);
+            None
+        });
+        let cycle = self.modules.units.reading.iter().position(|&other| Some(other) == file);
+        cycle.into_iter().for_each(|first| self.cycle(first, span));
+        let stem = path
+            .rsplit(['/', '\\'])
+            .next()
+            .unwrap_or_default()
+            .split('.')
+            .next()
+            .unwrap_or_default();
+        let stem: String =
+            stem.chars().take(1).flat_map(char::to_uppercase).chain(stem.chars().skip(1)).collect();
+        let module = Name { symbol: self.intern(&stem), span };
+        let Some(file) = file.filter(|_| cycle.is_none()) else {
+            // `#use "topfind"` only adds directives.
+            if !as_module && path != "topfind" {
+                self.include_unseen(Unseen { kind: BoundaryKind::Library, name: module.symbol });
+            }
+            return;
+        };
+        let Home { tree, .. } = self.home_of(file);
+        self.proceed(self.files.file(file).text.len() as u64 + 256, span);
+        self.modules.units.reading.push(file);
+        let outer =
+            (std::mem::replace(&mut self.cx.home.tree, tree), self.cx.home.file.replace(file));
+        if as_module {
+            let structure = self.named_module(Some(module), |this| {
+                this.structure(tree, |this| this.items(&tree.items))
+            });
+            self.define_module(Some(module), structure);
+        } else {
+            crate::stack::deeper(|| self.items(&tree.items));
+        }
+        (self.cx.home.tree, self.cx.home.file) = outer;
+        self.modules.units.reading.pop();
+    }
+}

@@ -1,0 +1,251 @@
+//! Functors.
+//!
+//! Each application `F (X)` reads the body of `F` again, with `X` for its parameter, so each has its
+//! own cells and its own classifiers. Libraries leave functors unapplied, so the body is also read
+//! once where it is defined, with an unseen parameter, under a function that nothing calls.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashMap;
+
+use super::super::scope::{Entry, Namespace, Unseen};
+use super::super::terms::{ConId, Depth, Sight};
+use super::super::{Front, Home};
+use super::signatures::Request;
+use super::{Identity, Module};
+use crate::limits::Limit;
+use crate::program::BoundaryKind;
+use crate::span::Span;
+use crate::syntax::tree::{self, FunctorParameter};
+
+/// What one application counts for, in steps, beside its body.
+const APPLICATION_STEPS: u64 = 256;
+
+pub struct Functor<'a> {
+    pub identity: Identity,
+    home: Home<'a>,
+    parameter: FunctorParameter,
+    result: Outcome<'a>,
+}
+
+enum Outcome<'a> {
+    Body(tree::ModuleId),
+    /// A functor seen through `functor (X : S) -> T`, with `T`, and the request for the whole.
+    Declared(tree::ModuleTypeId, Request<'a>),
+}
+
+/// The reading of one copy of a functor's body.
+pub struct Application {
+    /// The same for the same functor and argument.
+    identity: Identity,
+    depth: Depth,
+    /// How often each piece of syntax has been read in it, by address.
+    readings: FxHashMap<usize, u32>,
+}
+
+/// One reading of one piece of syntax, in an application.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Site(Identity, usize, u32);
+
+#[derive(Default)]
+pub struct Applications {
+    identities: FxHashMap<(Identity, Identity), Identity>,
+    modules: FxHashMap<Site, Identity>,
+    types: FxHashMap<Site, ConId>,
+    /// How many applications are being read, one inside another.
+    nesting: u64,
+}
+
+impl<'a> Front<'a, '_> {
+    /// Where `syntax` is being read, if an earlier application to the same argument may have done so.
+    pub(in crate::front) fn site<T>(&mut self, syntax: &T) -> Option<Site> {
+        let application = self.cx.application.as_mut().filter(|it| it.depth == self.cx.depth)?;
+        let address = std::ptr::from_ref(syntax).addr();
+        let count = application.readings.entry(address).or_default();
+        *count += 1;
+        Some(Site(application.identity, address, *count))
+    }
+
+    pub(in crate::front) fn declared_before(&self, site: Option<Site>) -> Option<ConId> {
+        self.modules.applications.types.get(&site?).copied()
+    }
+
+    pub(in crate::front) fn remember_declared(&mut self, site: Option<Site>, con: ConId) {
+        self.modules.applications.types.extend(site.map(|site| (site, con)));
+    }
+
+    /// The identity of the module that `syntax` makes.
+    pub(super) fn identity<T>(&mut self, syntax: &T) -> Identity {
+        let (site, modules) = (self.site(syntax), &mut self.modules);
+        match site {
+            Some(site) => *modules
+                .applications
+                .modules
+                .entry(site)
+                .or_insert_with(|| modules.identities.push(())),
+            None => modules.identities.push(()),
+        }
+    }
+
+    /// `functor (X : S) -> body`
+    pub(super) fn functor(
+        &mut self,
+        syntax: &tree::Module,
+        parameter: FunctorParameter,
+        body: tree::ModuleId,
+        span: Span,
+    ) -> Module<'a> {
+        // In a copy of an outer functor, this one was checked along with that.
+        if !self.in_library() && !self.cx.item.in_copy {
+            let application = self.cx.application.take();
+            let (groups, _) = self.locally(|this| {
+                this.enclosed(|this| {
+                    this.assume_parameter(parameter);
+                    this.module(body);
+                })
+            });
+            self.cx.application = application;
+            if !groups.is_empty() {
+                let unit = self.unit(span);
+                let body = self.under(groups, unit, span);
+                self.add_unrun(body, span);
+            }
+        }
+        let (identity, home) = (self.identity(syntax), self.cx.home.clone());
+        Module::Functor(Rc::new(Functor { identity, home, parameter, result: Outcome::Body(body) }))
+    }
+
+    fn assume_parameter(&mut self, parameter: FunctorParameter) {
+        let Some(signature) = parameter.ty else { return };
+        let name = parameter.name.map_or_else(|| self.intern("_"), |name| name.symbol);
+        let path = self.cx.path.replace(name);
+        let unseen = Unseen { kind: BoundaryKind::Parameter, name };
+        let module = self.assumed(unseen, |this, request| this.realise(signature, request));
+        self.cx.path = path;
+        self.bind((Namespace::Module, name), Entry::Module(module));
+    }
+
+    /// `functor (X : S) -> result`, in a signature.
+    pub(super) fn declared_functor(
+        &mut self,
+        syntax: &tree::ModuleType,
+        parameter: FunctorParameter,
+        result: tree::ModuleTypeId,
+        request: &Request<'a>,
+    ) -> Module<'a> {
+        let own = self.identity(syntax);
+        let identity = request.actual.identity().filter(|_| request.seals.is_none()).unwrap_or(own);
+        let result =
+            Outcome::Declared(result, Request { overrides: Vec::new(), ..request.clone() });
+        Module::Functor(Rc::new(Functor {
+            identity,
+            home: self.cx.home.clone(),
+            parameter,
+            result,
+        }))
+    }
+
+    /// `functor (argument)`, or with none `functor ()`.
+    pub(super) fn apply_functor(
+        &mut self,
+        functor: &Module<'a>,
+        argument: Option<Module<'a>>,
+        span: Span,
+    ) -> Module<'a> {
+        let functor = match functor {
+            Module::Functor(functor) => functor,
+            Module::Unseen(unseen) => {
+                argument.iter().for_each(|argument| self.hand_over_module(*unseen, argument, span));
+                return functor.clone();
+            }
+            Module::Structure(_) | Module::Wrapped(_) => {
+                self.not_a_functor(span);
+                return Module::Unseen(self.blamed_for_errors());
+            }
+        };
+        self.modules.applications.nesting += 1;
+        if self.modules.applications.nesting > self.limits.nesting {
+            self.passed(Limit::Nesting, span);
+        }
+        let (span, outer) = (self.place(span), self.errors.copying);
+        self.errors.copying = outer.or((!span.is_library()).then_some(span));
+        let result = match self.proceed(APPLICATION_STEPS, span) {
+            true => {
+                self.at_home(functor.home.clone(), |this| this.copy_of(functor, argument, span))
+            }
+            false => Module::Unseen(self.blamed_for_errors()),
+        };
+        self.errors.copying = outer;
+        self.modules.applications.nesting -= 1;
+        result
+    }
+
+    fn copy_of(
+        &mut self,
+        functor: &Functor<'a>,
+        argument: Option<Module<'a>>,
+        span: Span,
+    ) -> Module<'a> {
+        let known =
+            argument.as_ref().filter(|_| functor.parameter.ty.is_some()).and_then(Module::identity);
+        let modules = &mut self.modules;
+        let identity = match known {
+            Some(argument) => {
+                *(modules.applications.identities.entry((functor.identity, argument)))
+                    .or_insert_with(|| modules.identities.push(()))
+            }
+            None => modules.identities.push(()),
+        };
+        let application =
+            Application { identity, depth: self.cx.depth, readings: FxHashMap::default() };
+        let outer = self.cx.application.replace(application);
+        if let Some(signature) = functor.parameter.ty {
+            let actual = argument.clone().unwrap_or_else(|| self.structure(functor, |_| {}));
+            let parameter = self
+                .realise(signature, &Request { actual, seals: None, overrides: Vec::new(), span });
+            if let Some(name) = functor.parameter.name {
+                self.bind((Namespace::Module, name.symbol), Entry::Module(parameter));
+            }
+        }
+        // Any error in the body was reported where it is defined. What clashes only in this copy,
+        // such as the equation of a GADT that cannot hold of this argument, is a cast.
+        let was = (
+            std::mem::replace(&mut self.cx.item.quiet, true),
+            std::mem::replace(&mut self.cx.item.in_copy, true),
+        );
+        let result = match &functor.result {
+            Outcome::Body(body) => self.module(*body),
+            Outcome::Declared(result, request) => {
+                self.declared_result(*result, request, argument, span)
+            }
+        };
+        (self.cx.item.quiet, self.cx.item.in_copy) = was;
+        self.cx.application = outer;
+        result
+    }
+
+    fn declared_result(
+        &mut self,
+        result: tree::ModuleTypeId,
+        request: &Request<'a>,
+        argument: Option<Module<'a>>,
+        span: Span,
+    ) -> Module<'a> {
+        let Some(seals) = &request.seals else {
+            let actual = self.apply_functor(&request.actual, argument, span);
+            return self.realise(result, &Request { actual, span, ..request.clone() });
+        };
+        // The actual functor knows the types that the signature around it hides.
+        let was = seals.borrow().first().map_or(Sight::Sealed, |&con| self.terms.cons[con].sight);
+        self.set_sight(seals, Sight::Open);
+        let actual = self.apply_functor(&request.actual, argument, span);
+        let module = self.sealed(actual, span, |this, inner| {
+            let module = this.realise(result, inner);
+            // So does a functor in the result.
+            inner.seals.iter().for_each(|own| own.borrow_mut().extend(seals.borrow().iter()));
+            module
+        });
+        self.set_sight(seals, was);
+        module
+    }
+}

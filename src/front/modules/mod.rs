@@ -1,0 +1,220 @@
+//! Modules. They leave no trace in the kernel, which is one list of definitions.
+//!
+//! `module M : S = struct let x = 1 end` adds the item `let x = 1`, and binds `M` to a table that
+//! gives `x` the type that `S` says. A signature hides names, and never hides code from the analysis.
+
+mod files;
+mod functors;
+mod items;
+mod library;
+mod matching;
+mod packages;
+mod signatures;
+
+use std::rc::Rc;
+
+use index_vec::{IndexVec, define_index_type};
+use rustc_hash::FxHashMap;
+
+pub use self::files::UnitId;
+pub use self::functors::{Application, Functor};
+pub use self::library::{DeferredId, Prelude};
+use super::scope::{Entry, Namespace, Opened, Structure, Unseen};
+use super::{Front, Home};
+use crate::program::{BoundaryKind, ExprId};
+use crate::project::LibraryId;
+use crate::span::Span;
+use crate::stack::deeper;
+use crate::syntax::tree;
+
+define_index_type! {
+    /// Tells one module from another. `F (X)` has the same types each time, if `F` and `X` are the same.
+    pub struct Identity = u32;
+}
+
+#[derive(Clone)]
+pub enum Module<'a> {
+    Structure(Rc<Structure<'a>>),
+    Functor(Rc<Functor<'a>>),
+    /// A dune library, whose members are its files.
+    Wrapped(LibraryId),
+    Unseen(Unseen),
+}
+
+/// A module type. It is read anew for each use, since each gives other types.
+#[derive(Clone)]
+pub enum Signature<'a> {
+    Written(Rc<(Home<'a>, tree::ModuleTypeId)>),
+    /// `module type S` in a signature, or one of a library with no source.
+    Unknown,
+}
+
+#[derive(Default)]
+pub struct Modules<'a> {
+    identities: IndexVec<Identity, ()>,
+    units: files::Units<'a>,
+    library: library::Library<'a>,
+    applications: functors::Applications,
+    packages: packages::Packages<'a>,
+    /// The modules that stand before a dot, where they have been worked out from functors.
+    qualifiers: FxHashMap<(Identity, Identity), Module<'a>>,
+}
+
+impl Module<'_> {
+    fn identity(&self) -> Option<Identity> {
+        match self {
+            Module::Structure(structure) => Some(structure.identity),
+            Module::Functor(functor) => Some(functor.identity),
+            Module::Wrapped(_) | Module::Unseen(_) => None,
+        }
+    }
+}
+
+impl<'a> Front<'a, '_> {
+    /// Evaluates a module expression, adding its definitions to the program.
+    pub(super) fn module(&mut self, module: tree::ModuleId) -> Module<'a> {
+        let (ref node, span) = self.tree().modules[module];
+        if !self.proceed(1, span) {
+            return Module::Unseen(self.blamed_for_errors());
+        }
+        if !matches!(node, tree::Module::Path(_)) {
+            self.not_in_qsc("modules other than those of its library", span);
+        }
+        deeper(|| match node {
+            tree::Module::Path(path) => self.module_path(*path),
+            tree::Module::Structure(items) => self.structure(node, |this| this.items(items)),
+            tree::Module::Functor(parameter, body) => self.functor(node, *parameter, *body, span),
+            tree::Module::Apply(functor, argument) => {
+                let functor = self.module(*functor);
+                let at = argument.map_or(span, |argument| self.tree().modules[argument].1);
+                let argument = argument.map(|argument| self.module(argument));
+                self.apply_functor(&functor, argument, at)
+            }
+            tree::Module::Sealed(inner, signature) => {
+                let actual = self.module(*inner);
+                self.sealed(actual, span, |this, request| this.realise(*signature, request))
+            }
+            tree::Module::Unpack(package) => self.unpack(*package, span),
+            tree::Module::Node(node) => Module::Unseen(self.node_item(node, span)),
+        })
+    }
+
+    /// The structure that `body` defines. `syntax` is what it reads.
+    fn structure<T>(&mut self, syntax: &T, body: impl FnOnce(&mut Self)) -> Module<'a> {
+        let identity = self.identity(syntax);
+        let outer = self.cx.item.included.take();
+        let entries = self.enclosed(body);
+        let unseen = std::mem::replace(&mut self.cx.item.included, outer);
+        let mut structure = Structure::new(identity, entries, unseen);
+        structure.is_library = self.in_library();
+        Module::Structure(Rc::new(structure))
+    }
+
+    /// `module`, for the sake of its types alone.
+    pub(super) fn types_of(&mut self, module: tree::ModuleId) -> Module<'a> {
+        let tree::Module::Apply(functor, Some(argument)) = self.tree().modules[module].0 else {
+            return self.locally(|this| this.module(module)).1;
+        };
+        let [functor, argument] =
+            [functor, argument].map(|module| deeper(|| self.qualifier(module)));
+        let key = functor.identity().zip(argument.identity());
+        if let Some(known) = key.and_then(|key| self.modules.qualifiers.get(&key)) {
+            return known.clone();
+        }
+        let span = self.tree().modules[module].1;
+        let result = self.locally(|this| this.apply_functor(&functor, Some(argument), span)).1;
+        self.modules.qualifiers.extend(key.map(|key| (key, result.clone())));
+        result
+    }
+
+    /// `open module`
+    pub(super) fn open(&mut self, module: &Module<'a>, span: Span) {
+        match module {
+            Module::Structure(structure) => {
+                self.proceed(structure.len() as u64, span);
+                for (key, entry) in structure.entries() {
+                    if !structure.is_library || self.is_visible(key.1) {
+                        self.bind(*key, entry.clone());
+                    }
+                }
+                structure.unseen.into_iter().for_each(|unseen| self.open_unseen(unseen));
+            }
+            Module::Wrapped(library) => {
+                let earlier = self.cx.home.scope.opened.take();
+                self.cx.home.scope.opened = Some(Rc::new(Opened { library: *library, earlier }));
+            }
+            Module::Unseen(unseen) => self.open_unseen(*unseen),
+            Module::Functor(_) => self.not_a_structure(span),
+        }
+    }
+
+    /// `include module`
+    fn include(&mut self, module: &Module<'a>, span: Span) {
+        match module {
+            Module::Structure(structure) => {
+                self.proceed(structure.len() as u64, span);
+                for (key, entry) in structure.entries() {
+                    if !structure.is_library || self.is_visible(key.1) {
+                        self.define(*key, entry.clone());
+                    }
+                }
+                structure.unseen.into_iter().for_each(|unseen| self.include_unseen(unseen));
+            }
+            Module::Wrapped(library) => {
+                for name in self.files.members(*library) {
+                    let name = self.intern(&name);
+                    if let Some(member) = self.wrapped_member(*library, name, span) {
+                        self.define((Namespace::Module, name), Entry::Module(member));
+                    }
+                }
+            }
+            Module::Unseen(unseen) => self.include_unseen(*unseen),
+            Module::Functor(_) => self.not_a_structure(span),
+        }
+    }
+
+    pub(super) fn open_unseen(&mut self, unseen: Unseen) {
+        // A valid one says more, and makes type errors doubtful.
+        let scope = &mut self.cx.home.scope;
+        scope.unseen = scope.unseen.filter(|_| !unseen.is_valid()).or(Some(unseen));
+    }
+
+    pub(super) fn include_unseen(&mut self, unseen: Unseen) {
+        self.open_unseen(unseen);
+        self.cx.item.included = Some(unseen);
+    }
+
+    /// Adds a use of every value in `entry`, for handing them all to something unseen.
+    pub(super) fn values_in(&mut self, entry: &Entry<'a>, values: &mut Vec<ExprId>, span: Span) {
+        match entry {
+            Entry::Value(value)
+                if !matches!(
+                    value.meaning,
+                    super::scope::Meaning::Unseen(_) | super::scope::Meaning::External(_)
+                ) =>
+            {
+                values.push(self.use_value(*value, span));
+            }
+            Entry::Module(Module::Structure(structure))
+                if self.proceed(structure.len() as u64, span) =>
+            {
+                structure
+                    .entries()
+                    .for_each(|(_, entry)| deeper(|| self.values_in(entry, values, span)));
+            }
+            _ => {}
+        }
+    }
+
+    /// Something unseen gets `module`, and may call any of its functions at any time.
+    fn hand_over_module(&mut self, unseen: Unseen, module: &Module<'a>, span: Span) {
+        let mut values = Vec::new();
+        if unseen.kind != BoundaryKind::Parameter {
+            self.values_in(&Entry::Module(module.clone()), &mut values, span);
+        }
+        if !values.is_empty() {
+            let handed = self.hand_over(unseen, &values, span);
+            self.add_unrun(handed, span);
+        }
+    }
+}

@@ -1,0 +1,396 @@
+//! Signatures. Each is *realised*: read as a module.
+//!
+//! `sig type t val x : t end` is realised in one of three ways. Over an actual module, `x` is that
+//! module's `x`, and `t` is its `t`, either sealed or in plain view. With no module, as for the
+//! parameter of a functor that is not applied, `t` is a new type and `x` is unseen.
+
+use std::cell::RefCell;
+use std::rc::Rc;
+
+use super::super::Front;
+use super::super::lookup::Lookup;
+use super::super::scope::{Entry, Key, Meaning, Namespace, Structure, Unseen, Value};
+use super::super::terms::{ConId, Sight};
+use super::{Module, Signature};
+use crate::program::{BoundaryKind, Symbol};
+use crate::span::Span;
+use crate::stack::deeper;
+use crate::syntax::tree::{self, ConstraintKind, Item, ModuleType, Name, Path};
+
+/// The types that one `(m : S)` hides. They are in plain view while `m` is compared with `S`.
+pub type Seals = Rc<RefCell<Vec<ConId>>>;
+
+/// How to realise a signature.
+#[derive(Clone)]
+pub struct Request<'a> {
+    /// The module behind it, which may be unseen.
+    pub actual: Module<'a>,
+    /// With none, the types of `actual` stay in plain view.
+    pub seals: Option<Seals>,
+    /// The constraints that follow `with`, innermost last.
+    pub overrides: Vec<Override<'a>>,
+    /// Where to report that `actual` does not fit.
+    pub span: Span,
+}
+
+#[derive(Clone)]
+pub struct Override<'a> {
+    /// The modules on the way to it, outermost last.
+    pub within: Vec<Symbol>,
+    pub key: Key,
+    pub entry: Entry<'a>,
+    /// `:=`, which takes it out of the signature.
+    pub substituted: bool,
+}
+
+impl<'a> Request<'a> {
+    /// What `with` says of `key`, and whether it takes it out.
+    pub fn overridden(&self, key: Key) -> Option<(Entry<'a>, bool)> {
+        let all = || self.overrides.iter().rev().filter(|it| it.within.is_empty() && it.key == key);
+        Some((all().next()?.entry.clone(), all().any(|it| it.substituted)))
+    }
+
+    /// The request for the member module `name`.
+    fn inside(&self, name: Symbol, actual: Module<'a>) -> Request<'a> {
+        let mut overrides = self.overrides.clone();
+        overrides.retain_mut(|it| it.within.pop() == Some(name));
+        Request { actual, overrides, ..self.clone() }
+    }
+}
+
+impl<'a> Front<'a, '_> {
+    /// `(actual : S)`, where `realise` reads `S`.
+    pub(super) fn sealed(
+        &mut self,
+        actual: Module<'a>,
+        span: Span,
+        realise: impl FnOnce(&mut Self, &Request<'a>) -> Module<'a>,
+    ) -> Module<'a> {
+        let seals = Seals::default();
+        let module = realise(
+            self,
+            &Request { actual, seals: Some(seals.clone()), overrides: Vec::new(), span },
+        );
+        self.set_sight(&seals, Sight::Sealed);
+        module
+    }
+
+    pub(super) fn set_sight(&mut self, seals: &Seals, sight: Sight) {
+        seals.borrow().iter().for_each(|&con| self.terms.cons[con].sight = sight);
+    }
+
+    /// A signature with nothing behind it but `unseen`.
+    pub(super) fn assumed(
+        &mut self,
+        unseen: Unseen,
+        realise: impl FnOnce(&mut Self, &Request<'a>) -> Module<'a>,
+    ) -> Module<'a> {
+        realise(
+            self,
+            &Request {
+                actual: Module::Unseen(unseen),
+                seals: None,
+                overrides: Vec::new(),
+                span: Span::LIBRARY,
+            },
+        )
+    }
+
+    pub(super) fn realise(
+        &mut self,
+        signature: tree::ModuleTypeId,
+        request: &Request<'a>,
+    ) -> Module<'a> {
+        let (ref node, span) = self.tree().module_types[signature];
+        if !self.proceed(1 + request.overrides.len() as u64, span) {
+            return request.actual.clone();
+        }
+        deeper(|| match node {
+            ModuleType::Path(path) => {
+                let signature = self.require_signature(*path);
+                self.realise_named(&signature, request)
+            }
+            ModuleType::Signature(items) => self.realise_items(items, request),
+            ModuleType::Functor(parameter, result) => {
+                self.declared_functor(node, *parameter, *result, request)
+            }
+            ModuleType::With(inner, constraints) => {
+                let mut request = request.clone();
+                let overrides: Vec<_> =
+                    constraints.iter().map(|constraint| self.constraint(constraint)).collect();
+                request.overrides.extend(overrides.into_iter().rev());
+                self.realise(*inner, &request)
+            }
+            ModuleType::Of(module) => {
+                let model = self.qualifier(*module);
+                self.like(&model, request)
+            }
+            ModuleType::Node(_) => self.realise_named(&Signature::Unknown, request),
+        })
+    }
+
+    pub(super) fn realise_named(
+        &mut self,
+        signature: &Signature<'a>,
+        request: &Request<'a>,
+    ) -> Module<'a> {
+        match signature {
+            Signature::Written(written) => {
+                self.at_home(written.0.clone(), |this| this.realise(written.1, request))
+            }
+            // Nothing is known to be hidden, so nothing is.
+            Signature::Unknown => request.actual.clone(),
+        }
+    }
+
+    pub(super) fn realise_items(
+        &mut self,
+        items: &'a tree::Items,
+        request: &Request<'a>,
+    ) -> Module<'a> {
+        if let Module::Functor(_) = request.actual {
+            self.not_a_structure(request.span);
+            return Module::Unseen(self.blamed_for_errors());
+        }
+        let mut module = self.structure(items, |this| {
+            for (item, span) in items {
+                if this.proceed(1, *span) {
+                    this.as_item(|this| this.specification(item, *span, request));
+                }
+            }
+        });
+        // Seen through a signature that hides no type, it is still the same module.
+        if let (Module::Structure(result), Some(identity), None) =
+            (&mut module, request.actual.identity(), &request.seals)
+            && let Some(result) = Rc::get_mut(result)
+        {
+            result.identity = identity;
+        }
+        module
+    }
+
+    fn specification(&mut self, item: &'a Item, span: Span, request: &Request<'a>) {
+        match item {
+            Item::Val(name, ty) | Item::External(name, ty, _) => {
+                let value = self.specified_value(*name, *ty, request);
+                self.define((Namespace::Variable, name.symbol), Entry::Value(value));
+            }
+            Item::Types { substituted: true, decls, .. } => {
+                let exports = self.cx.exports.len();
+                self.type_group(false, decls, &[]);
+                self.cx.exports.truncate(exports);
+            }
+            Item::Types { recursive, decls, .. } => {
+                self.specified_types(*recursive, decls, request);
+                self.derived(decls);
+            }
+            Item::Extend { path, parameters, constructors } => {
+                let con = self.extended(*path);
+                constructors
+                    .iter()
+                    .for_each(|extension| self.specified_case(con, parameters, extension, request));
+            }
+            Item::Exception(extension) => {
+                self.specified_case(Some(ConId::EXN), &[], extension, request)
+            }
+            Item::ModuleDecl(name, signature) => {
+                name.iter().for_each(|&name| self.specified_module(name, *signature, request));
+            }
+            Item::RecursiveModules(group) => {
+                self.bind_recursive_names(group);
+                for &(name, signature, _) in group {
+                    name.zip(signature)
+                        .into_iter()
+                        .for_each(|(name, ty)| self.specified_module(name, ty, request));
+                }
+            }
+            Item::Module(name, alias) => {
+                let module = self.qualifier(*alias);
+                self.define_module(*name, module);
+            }
+            Item::ModuleSubstitution(name, module) => {
+                let module = self.qualifier(*module);
+                self.bind((Namespace::Module, name.symbol), Entry::Module(module));
+            }
+            Item::ModuleType { name, definition, substituted } => {
+                let key = (Namespace::ModuleType, name.symbol);
+                let (entry, hidden) = request.overridden(key).unwrap_or_else(|| {
+                    let actual = definition
+                        .is_none()
+                        .then(|| self.actual_member(request, key, *name).ok())
+                        .flatten();
+                    (
+                        actual.unwrap_or_else(|| Entry::ModuleType(self.signature(*definition))),
+                        *substituted,
+                    )
+                });
+                if hidden { self.bind(key, entry) } else { self.define(key, entry) }
+            }
+            Item::IncludeSignature(signature) => {
+                let included = self.realise(*signature, request);
+                self.include(&included, span);
+            }
+            Item::Open(module) => {
+                let module = self.qualifier(*module);
+                self.open(&module, span);
+            }
+            Item::Classes(classes) => self.classes(classes, span),
+            Item::Broken(names) => self.broken_item(names),
+            Item::Node(node) => {
+                self.include_unseen(Unseen { kind: BoundaryKind::Node, name: node.name.symbol })
+            }
+            // The parser has these only in structures.
+            Item::Values(..) | Item::Effect { .. } | Item::Include(_) | Item::Directive(..) => {}
+        }
+    }
+
+    /// The member of the actual module, or else what stands for it. If it is missing, that is reported.
+    pub(super) fn actual_member(
+        &mut self,
+        request: &Request<'a>,
+        key: Key,
+        name: Name,
+    ) -> Result<Entry<'a>, Unseen> {
+        if let Module::Unseen(unseen) = request.actual {
+            return Err(Unseen { name: self.qualified(self.cx.path, key.1), ..unseen });
+        }
+        match self.member(&request.actual, key, request.span) {
+            Lookup::Found(entry) => Ok(entry),
+            Lookup::Unseen(unseen) => Err(unseen),
+            Lookup::Unknown => {
+                self.missing_member(key, name.span, request.span);
+                Err(self.blamed_for_errors())
+            }
+        }
+    }
+
+    fn specified_module(
+        &mut self,
+        name: Name,
+        signature: tree::ModuleTypeId,
+        request: &Request<'a>,
+    ) {
+        let key = (Namespace::Module, name.symbol);
+        let (module, hidden) = match request.overridden(key) {
+            Some((Entry::Module(given), true)) => (given, true),
+            overridden => {
+                let actual = match self.actual_member(request, key, name) {
+                    Ok(Entry::Module(actual)) => actual,
+                    Ok(_) => return,
+                    Err(unseen) => Module::Unseen(unseen),
+                };
+                let request = request.inside(name.symbol, actual);
+                let module = self.named_module(Some(name), |this| match overridden {
+                    // `with module M = N` gives `M` all that `N` has, and the types of `N`.
+                    Some((Entry::Module(given), _)) => {
+                        this.with_types_of(&given, &request.actual, request.span)
+                    }
+                    _ => this.realise(signature, &request),
+                });
+                (module, false)
+            }
+        };
+        if hidden {
+            self.bind(key, Entry::Module(module))
+        } else {
+            self.define(key, Entry::Module(module))
+        }
+    }
+
+    fn constraint(&mut self, constraint: &'a tree::Constraint) -> Override<'a> {
+        let (namespace, entry) = match &constraint.kind {
+            ConstraintKind::Type(decl) => {
+                let con = self.new_con(decl);
+                self.manifests(&[(con, decl)]);
+                if constraint.substituted && self.terms.cons[con].sight == Sight::Open {
+                    self.terms.cons[con].sight = Sight::Replaced;
+                }
+                self.infer_weakness(&[(con, decl)]);
+                (Namespace::Type, Entry::Type(con))
+            }
+            ConstraintKind::Module(module) => {
+                (Namespace::Module, Entry::Module(self.qualifier(*module)))
+            }
+            ConstraintKind::ModuleType(ty) => {
+                (Namespace::ModuleType, Entry::ModuleType(self.signature(Some(*ty))))
+            }
+        };
+        let key = (namespace, constraint.path.name.symbol);
+        Override {
+            within: self.modules_of(constraint.path),
+            key,
+            entry,
+            substituted: constraint.substituted,
+        }
+    }
+
+    /// The `B` and `A` of `A.B.t`.
+    pub(super) fn modules_of(&self, path: Path) -> Vec<Symbol> {
+        let outer = |path: &Path| match self.tree().modules[path.module?].0 {
+            tree::Module::Path(outer) => Some(outer),
+            _ => None,
+        };
+        std::iter::successors(Some(path), outer).skip(1).map(|path| path.name.symbol).collect()
+    }
+
+    /// `module type of model`: the members of the actual module that `model` has too.
+    fn like(&mut self, model: &Module<'a>, request: &Request<'a>) -> Module<'a> {
+        let Module::Structure(structure) = model else { return request.actual.clone() };
+        if let Module::Unseen(_) = request.actual {
+            self.cx.item.guessed |= !request.overrides.is_empty();
+            return self.with_types_of(model, &request.actual, request.span);
+        }
+        self.proceed(structure.len() as u64, request.span);
+        let mut entries = Vec::new();
+        for (key, own) in structure.entries() {
+            let is_hidden = request.overridden(*key).is_some_and(|(_, hidden)| hidden);
+            match (own, self.member(&request.actual, *key, request.span)) {
+                _ if is_hidden => {}
+                (Entry::Module(model), Lookup::Found(Entry::Module(actual))) => {
+                    let inner = deeper(|| self.like(model, &request.inside(key.1, actual)));
+                    entries.push((*key, Entry::Module(inner)));
+                }
+                (_, Lookup::Found(entry)) => entries.push((*key, entry)),
+                (_, Lookup::Unseen(_) | Lookup::Unknown) => {}
+            }
+        }
+        let unseen = match &request.actual {
+            Module::Structure(actual) => actual.unseen.or(structure.unseen),
+            _ => structure.unseen,
+        };
+        let identity = self.identity(&**structure);
+        Module::Structure(Rc::new(Structure::new(identity, entries, unseen)))
+    }
+
+    /// A module with the types of `model`, and the values of `actual`.
+    fn with_types_of(&mut self, model: &Module<'a>, actual: &Module<'a>, span: Span) -> Module<'a> {
+        let Module::Structure(structure) = model else { return actual.clone() };
+        self.proceed(structure.len() as u64, span);
+        let mut entries = Vec::new();
+        for (key, own) in structure.entries() {
+            let guessed = self.cx.item.guessed;
+            let found = self.member(actual, *key, span);
+            self.cx.item.guessed = guessed;
+            let entry = match (own, found) {
+                (Entry::Module(model), Lookup::Found(Entry::Module(actual))) => {
+                    Entry::Module(deeper(|| self.with_types_of(model, &actual, span)))
+                }
+                (Entry::Module(model), Lookup::Unseen(unseen)) => Entry::Module(deeper(|| {
+                    self.with_types_of(model, &Module::Unseen(unseen), span)
+                })),
+                (Entry::Value(_) | Entry::Deferred(_), found) => {
+                    let meaning = match found {
+                        Lookup::Found(entry) => self.value_of(&entry).map(|value| value.meaning),
+                        Lookup::Unseen(unseen) => Some(Meaning::Unseen(self.boundary(unseen))),
+                        Lookup::Unknown => None,
+                    };
+                    let Some((own, meaning)) = self.value_of(own).zip(meaning) else { continue };
+                    Entry::Value(Value { meaning, ..own })
+                }
+                _ => own.clone(),
+            };
+            entries.push((*key, entry));
+        }
+        Module::Structure(Rc::new(Structure::new(structure.identity, entries, structure.unseen)))
+    }
+}

@@ -1,0 +1,170 @@
+//! What names stand for: in a scope, and in a structure.
+
+use std::rc::Rc;
+
+use index_vec::define_index_type;
+use rustc_hash::FxHashMap;
+
+use super::Front;
+use super::data::{CaseId, RecordId};
+use super::modules::{DeferredId, Identity, Module, Signature};
+use super::terms::{ConId, Ty};
+use crate::env::Env;
+use crate::program::{BoundaryId, BoundaryKind, ConstructorId, Symbol, VarId};
+
+define_index_type! { pub struct ExternalId = u32; }
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
+pub enum Namespace {
+    Variable,
+    Constructor,
+    Operation,
+    Field,
+    Type,
+    Module,
+    ModuleType,
+}
+
+pub type Key = (Namespace, Symbol);
+
+#[derive(Clone)]
+pub enum Entry<'a> {
+    Value(Value),
+    /// A library value that has not been reached yet.
+    Deferred(DeferredId),
+    /// A constructor, an exception or an operation.
+    Case(CaseId),
+    Field(RecordId),
+    Type(ConId),
+    Module(Module<'a>),
+    ModuleType(Signature<'a>),
+}
+
+#[derive(Clone, Copy)]
+pub struct Value {
+    pub ty: Ty,
+    /// Whether `ty` may have generalised variables.
+    pub generic: bool,
+    /// Whether `ty` rests on what a context asked of something unseen.
+    pub guessed: bool,
+    pub meaning: Meaning,
+}
+
+/// What a use of a name is lowered to.
+#[derive(Clone, Copy)]
+pub enum Meaning {
+    Var(VarId),
+    /// What this variable's cell holds: a value inside its own `let rec`.
+    Cell(VarId),
+    /// A part of a first-class module.
+    Member {
+        package: VarId,
+        constructor: ConstructorId,
+        index: usize,
+    },
+    External(ExternalId),
+    Unseen(BoundaryId),
+    /// A variable of an item that has an error.
+    Broken(VarId),
+}
+
+/// Something that defines names which qsc cannot list, such as a library with no source.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub struct Unseen {
+    pub kind: BoundaryKind,
+    pub name: Symbol,
+}
+
+impl Unseen {
+    /// Whether it may be valid OCaml, as opposed to what is left of an error.
+    pub fn is_valid(self) -> bool {
+        self.kind != BoundaryKind::Broken
+    }
+}
+
+#[derive(Clone, Default)]
+pub struct Scope<'a> {
+    /// Names bound within the current expression. Kept apart, they are cheap to save and restore.
+    pub locals: Env<Key, Entry<'a>>,
+    pub globals: Env<Key, Entry<'a>>,
+    /// The newest unseen thing that was opened. Any unknown name may be one of its.
+    pub unseen: Option<Unseen>,
+    /// The opened modules whose members are files, and so are found on demand.
+    pub opened: Option<Rc<Opened>>,
+}
+
+pub struct Opened {
+    pub library: crate::project::LibraryId,
+    pub earlier: Option<Rc<Opened>>,
+}
+
+impl<'a> Scope<'a> {
+    pub fn get(&self, key: Key) -> Option<&Entry<'a>> {
+        self.locals.get(&key).or_else(|| self.globals.get(&key))
+    }
+}
+
+pub struct Structure<'a> {
+    pub identity: Identity,
+    /// In order of definition, with those that are shadowed.
+    entries: Vec<(Key, Entry<'a>)>,
+    index: FxHashMap<Key, usize>,
+    /// What it includes but cannot list.
+    pub unseen: Option<Unseen>,
+    /// It is written in the standard library, where some names are private.
+    pub is_library: bool,
+}
+
+impl<'a> Structure<'a> {
+    pub fn new(identity: Identity, entries: Vec<(Key, Entry<'a>)>, unseen: Option<Unseen>) -> Self {
+        let index = entries.iter().enumerate().map(|(index, (key, _))| (*key, index)).collect();
+        Structure { identity, entries, index, unseen, is_library: false }
+    }
+
+    pub fn get(&self, key: Key) -> Option<&Entry<'a>> {
+        self.index.get(&key).map(|&index| &self.entries[index].1)
+    }
+
+    /// The entries that are not shadowed, in order.
+    pub fn entries(&self) -> impl Iterator<Item = &(Key, Entry<'a>)> {
+        let is_last = |(index, (key, _)): &(usize, &(Key, Entry<'a>))| self.index[key] == *index;
+        self.entries.iter().enumerate().filter(is_last).map(|(_, entry)| entry)
+    }
+
+    pub fn len(&self) -> usize {
+        self.entries.len()
+    }
+}
+
+impl<'a> Front<'a, '_> {
+    /// Brings a name into scope.
+    pub(super) fn bind(&mut self, key: Key, entry: Entry<'a>) {
+        let scope = &mut self.cx.home.scope;
+        if self.cx.in_expression { &mut scope.locals } else { &mut scope.globals }.bind(key, entry);
+    }
+
+    /// Brings a name into scope, as a member of the current structure.
+    pub(super) fn define(&mut self, key: Key, entry: Entry<'a>) {
+        self.bind(key, entry.clone());
+        self.cx.exports.push((key, entry));
+    }
+
+    /// Runs `body`, a part of an expression, and then forgets the names that it bound.
+    pub(super) fn scoped<T>(&mut self, body: impl FnOnce(&mut Self) -> T) -> T {
+        let Scope { locals, unseen, opened, .. } = &self.cx.home.scope;
+        let outer = (locals.clone(), *unseen, opened.clone(), self.cx.in_expression);
+        self.cx.in_expression = true;
+        let result = body(self);
+        let scope = &mut self.cx.home.scope;
+        (scope.locals, scope.unseen, scope.opened, self.cx.in_expression) = outer;
+        result
+    }
+
+    /// Runs `body`, which reads some items, and returns what they define.
+    pub(super) fn enclosed(&mut self, body: impl FnOnce(&mut Self)) -> Vec<(Key, Entry<'a>)> {
+        let (scope, exports) = (self.cx.home.scope.clone(), std::mem::take(&mut self.cx.exports));
+        crate::stack::deeper(|| body(self));
+        self.cx.home.scope = scope;
+        std::mem::replace(&mut self.cx.exports, exports)
+    }
+}
