@@ -38,11 +38,8 @@ impl<'a> Front<'a, '_> {
         let mut cons = Vec::new();
         let mut new = Vec::new();
         for (index, decl) in group.iter().enumerate() {
-            let site = self.site(decl);
-            let known = given.get(index).copied().flatten().or_else(|| self.declared_before(site));
-            cons.push(known.unwrap_or_else(|| {
+            cons.push(given.get(index).copied().flatten().unwrap_or_else(|| {
                 let con = self.new_con(decl);
-                self.remember_declared(site, con);
                 new.push((con, decl));
                 con
             }));
@@ -58,6 +55,9 @@ impl<'a> Front<'a, '_> {
         self.manifests(&new);
         new.iter().for_each(|&(con, decl)| self.definition(con, decl));
         self.infer_weakness(&new);
+        for &(con, decl) in new.iter().filter(|(_, decl)| decl.manifest.is_none()) {
+            self.pair_with_twin(con, decl);
+        }
         if !recursive {
             define_names(self);
         }
@@ -76,15 +76,12 @@ impl<'a> Front<'a, '_> {
 
     pub(super) fn new_con(&mut self, decl: &tree::TypeDecl) -> ConId {
         self.distinct(decl.parameters.iter().filter_map(|parameter| parameter.name));
+        let parameters = decl.parameters.iter().map(|p| p.name.map(|name| name.symbol)).collect();
+        let weak = decl.parameters.iter().map(|parameter| !parameter.covariant).collect();
         self.terms.cons.push(Con {
-            name: decl.name.symbol,
             path: self.cx.path,
-            parameters: decl.parameters.iter().map(|p| p.name.map(|name| name.symbol)).collect(),
-            manifest: None,
-            sight: Sight::Open,
-            decl: None,
-            definition: Definition::None,
-            weak: decl.parameters.iter().map(|parameter| !parameter.covariant).collect(),
+            weak,
+            ..Con::new(decl.name.symbol, parameters)
         })
     }
 
@@ -467,16 +464,8 @@ impl<'a> Front<'a, '_> {
                 parameters[index as usize] = Some(name);
             }
         }
-        let con = self.terms.cons.push(Con {
-            name: name.symbol,
-            path: self.cx.path,
-            weak: vec![true; parameters.len()].into(),
-            parameters: parameters.into(),
-            manifest: None,
-            sight: Sight::Open,
-            decl: None,
-            definition: Definition::None,
-        });
+        let con = Con { path: self.cx.path, ..Con::new(name.symbol, parameters.into()) };
+        let con = self.terms.cons.push(con);
         let decl = self.declare_in_kernel(con, false);
         let count = variables.count;
         let record = self.record(con, fields, variables);

@@ -125,7 +125,7 @@ impl<'a> Front<'a, '_> {
                     listing.lines.push(Exported { text: "end".to_owned(), depth, var: None });
                 }
                 Entry::Module(Module::Functor(_)) => add(format!("module {text} : functor"), None),
-                Entry::Module(_) => add(format!("module {text}"), None),
+                Entry::Module(_) | Entry::Alias(_) => add(format!("module {text}"), None),
             }
         }
     }

@@ -25,7 +25,15 @@ impl<'a> Front<'a, '_> {
         match path.module {
             Some(module) => {
                 let module = self.qualifier(module);
-                self.member(&module, key, path.name.span)
+                match (self.member(&module, key, path.name.span), self.cx.home.scope.unseen) {
+                    // After `open Base`, `Int` may not be the module that qsc knows.
+                    (Lookup::Unknown, Some(unseen)) if unseen.is_valid() => {
+                        let name = self.path_text(path);
+                        let name = self.intern(&name);
+                        Lookup::Unseen(self.unseen_member(unseen, name))
+                    }
+                    (found, _) => found,
+                }
             }
             None => self.find_name(key, path.name.span),
         }
@@ -33,7 +41,7 @@ impl<'a> Front<'a, '_> {
 
     fn find_name(&mut self, key: Key, span: crate::span::Span) -> Lookup<Entry<'a>> {
         if let Some(entry) = self.cx.home.scope.get(key) {
-            return Lookup::Found(entry.clone());
+            return Lookup::Found(self.followed(entry.clone()));
         }
         if let Some(entry) = self.in_prelude(key).filter(|_| key.0 != Namespace::Module) {
             return Lookup::Found(entry);
@@ -60,8 +68,13 @@ impl<'a> Front<'a, '_> {
     ) -> Lookup<Entry<'a>> {
         match module {
             Module::Structure(structure) => match (structure.get(key), structure.unseen) {
-                (Some(entry), _) => Lookup::Found(entry.clone()),
+                (Some(entry), _) => Lookup::Found(self.followed(entry.clone())),
                 (None, Some(unseen)) => Lookup::Unseen(self.unseen_member(unseen, key.1)),
+                // A library that qsc cannot see may have the same name as a file that it can.
+                (None, None) if key.0 == Namespace::Module && structure.file.is_some() => {
+                    let name = self.qualified(structure.file, key.1);
+                    Lookup::Unseen(Unseen { kind: BoundaryKind::Library, name })
+                }
                 (None, None) => self.library_member(structure.identity, key),
             },
             Module::Wrapped(library) if key.0 == Namespace::Module => {

@@ -96,9 +96,7 @@ impl Front<'_, '_> {
         let name = self.intern(name);
         let parameters =
             ["a", "b"][..weak.len()].iter().map(|name| Some(self.intern(name))).collect();
-        let (definition, weak) = (Definition::None, weak.into());
-        let con =
-            Con { name, path: None, parameters, manifest, sight, decl: None, definition, weak };
+        let con = Con { manifest, sight, weak: weak.into(), ..Con::new(name, parameters) };
         let con = self.terms.cons.push(con);
         self.define((Namespace::Type, name), Entry::Type(con));
         con

@@ -5,12 +5,13 @@ use std::rc::Rc;
 use index_vec::define_index_type;
 use rustc_hash::FxHashMap;
 
-use super::Front;
 use super::data::{CaseId, RecordId};
 use super::modules::{DeferredId, Identity, Module, Signature};
 use super::terms::{ConId, Ty};
+use super::{Front, Home};
 use crate::env::Env;
 use crate::program::{BoundaryId, BoundaryKind, ConstructorId, Symbol, VarId};
+use crate::syntax::tree;
 
 define_index_type! { pub struct ExternalId = u32; }
 
@@ -37,6 +38,9 @@ pub enum Entry<'a> {
     Field(RecordId),
     Type(ConId),
     Module(Module<'a>),
+    /// `module M = Name`, where `Name` is not in scope. As with dune, the file is needed only if
+    /// `M` is used, so two files may each have an alias of the other.
+    Alias(Rc<(Home<'a>, tree::Path)>),
     ModuleType(Signature<'a>),
 }
 
@@ -113,12 +117,24 @@ pub struct Structure<'a> {
     pub unseen: Option<Unseen>,
     /// It is written in the standard library, where some names are private.
     pub is_library: bool,
+    /// Its name, if it is a file.
+    pub file: Option<Symbol>,
+    /// The signature that it is seen through, for `module type of`.
+    pub signature: Option<(Home<'a>, &'a tree::Items)>,
 }
 
 impl<'a> Structure<'a> {
     pub fn new(identity: Identity, entries: Vec<(Key, Entry<'a>)>, unseen: Option<Unseen>) -> Self {
         let index = entries.iter().enumerate().map(|(index, (key, _))| (*key, index)).collect();
-        Structure { identity, entries, index, unseen, is_library: false }
+        Structure {
+            identity,
+            entries,
+            index,
+            unseen,
+            is_library: false,
+            file: None,
+            signature: None,
+        }
     }
 
     pub fn get(&self, key: Key) -> Option<&Entry<'a>> {

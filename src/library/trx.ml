@@ -13,3 +13,6 @@ let locus_global = Codelib.locus_global
 
 (* This teaches BER's check about captured continuations, which qsc's knows of already. *)
 let set_with_stack_mark (_ : stackmark_region_fn) = ()
+
+(* The rest builds OCaml's syntax trees, which qsc does not have. *)
+include Trx_internals

@@ -191,13 +191,22 @@ impl Front<'_, '_> {
     }
 
     /// Whether the type of `expr` owes nothing to its context.
-    fn is_inferred(&self, expr: tree::ExprId) -> bool {
-        match &self.tree().exprs[expr].0 {
-            Expr::Name(_) | Expr::Apply(..) | Expr::Field(..) | Expr::Annotated(..) => true,
-            Expr::Local(_, body) => {
-                matches!(self.tree().exprs[*body].0, Expr::Name(_) | Expr::Apply(..))
-            }
-            _ => false,
+    fn is_inferred(&self, mut expr: tree::ExprId) -> bool {
+        loop {
+            expr = match &self.tree().exprs[expr].0 {
+                Expr::Name(_) | Expr::Apply(..) | Expr::Field(..) | Expr::Annotated(..) => {
+                    return true;
+                }
+                _ if self.is_qsc() => return false,
+                Expr::Local(item, body) if matches!(**item, tree::Item::Open(_)) => *body,
+                Expr::Sequence(parts) if !parts.is_empty() => parts[parts.len() - 1],
+                Expr::If(_, then, Some(otherwise))
+                    if matches!(self.tree().exprs[*then].0, Expr::Name(_)) =>
+                {
+                    *otherwise
+                }
+                _ => return false,
+            };
         }
     }
 

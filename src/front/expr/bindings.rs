@@ -139,7 +139,7 @@ impl<'a> Front<'a, '_> {
         for binding in pending.iter_mut().filter(|binding| binding.value.is_none()) {
             let reason = Reason::Pattern(binding.pattern);
             binding.value = Some(self.with_rigids(&binding.rigids, |this| {
-                this.check(binding.written, binding.ty, reason)
+                this.argument(binding.written, binding.ty, reason)
             }));
         }
     }

@@ -92,7 +92,10 @@ impl Front<'_, '_> {
         let variables = self.variables_in(scheme);
         let builtin = match self.in_library() {
             true => Builtin::named(self.text(symbol)),
-            false => Builtin::of_compiler(self.text(symbol)),
+            // `@@` and `|>` are taken apart, which only their usual types allow.
+            false => Builtin::of_compiler(self.text(symbol)).filter(|builtin| {
+                !matches!(builtin, Builtin::Apply | Builtin::Pipe) || variables.len() == 2
+            }),
         };
         let meaning = match builtin {
             Some(builtin) => {

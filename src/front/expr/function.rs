@@ -9,7 +9,7 @@ use super::super::emit::{Nature, single};
 use super::super::errors::{Expected, Reason};
 use super::super::pattern::{Binders, Refinement};
 use super::super::scope::{Entry, Namespace};
-use super::super::terms::{Con, ConId, Definition, Head, Kind, Sight, Ty};
+use super::super::terms::{Con, ConId, Head, Kind, Sight, Ty};
 use crate::program::{
     Case, ConstructorId, ExprId, ExprKind, Label, PatternId, PatternKind, Surface, Symbol,
 };
@@ -177,14 +177,9 @@ impl Front<'_, '_> {
     /// A constructor that is only another name for `ty`.
     pub(in crate::front) fn standing_for(&mut self, name: Symbol, ty: Ty) -> ConId {
         self.terms.cons.push(Con {
-            name,
-            path: None,
-            parameters: Box::new([]),
             manifest: Some(ty),
             sight: Sight::Replaced,
-            decl: None,
-            definition: Definition::None,
-            weak: Box::new([]),
+            ..Con::new(name, Box::new([]))
         })
     }
 

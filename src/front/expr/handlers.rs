@@ -130,6 +130,7 @@ impl Front<'_, '_> {
         };
         let (mut kind, mut matched) = (None, Ty::UNSEEN);
         let arm = self.arm(case, |this, binders| {
+            wrapper.result.into_iter().for_each(|name| this.bind_type(name.symbol, Ty::UNSEEN));
             let (first, result) = match named {
                 Some((operation, path, argument)) => {
                     let instance = this.case_instance(operation, None, span);

@@ -46,13 +46,12 @@ impl<'a> Front<'a, '_> {
             Class::Path(_) => Vec::new(),
             Class::Object(this, members) => {
                 this.iter().for_each(|&pattern| self.bind_from(object, pattern, span));
+                // It may inherit variables, and the types of its methods may bind names.
+                self.cx.home.scope.unseen = self.cx.home.scope.unseen.or(Some(object));
                 let mut operands = Vec::new();
                 for member in members {
                     match *member {
-                        Member::Inherit(parent, _) => {
-                            operands.push(self.class(parent));
-                            self.cx.home.scope.unseen = self.cx.home.scope.unseen.or(Some(object));
-                        }
+                        Member::Inherit(parent, _) => operands.push(self.class(parent)),
                         Member::Variable { value, .. } => {
                             operands.extend(value.map(|value| self.infer(value)))
                         }

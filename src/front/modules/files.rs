@@ -1,5 +1,7 @@
 //! Files. Each is read when it is first named, and its items go before those of the file that names it.
 
+use std::rc::Rc;
+
 use index_vec::{IndexVec, define_index_type};
 use rustc_hash::FxHashMap;
 
@@ -11,7 +13,7 @@ use crate::diagnostic::{Diagnostic, ErrorCode, Role};
 use crate::program::{BoundaryKind, Item, Symbol};
 use crate::project::{FileId, Found, LibraryId};
 use crate::span::Span;
-use crate::syntax::tree::{Name, Tree};
+use crate::syntax::tree::{self, Name, Path, Tree};
 use crate::syntax::{self, Mode};
 
 define_index_type! {
@@ -34,6 +36,8 @@ pub struct Units<'a> {
     /// The files that are being read, each because of the one before.
     reading: Vec<FileId>,
     main: Option<&'a Tree>,
+    /// The aliases in the main file.
+    aliases: Vec<Entry<'a>>,
 }
 
 impl Default for Units<'_> {
@@ -45,6 +49,7 @@ impl Default for Units<'_> {
             modules: FxHashMap::default(),
             reading: Vec::new(),
             main: None,
+            aliases: Vec::new(),
         }
     }
 }
@@ -54,7 +59,13 @@ impl<'a> Front<'a, '_> {
         let is_interface = self.files.file(FileId::MAIN).interface;
         let (implementation, interface) =
             if is_interface { (None, Some(FileId::MAIN)) } else { (Some(FileId::MAIN), None) };
-        self.read_unit(implementation, interface, None)
+        let main = self.read_unit(implementation, interface, None);
+        // A library's main file is often nothing but aliases, and it stands for them all.
+        self.modules.units.modules.insert(FileId::MAIN, main.clone());
+        for alias in std::mem::take(&mut self.modules.units.aliases) {
+            self.followed(alias);
+        }
+        main
     }
 
     pub(in crate::front) fn main_tree(&self) -> Option<&'a Tree> {
@@ -127,11 +138,42 @@ impl<'a> Front<'a, '_> {
                 })
             });
         }
+        if let Module::Structure(structure) = &mut module
+            && let Some(structure) = Rc::get_mut(structure)
+        {
+            structure.file = name;
+        }
         self.errors.copying = copying;
         let units = &mut self.modules.units;
         units.reading.truncate(depth);
         units.finished.extend(units.items[unit].take().into_iter().flatten());
         module
+    }
+
+    /// Defines `name` as an [`Entry::Alias`], and says so, if `module` names another file.
+    pub(super) fn file_alias(&mut self, name: Name, module: tree::ModuleId) -> bool {
+        let tree::Module::Path(path @ Path { module: None, name: target }) =
+            self.tree().modules[module].0
+        else {
+            return false;
+        };
+        let is_outer = self.cx.home.scope.get((Namespace::Module, target.symbol)).is_none();
+        if !is_outer || self.is_qsc() || self.in_library() {
+            return false;
+        }
+        let alias = Entry::Alias(Rc::new((self.cx.home.clone(), path)));
+        self.modules
+            .units
+            .aliases
+            .extend((self.cx.home.file == Some(FileId::MAIN)).then(|| alias.clone()));
+        self.define((Namespace::Module, name.symbol), alias);
+        true
+    }
+
+    /// `entry`, or if it is an alias, the module that it names.
+    pub(in crate::front) fn followed(&mut self, entry: Entry<'a>) -> Entry<'a> {
+        let Entry::Alias(alias) = entry else { return entry };
+        Entry::Module(self.at_home(alias.0.clone(), |this| this.module_path(alias.1)))
     }
 
     /// Opens what dune's `-open` names.

@@ -45,7 +45,7 @@ pub struct Application {
 
 /// One reading of one piece of syntax, in an application.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
-pub struct Site(Identity, usize, u32);
+struct Site(Identity, usize, u32);
 
 #[derive(Default)]
 pub struct Applications {
@@ -58,7 +58,7 @@ pub struct Applications {
 
 impl<'a> Front<'a, '_> {
     /// Where `syntax` is being read, if an earlier application to the same argument may have done so.
-    pub(in crate::front) fn site<T>(&mut self, syntax: &T) -> Option<Site> {
+    fn site<T>(&mut self, syntax: &T) -> Option<Site> {
         let application = self.cx.application.as_mut().filter(|it| it.depth == self.cx.depth)?;
         let address = std::ptr::from_ref(syntax).addr();
         let count = application.readings.entry(address).or_default();
@@ -66,12 +66,16 @@ impl<'a> Front<'a, '_> {
         Some(Site(application.identity, address, *count))
     }
 
-    pub(in crate::front) fn declared_before(&self, site: Option<Site>) -> Option<ConId> {
-        self.modules.applications.types.get(&site?).copied()
-    }
-
-    pub(in crate::front) fn remember_declared(&mut self, site: Option<Site>, con: ConId) {
-        self.modules.applications.types.extend(site.map(|site| (site, con)));
+    /// In `module A = F (X) module B = F (X)`, the types `A.t` and `B.t` are the same. So a type that
+    /// an earlier application has declared is the *twin* of this one, and has its constructors.
+    pub(in crate::front) fn pair_with_twin(&mut self, con: ConId, decl: &tree::TypeDecl) {
+        let Some(site) = self.site(decl) else { return };
+        let first = *self.modules.applications.types.entry(site).or_insert(con);
+        if first != con {
+            let sight = std::mem::replace(&mut self.terms.cons[first].sight, Sight::Sealed);
+            self.redirect(con, first, Sight::Sealed);
+            (self.terms.cons[first].sight, self.terms.cons[con].twin) = (sight, Some(first));
+        }
     }
 
     /// The identity of the module that `syntax` makes.
@@ -134,7 +138,7 @@ impl<'a> Front<'a, '_> {
         request: &Request<'a>,
     ) -> Module<'a> {
         let own = self.identity(syntax);
-        let identity = request.actual.identity().filter(|_| request.seals.is_none()).unwrap_or(own);
+        let identity = request.actual.identity().unwrap_or(own);
         let result =
             Outcome::Declared(result, Request { overrides: Vec::new(), ..request.clone() });
         Module::Functor(Rc::new(Functor {
@@ -236,8 +240,11 @@ impl<'a> Front<'a, '_> {
             return self.realise(result, &Request { actual, span, ..request.clone() });
         };
         // The actual functor knows the types that the signature around it hides.
-        let was = seals.borrow().first().map_or(Sight::Sealed, |&con| self.terms.cons[con].sight);
-        self.set_sight(seals, Sight::Open);
+        let was_hidden = seals
+            .borrow()
+            .first()
+            .is_none_or(|&(con, _)| self.terms.cons[con].sight != Sight::Open);
+        self.set_hidden(seals, false);
         let actual = self.apply_functor(&request.actual, argument, span);
         let module = self.sealed(actual, span, |this, inner| {
             let module = this.realise(result, inner);
@@ -245,7 +252,7 @@ impl<'a> Front<'a, '_> {
             inner.seals.iter().for_each(|own| own.borrow_mut().extend(seals.borrow().iter()));
             module
         });
-        self.set_sight(seals, was);
+        self.set_hidden(seals, was_hidden);
         module
     }
 }

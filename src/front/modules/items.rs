@@ -55,6 +55,7 @@ impl<'a> Front<'a, '_> {
             tree::Item::Effect { name, argument, result } => {
                 self.operation(*name, *argument, *result)
             }
+            tree::Item::Module(Some(name), module) if self.file_alias(*name, *module) => {}
             tree::Item::Module(name, module) => {
                 let module = self.named_module(*name, |this| this.module(*module));
                 self.define_module(*name, module);

@@ -53,7 +53,7 @@ impl<'a> Front<'a, '_> {
         decls: &'a [tree::TypeDecl],
         request: &Request<'a>,
     ) {
-        let (mut given, mut actuals, mut hidden) = (Vec::new(), Vec::new(), Vec::new());
+        let (mut given, mut actuals) = (Vec::new(), Vec::new());
         for decl in decls {
             let key = (Namespace::Type, decl.name.symbol);
             let (overridden, is_hidden) = match request.overridden(key) {
@@ -68,21 +68,23 @@ impl<'a> Front<'a, '_> {
                 .map(|con| con.filter(|&con| self.has_arity(con, decl, request.span)));
             given.push(overridden.or(actual.filter(|_| request.seals.is_none())));
             actuals.push(actual);
-            hidden.extend(is_hidden.then_some(key));
         }
-        let exports = self.cx.exports.len();
         let cons = self.type_group(recursive, decls, &given);
-        let mut defined = self.cx.exports.split_off(exports);
-        defined.retain(|(key, _)| !hidden.contains(key));
-        self.cx.exports.extend(defined);
 
         let all = || decls.iter().zip(&cons).zip(given.iter().zip(&actuals));
         for ((decl, &con), (given, actual)) in all() {
             if let (None, Some(actual), Some(seals)) = (given, actual, &request.seals)
-                && decl.manifest.is_none()
+                && (decl.manifest.is_none() || self.terms.cons[con].sight == Sight::Private)
             {
-                self.redirect(con, *actual, decl.name, request);
-                seals.borrow_mut().push(con);
+                let sight = if decl.manifest.is_none() { Sight::Sealed } else { Sight::Private };
+                if !self.redirect(con, *actual, Sight::Open) {
+                    self.definition_differs(
+                        decl.name,
+                        "other constructors or fields",
+                        request.span,
+                    );
+                }
+                seals.borrow_mut().push((con, sight));
             }
         }
         for ((decl, &con), (given, actual)) in all() {
@@ -115,11 +117,11 @@ impl<'a> Front<'a, '_> {
         fits
     }
 
-    /// Makes `con` stand for `actual`, in plain view until it is sealed.
-    fn redirect(&mut self, con: ConId, actual: ConId, name: Name, request: &Request<'a>) {
+    /// Makes `con` stand for `actual`, and says whether their definitions agree.
+    pub(in crate::front) fn redirect(&mut self, con: ConId, actual: ConId, sight: Sight) -> bool {
         let parameters = self.terms.parameters(self.terms.cons[con].parameters.len());
         let (manifest, underlying) =
-            (self.applied(actual, &parameters, name.span), self.underlying(actual));
+            (self.applied(actual, &parameters, Span::LIBRARY), self.underlying(actual));
         let theirs = underlying.map(|actual| self.terms.cons[actual].definition.clone());
         let fits = match (self.terms.cons[con].definition.clone(), theirs) {
             (Definition::Variant(cases), Some(Definition::Variant(theirs))) => {
@@ -136,12 +138,10 @@ impl<'a> Front<'a, '_> {
             | (Definition::Extensible(_), Some(Definition::Extensible(_))) => true,
             _ => false,
         };
-        if !fits {
-            self.cx.item.guessed |= self.terms.expanded_head(manifest) == Head::Unseen;
-            self.definition_differs(name, "other constructors or fields", request.span);
-        }
+        self.cx.item.guessed |= !fits && self.terms.expanded_head(manifest) == Head::Unseen;
         let own = &mut self.terms.cons[con];
-        (own.manifest, own.sight) = (Some(manifest), Sight::Open);
+        (own.manifest, own.sight) = (Some(manifest), sight);
+        fits
     }
 
     fn redirect_case(&mut self, case: CaseId, actual: CaseId) -> bool {

@@ -56,11 +56,19 @@ pub struct Modules<'a> {
     library: library::Library<'a>,
     applications: functors::Applications,
     packages: packages::Packages<'a>,
-    /// The modules that stand before a dot, where they have been worked out from functors.
-    qualifiers: FxHashMap<(Identity, Identity), Module<'a>>,
+    /// The `F (X)` of each `F (X).t`, by the addresses of `F` and `X`, which are kept alive with it.
+    qualifiers: FxHashMap<(usize, usize), [Module<'a>; 3]>,
 }
 
 impl Module<'_> {
+    fn address(&self) -> Option<usize> {
+        match self {
+            Module::Structure(structure) => Some(Rc::as_ptr(structure).addr()),
+            Module::Functor(functor) => Some(Rc::as_ptr(functor).addr()),
+            Module::Wrapped(_) | Module::Unseen(_) => None,
+        }
+    }
+
     fn identity(&self) -> Option<Identity> {
         match self {
             Module::Structure(structure) => Some(structure.identity),
@@ -117,13 +125,14 @@ impl<'a> Front<'a, '_> {
         };
         let [functor, argument] =
             [functor, argument].map(|module| deeper(|| self.qualifier(module)));
-        let key = functor.identity().zip(argument.identity());
-        if let Some(known) = key.and_then(|key| self.modules.qualifiers.get(&key)) {
+        let key = functor.address().zip(argument.address());
+        if let Some([.., known]) = key.and_then(|key| self.modules.qualifiers.get(&key)) {
             return known.clone();
         }
         let span = self.tree().modules[module].1;
-        let result = self.locally(|this| this.apply_functor(&functor, Some(argument), span)).1;
-        self.modules.qualifiers.extend(key.map(|key| (key, result.clone())));
+        let result =
+            self.locally(|this| this.apply_functor(&functor, Some(argument.clone()), span)).1;
+        self.modules.qualifiers.extend(key.map(|key| (key, [functor, argument, result.clone()])));
         result
     }
 

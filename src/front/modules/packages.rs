@@ -12,7 +12,7 @@ use super::super::emit::single;
 use super::super::errors::Reason;
 use super::super::lookup::Lookup;
 use super::super::scope::{Entry, Meaning, Namespace, Structure, Unseen, Value};
-use super::super::terms::{Con, ConId, Definition, Head, Sight, Ty};
+use super::super::terms::{Con, ConId, Definition, Head, Ty};
 use super::super::written::Variables;
 use super::signatures::{Override, Request};
 use super::{Module, Signature};
@@ -81,16 +81,9 @@ impl<'a> Front<'a, '_> {
 
     fn declare_package(&mut self, path: Path, mut package: Package<'a>, span: Span) -> ConId {
         let name = self.path_text(path);
-        let con = Con {
-            name: self.intern(&name),
-            path: None,
-            parameters: package.constrained.iter().map(|route| Some(route[0])).collect(),
-            manifest: None,
-            sight: Sight::Open,
-            decl: None,
-            definition: Definition::Package,
-            weak: vec![true; package.constrained.len()].into(),
-        };
+        let parameters = package.constrained.iter().map(|route| Some(route[0])).collect();
+        let con =
+            Con { definition: Definition::Package, ..Con::new(self.intern(&name), parameters) };
         let (name, con) = (con.name, self.terms.cons.push(con));
         let rigids: Vec<Ty> =
             package.constrained.iter().map(|route| self.terms.rigid(route[0])).collect();
@@ -160,7 +153,7 @@ impl<'a> Front<'a, '_> {
                     values.extend(inner);
                 }
                 Entry::Type(_) | Entry::ModuleType(_) => {}
-                Entry::Case(_) | Entry::Field(_) => return None,
+                Entry::Case(_) | Entry::Field(_) | Entry::Alias(_) => return None,
             }
         }
         values.sort_by(|a, b| a.0.cmp(&b.0));

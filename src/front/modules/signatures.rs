@@ -17,8 +17,9 @@ use crate::span::Span;
 use crate::stack::deeper;
 use crate::syntax::tree::{self, ConstraintKind, Item, ModuleType, Name, Path};
 
-/// The types that one `(m : S)` hides. They are in plain view while `m` is compared with `S`.
-pub type Seals = Rc<RefCell<Vec<ConId>>>;
+/// The types that one `(m : S)` hides, and how far. They are in plain view while `m` is compared
+/// with `S`.
+pub type Seals = Rc<RefCell<Vec<(ConId, Sight)>>>;
 
 /// How to realise a signature.
 #[derive(Clone)]
@@ -71,12 +72,14 @@ impl<'a> Front<'a, '_> {
             self,
             &Request { actual, seals: Some(seals.clone()), overrides: Vec::new(), span },
         );
-        self.set_sight(&seals, Sight::Sealed);
+        self.set_hidden(&seals, true);
         module
     }
 
-    pub(super) fn set_sight(&mut self, seals: &Seals, sight: Sight) {
-        seals.borrow().iter().for_each(|&con| self.terms.cons[con].sight = sight);
+    pub(super) fn set_hidden(&mut self, seals: &Seals, hidden: bool) {
+        for &(con, sight) in seals.borrow().iter() {
+            self.terms.cons[con].sight = if hidden { sight } else { Sight::Open };
+        }
     }
 
     /// A signature with nothing behind it but `unseen`.
@@ -118,8 +121,21 @@ impl<'a> Front<'a, '_> {
                 let mut request = request.clone();
                 let overrides: Vec<_> =
                     constraints.iter().map(|constraint| self.constraint(constraint)).collect();
+                let is_removed = |it: &&Override| it.substituted && it.within.is_empty();
+                let removed: Vec<Key> =
+                    overrides.iter().filter(is_removed).map(|it| it.key).collect();
                 request.overrides.extend(overrides.into_iter().rev());
-                self.realise(*inner, &request)
+                match self.realise(*inner, &request) {
+                    Module::Structure(whole) if !removed.is_empty() => {
+                        let kept = whole.entries().filter(|(key, _)| !removed.contains(key));
+                        Module::Structure(Rc::new(Structure::new(
+                            whole.identity,
+                            kept.cloned().collect(),
+                            whole.unseen,
+                        )))
+                    }
+                    module => module,
+                }
             }
             ModuleType::Of(module) => {
                 let model = self.qualifier(*module);
@@ -159,12 +175,12 @@ impl<'a> Front<'a, '_> {
                 }
             }
         });
-        // Seen through a signature that hides no type, it is still the same module.
-        if let (Module::Structure(result), Some(identity), None) =
-            (&mut module, request.actual.identity(), &request.seals)
+        if let Module::Structure(result) = &mut module
             && let Some(result) = Rc::get_mut(result)
         {
-            result.identity = identity;
+            // Seen through a signature, it is still the same module.
+            result.identity = request.actual.identity().unwrap_or(result.identity);
+            result.signature = request.overrides.is_empty().then(|| (self.cx.home.clone(), items));
         }
         module
     }
@@ -204,6 +220,7 @@ impl<'a> Front<'a, '_> {
                         .for_each(|(name, ty)| self.specified_module(name, ty, request));
                 }
             }
+            Item::Module(Some(name), alias) if self.file_alias(*name, *alias) => {}
             Item::Module(name, alias) => {
                 let module = self.qualifier(*alias);
                 self.define_module(*name, module);
@@ -214,17 +231,12 @@ impl<'a> Front<'a, '_> {
             }
             Item::ModuleType { name, definition, substituted } => {
                 let key = (Namespace::ModuleType, name.symbol);
-                let (entry, hidden) = request.overridden(key).unwrap_or_else(|| {
-                    let actual = definition
-                        .is_none()
-                        .then(|| self.actual_member(request, key, *name).ok())
-                        .flatten();
-                    (
-                        actual.unwrap_or_else(|| Entry::ModuleType(self.signature(*definition))),
-                        *substituted,
-                    )
+                let entry = request.overridden(key).map(|(entry, _)| entry);
+                let entry = entry.or_else(|| {
+                    definition.is_none().then(|| self.actual_member(request, key, *name).ok())?
                 });
-                if hidden { self.bind(key, entry) } else { self.define(key, entry) }
+                let entry = entry.unwrap_or_else(|| Entry::ModuleType(self.signature(*definition)));
+                if *substituted { self.bind(key, entry) } else { self.define(key, entry) }
             }
             Item::IncludeSignature(signature) => {
                 let included = self.realise(*signature, request);
@@ -271,8 +283,8 @@ impl<'a> Front<'a, '_> {
         request: &Request<'a>,
     ) {
         let key = (Namespace::Module, name.symbol);
-        let (module, hidden) = match request.overridden(key) {
-            Some((Entry::Module(given), true)) => (given, true),
+        let module = match request.overridden(key) {
+            Some((Entry::Module(given), true)) => given,
             overridden => {
                 let actual = match self.actual_member(request, key, name) {
                     Ok(Entry::Module(actual)) => actual,
@@ -280,21 +292,16 @@ impl<'a> Front<'a, '_> {
                     Err(unseen) => Module::Unseen(unseen),
                 };
                 let request = request.inside(name.symbol, actual);
-                let module = self.named_module(Some(name), |this| match overridden {
+                self.named_module(Some(name), |this| match overridden {
                     // `with module M = N` gives `M` all that `N` has, and the types of `N`.
                     Some((Entry::Module(given), _)) => {
                         this.with_types_of(&given, &request.actual, request.span)
                     }
                     _ => this.realise(signature, &request),
-                });
-                (module, false)
+                })
             }
         };
-        if hidden {
-            self.bind(key, Entry::Module(module))
-        } else {
-            self.define(key, Entry::Module(module))
-        }
+        self.define(key, Entry::Module(module));
     }
 
     fn constraint(&mut self, constraint: &'a tree::Constraint) -> Override<'a> {
@@ -336,6 +343,10 @@ impl<'a> Front<'a, '_> {
     /// `module type of model`: the members of the actual module that `model` has too.
     fn like(&mut self, model: &Module<'a>, request: &Request<'a>) -> Module<'a> {
         let Module::Structure(structure) = model else { return request.actual.clone() };
+        if let Some((home, items)) = &structure.signature {
+            let request = Request { seals: None, ..request.clone() };
+            return self.at_home(home.clone(), |this| this.realise_items(items, &request));
+        }
         if let Module::Unseen(_) = request.actual {
             self.cx.item.guessed |= !request.overrides.is_empty();
             return self.with_types_of(model, &request.actual, request.span);
@@ -343,9 +354,7 @@ impl<'a> Front<'a, '_> {
         self.proceed(structure.len() as u64, request.span);
         let mut entries = Vec::new();
         for (key, own) in structure.entries() {
-            let is_hidden = request.overridden(*key).is_some_and(|(_, hidden)| hidden);
             match (own, self.member(&request.actual, *key, request.span)) {
-                _ if is_hidden => {}
                 (Entry::Module(model), Lookup::Found(Entry::Module(actual))) => {
                     let inner = deeper(|| self.like(model, &request.inside(key.1, actual)));
                     entries.push((*key, Entry::Module(inner)));

@@ -66,6 +66,26 @@ pub struct Con {
     /// For each parameter, whether a value can take in something of that type. The relaxed value
     /// restriction generalises only under the others.
     pub weak: Box<[bool]>,
+    /// The same type, as an earlier application of the same functor declared it.
+    pub twin: Option<ConId>,
+}
+
+impl Con {
+    /// An abstract type that the kernel does not know, all of whose parameters are weak.
+    pub fn new(name: Symbol, parameters: Box<[Option<Symbol>]>) -> Con {
+        let (weak, definition) = (vec![true; parameters.len()].into(), Definition::None);
+        Con {
+            name,
+            path: None,
+            parameters,
+            manifest: None,
+            sight: Sight::Open,
+            decl: None,
+            definition,
+            weak,
+            twin: None,
+        }
+    }
 }
 
 impl Terms {

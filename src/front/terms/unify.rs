@@ -76,6 +76,8 @@ impl Terms {
         {
             // OCaml compares the two signatures, which have other names or none.
             (self.liberties, self.casts) = (self.liberties + 1, self.casts + 1);
+        } else if self.are_twins(a.head, b.head) {
+            self.liberties += 1;
         } else if a.head != b.head || a.len != b.len {
             return self.equate(found, expected);
         }
@@ -89,6 +91,11 @@ impl Terms {
             self.agreed.insert((found, expected));
         }
         Ok(())
+    }
+
+    fn are_twins(&self, a: Head, b: Head) -> bool {
+        let first = |con: super::ConId| self.cons[con].twin.unwrap_or(con);
+        matches!((a, b), (Head::Named(a), Head::Named(b)) if a != b && first(a) == first(b))
     }
 
     fn is_package(&self, head: Head) -> bool {
