@@ -159,7 +159,7 @@ impl Front<'_, '_> {
 
     /// Adds `error`, and says whether it is new.
     fn tell(&mut self, mut error: Diagnostic) -> bool {
-        if self.in_library() && self.errors.copying.is_none() {
+        if self.in_library() && error.labels.is_empty() {
             let name = self
                 .cx
                 .item

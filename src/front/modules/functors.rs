@@ -139,8 +139,13 @@ impl<'a> Front<'a, '_> {
     ) -> Module<'a> {
         let own = self.identity(syntax);
         let identity = request.actual.identity().unwrap_or(own);
-        let result =
-            Outcome::Declared(result, Request { overrides: Vec::new(), ..request.clone() });
+        let result = Outcome::Declared(
+            result,
+            Request {
+                seals: request.seals.clone(),
+                ..Request::new(request.actual.clone(), request.span)
+            },
+        );
         Module::Functor(Rc::new(Functor {
             identity,
             home: self.cx.home.clone(),
@@ -205,8 +210,7 @@ impl<'a> Front<'a, '_> {
         let outer = self.cx.application.replace(application);
         if let Some(signature) = functor.parameter.ty {
             let actual = argument.clone().unwrap_or_else(|| self.structure(functor, |_| {}));
-            let parameter = self
-                .realise(signature, &Request { actual, seals: None, overrides: Vec::new(), span });
+            let parameter = self.realise(signature, &Request::new(actual, span));
             if let Some(name) = functor.parameter.name {
                 self.bind((Namespace::Module, name.symbol), Entry::Module(parameter));
             }

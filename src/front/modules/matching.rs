@@ -77,7 +77,13 @@ impl<'a> Front<'a, '_> {
                 && (decl.manifest.is_none() || self.terms.cons[con].sight == Sight::Private)
             {
                 let sight = if decl.manifest.is_none() { Sight::Sealed } else { Sight::Private };
-                if !self.redirect(con, *actual, Sight::Open) {
+                let is_private =
+                    |this: &Self, con: ConId| this.terms.cons[con].sight == Sight::Private;
+                if sight == Sight::Private
+                    && !self.underlying(*actual).is_some_and(|con| is_private(self, con))
+                {
+                    self.terms.cons[con].sight = Sight::Open;
+                } else if !self.redirect(con, *actual, Sight::Open) {
                     self.definition_differs(
                         decl.name,
                         "other constructors or fields",
@@ -126,10 +132,10 @@ impl<'a> Front<'a, '_> {
         let fits = match (self.terms.cons[con].definition.clone(), theirs) {
             (Definition::Variant(cases), Some(Definition::Variant(theirs))) => {
                 cases.len() == theirs.len()
-                    && cases
-                        .iter()
-                        .zip(theirs)
-                        .all(|(&case, actual)| self.redirect_case(case, actual))
+                    && cases.iter().zip(theirs).all(|(&case, actual)| {
+                        self.data.cases[case].name == self.data.cases[actual].name
+                            && self.redirect_case(case, actual)
+                    })
             }
             (Definition::Record(record), Some(Definition::Record(actual))) => {
                 self.redirect_record(record, actual)
@@ -146,7 +152,7 @@ impl<'a> Front<'a, '_> {
 
     fn redirect_case(&mut self, case: CaseId, actual: CaseId) -> bool {
         let (own, actual) = (self.data.cases[case].clone(), self.data.cases[actual].clone());
-        if own.name != actual.name || own.argument.is_some() != actual.argument.is_some() {
+        if own.argument.is_some() != actual.argument.is_some() {
             return false;
         }
         (self.data.cases[case].builds, self.data.cases[case].instance) =

@@ -124,8 +124,7 @@ impl<'a> Front<'a, '_> {
         }
         let unseen = self
             .unseen(BoundaryKind::RecursiveModule, "a first-class module with types of its own");
-        let request =
-            Request { actual: Module::Unseen(unseen), seals: None, overrides, span: Span::LIBRARY };
+        let request = Request { overrides, ..Request::new(Module::Unseen(unseen), Span::LIBRARY) };
         let (first, application) = (self.terms.cons.next_idx(), self.cx.application.take());
         let module = self.scoped(|this| this.realise_named(&package.signature, &request));
         self.cx.application = application;
@@ -193,12 +192,7 @@ impl<'a> Front<'a, '_> {
         let package = self.package_of(wanted, span);
         let mut parts = None;
         if let Some((package, ty)) = &package {
-            let request = Request {
-                actual: actual.clone(),
-                seals: None,
-                overrides: Vec::new(),
-                span: self.place(span),
-            };
+            let request = Request::new(actual.clone(), self.place(span));
             let seen = self.realise_named(&package.signature, &request);
             for (route, argument) in package.constrained.iter().zip(self.terms.parts(*ty)) {
                 if let Some(con) = self

@@ -7,6 +7,8 @@
 use std::cell::RefCell;
 use std::rc::Rc;
 
+use rustc_hash::FxHashSet;
+
 use super::super::Front;
 use super::super::lookup::Lookup;
 use super::super::scope::{Entry, Key, Meaning, Namespace, Structure, Unseen, Value};
@@ -30,6 +32,8 @@ pub struct Request<'a> {
     pub seals: Option<Seals>,
     /// The constraints that follow `with`, innermost last.
     pub overrides: Vec<Override<'a>>,
+    /// The values that a later `val` declares again, so that this one says nothing.
+    pub shadowed: Rc<FxHashSet<Symbol>>,
     /// Where to report that `actual` does not fit.
     pub span: Span,
 }
@@ -45,6 +49,11 @@ pub struct Override<'a> {
 }
 
 impl<'a> Request<'a> {
+    /// Leaves the types of `actual` in plain view.
+    pub fn new(actual: Module<'a>, span: Span) -> Self {
+        Request { actual, seals: None, overrides: Vec::new(), shadowed: Rc::default(), span }
+    }
+
     /// What `with` says of `key`, and whether it takes it out.
     pub fn overridden(&self, key: Key) -> Option<(Entry<'a>, bool)> {
         let all = || self.overrides.iter().rev().filter(|it| it.within.is_empty() && it.key == key);
@@ -55,7 +64,7 @@ impl<'a> Request<'a> {
     fn inside(&self, name: Symbol, actual: Module<'a>) -> Request<'a> {
         let mut overrides = self.overrides.clone();
         overrides.retain_mut(|it| it.within.pop() == Some(name));
-        Request { actual, overrides, ..self.clone() }
+        Request { actual, overrides, shadowed: Rc::default(), ..self.clone() }
     }
 }
 
@@ -68,10 +77,8 @@ impl<'a> Front<'a, '_> {
         realise: impl FnOnce(&mut Self, &Request<'a>) -> Module<'a>,
     ) -> Module<'a> {
         let seals = Seals::default();
-        let module = realise(
-            self,
-            &Request { actual, seals: Some(seals.clone()), overrides: Vec::new(), span },
-        );
+        let module =
+            realise(self, &Request { seals: Some(seals.clone()), ..Request::new(actual, span) });
         self.set_hidden(&seals, true);
         module
     }
@@ -88,15 +95,7 @@ impl<'a> Front<'a, '_> {
         unseen: Unseen,
         realise: impl FnOnce(&mut Self, &Request<'a>) -> Module<'a>,
     ) -> Module<'a> {
-        realise(
-            self,
-            &Request {
-                actual: Module::Unseen(unseen),
-                seals: None,
-                overrides: Vec::new(),
-                span: Span::LIBRARY,
-            },
-        )
+        realise(self, &Request::new(Module::Unseen(unseen), Span::LIBRARY))
     }
 
     pub(super) fn realise(
@@ -169,9 +168,21 @@ impl<'a> Front<'a, '_> {
             return Module::Unseen(self.blamed_for_errors());
         }
         let mut module = self.structure(items, |this| {
-            for (item, span) in items {
+            for (index, (item, span)) in items.iter().enumerate() {
+                let mut inner = None;
+                if let Item::IncludeSignature(_) = item {
+                    let later = items[index..].iter().filter_map(|(item, _)| match item {
+                        Item::Val(name, _) | Item::External(name, ..) => Some(name.symbol),
+                        _ => None,
+                    });
+                    let shadowed = Rc::new(later.chain(request.shadowed.iter().copied()).collect());
+                    inner = Some(Request { shadowed, ..request.clone() });
+                    this.proceed((items.len() + request.shadowed.len()) as u64, *span);
+                }
                 if this.proceed(1, *span) {
-                    this.as_item(|this| this.specification(item, *span, request));
+                    this.as_item(|this| {
+                        this.specification(item, *span, inner.as_ref().unwrap_or(request))
+                    });
                 }
             }
         });
@@ -187,6 +198,8 @@ impl<'a> Front<'a, '_> {
 
     fn specification(&mut self, item: &'a Item, span: Span, request: &Request<'a>) {
         match item {
+            Item::Val(name, _) | Item::External(name, ..)
+                if request.shadowed.contains(&name.symbol) => {}
             Item::Val(name, ty) | Item::External(name, ty, _) => {
                 let value = self.specified_value(*name, *ty, request);
                 self.define((Namespace::Variable, name.symbol), Entry::Value(value));

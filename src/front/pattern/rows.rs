@@ -5,9 +5,10 @@
 
 use std::collections::BTreeMap;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::super::Front;
+use super::super::data::DataCase;
 use super::super::terms::{Head, Tag, TagId, Ty};
 use super::Binders;
 use crate::program::Symbol;
@@ -152,15 +153,21 @@ impl Front<'_, '_> {
             }
             Pattern::Construct { path, .. } => {
                 let case = self.choose_case(*path, Some(matched)).ok()?;
-                let super::super::data::DataCase { generalised: false, variables: 1.., .. } =
-                    self.data.cases[case]
-                else {
+                let DataCase { variables, result, .. } = self.data.cases[case];
+                let nodes = self.terms.nodes(&[result]);
+                let shown = nodes.into_iter().filter_map(|node| match self.terms.head(node) {
+                    Head::Parameter(index) => Some(index),
+                    _ => None,
+                });
+                // An existential could not be told from its new copy.
+                if variables == 0 || shown.collect::<FxHashSet<_>>().len() < variables {
                     return None;
-                };
-                let (old, new) = (
-                    self.case_instance(case, Some(matched), span),
-                    self.case_instance(case, None, span),
-                );
+                }
+                let [old, new] =
+                    [Some(matched), None].map(|wanted| self.case_instance(case, wanted, span));
+                let equations = self.terms.equations.len();
+                let _ = self.terms.refine(old.result, matched);
+                self.terms.equations.truncate(equations);
                 if let Some((old, new)) = old.argument.zip(new.argument) {
                     self.terms.unify(old, new).ok()?;
                 }
