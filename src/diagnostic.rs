@@ -69,6 +69,10 @@ error_codes! {
     ScopedViolation = "scoped-violation",
     /// The generator, or the generated program, raised an exception that nothing caught.
     UncaughtException = "uncaught-exception",
+    /// The generated program uses something that `expand` cannot write.
+    Unprintable = "unprintable",
+    /// A warning: the generated program may resume a continuation twice, which OCaml refuses.
+    ResumedTwice = "resumed-twice",
     /// The verdict depends on something that qsc cannot see.
     Boundary = "boundary",
     /// One of the limits stopped the work.

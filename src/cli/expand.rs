@@ -22,7 +22,8 @@ impl Args {
     pub fn run(self, console: &mut Console, limits: &Limits) -> Exit {
         let (file, check) = self.generator.load(console, limits)?;
         let text = file.typed.expand(check, limits, &mut console.err);
-        let text = text.map_err(|error| file.fail(console, &[error]))?;
+        let (text, warnings) = text.map_err(|error| file.fail(console, &[error]))?;
+        file.warn(console, &warnings);
         console.print(&text);
         Ok(())
     }

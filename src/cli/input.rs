@@ -139,6 +139,14 @@ impl Loaded {
         }
     }
 
+    pub fn warn(&self, console: &mut Console, warnings: &[Diagnostic]) {
+        for warning in warnings {
+            let text =
+                report::draw(&self.sources, report::Severity::Warning, warning, console.err.style);
+            console.complain(&text);
+        }
+    }
+
     /// Shows `errors` on standard error, and gives their status.
     pub fn fail(&self, console: &mut Console, errors: &[Diagnostic]) -> Status {
         fail(&self.sources, console, errors)

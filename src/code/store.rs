@@ -130,7 +130,7 @@ impl<'a> Code<'a> {
 }
 
 /// All the code of one run, and its parameters, which are the paper's U.
-#[derive(Debug, Default)]
+#[derive(Clone, Debug, Default)]
 pub struct Store {
     nodes: IndexVec<CodeId, Node>,
     children: Vec<CodeId>,

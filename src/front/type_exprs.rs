@@ -13,7 +13,9 @@ use super::scope::{Entry, Namespace};
 use super::terms::{ConId, Head, Ty};
 use crate::diagnostic::{Diagnostic, ErrorCode, Role};
 use crate::limits::Limit;
-use crate::program::{DeclId, Label, Symbol, TypeExpr, TypeExprId, TypeExprKind, WrittenEffects};
+use crate::program::{
+    DeclId, Label, Symbol, TypeExpr, TypeExprId, TypeExprKind, TypeSurface, WrittenEffects,
+};
 use crate::span::Span;
 use crate::stack::deeper;
 use crate::syntax::tree::{self, Type};
@@ -102,7 +104,12 @@ impl Front<'_, '_> {
                     sides[0] =
                         self.push_type(TypeExprKind::Data(DeclId::OPTION, sides[..1].into()), span);
                 }
-                TypeExprKind::Arrow(sides[0], self.effects(effects, declared), sides[1])
+                let arrow =
+                    TypeExprKind::Arrow(sides[0], self.effects(effects, declared), sides[1]);
+                let arrow = self.push_type(arrow, span);
+                let label = (*label != Label::Positional).then_some(TypeSurface::Label(*label));
+                self.program.type_surface.extend(label.map(|label| (arrow, label)));
+                return arrow;
             }
             Type::Named(path, arguments, effects) => {
                 let arguments = all(self, arguments);
@@ -128,6 +135,12 @@ impl Front<'_, '_> {
                     deeper(|| this.type_expr(*inner, declared))
                 });
             }
+            Type::Variants(tags, tree::Bound::Exact) => {
+                let (tags, whole) =
+                    (self.tag_exprs(tags, declared), self.push_type(TypeExprKind::Wildcard, span));
+                self.program.type_surface.extend(tags.map(|tags| (whole, tags)));
+                return whole;
+            }
             Type::Wildcard
             | Type::Variants(..)
             | Type::Package(..)
@@ -135,6 +148,31 @@ impl Front<'_, '_> {
             | Type::Node(_) => TypeExprKind::Wildcard,
         };
         self.push_type(kind, span)
+    }
+
+    /// The tags of ``[ t | `A ]``, if those of `t` are known.
+    fn tag_exprs(&mut self, tags: &[tree::Tag], declared: Declared) -> Option<TypeSurface> {
+        let mut all = Vec::new();
+        for tag in tags {
+            match *tag {
+                tree::Tag::Named(name, argument) => {
+                    all.push((
+                        name.symbol,
+                        argument.map(|ty| deeper(|| self.type_expr(ty, declared))),
+                    ));
+                }
+                tree::Tag::Inherited(ty) => {
+                    let ty = deeper(|| self.type_expr(ty, declared));
+                    let TypeSurface::Tags(tags) = self.program.type_surface.get(&ty)? else {
+                        return None;
+                    };
+                    all.extend_from_slice(tags);
+                }
+            }
+        }
+        all.sort_by_key(|&(name, _)| name);
+        all.dedup_by_key(|&mut (name, _)| name);
+        Some(TypeSurface::Tags(all.into()))
     }
 
     /// A declaration that lists no operations allows none, even once expanded in an annotation.
@@ -222,12 +260,18 @@ impl Front<'_, '_> {
             TypeExprKind::Tuple(parts) | TypeExprKind::Data(_, parts) => parts.iter_mut().collect(),
             TypeExprKind::Arrow(a, _, b) | TypeExprKind::Continuation(a, _, b) => vec![a, b],
             TypeExprKind::Code(a, _) | TypeExprKind::Cell(_, a) => vec![a],
+            // The tags that the printer knows of may mention the parameters.
+            TypeExprKind::Wildcard => Vec::new(),
             _ => return body,
         };
         for part in parts {
             *part = deeper(|| self.type_instance(*part, arguments, span));
         }
-        self.push_type(kind, span)
+        let instance = self.push_type(kind, span);
+        if let Some(label @ TypeSurface::Label(_)) = self.program.type_surface.get(&body).cloned() {
+            self.program.type_surface.insert(instance, label);
+        }
+        instance
     }
 
     /// A predefined type, or the argument of a tag, as if it were declared.

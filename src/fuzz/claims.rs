@@ -155,8 +155,13 @@ fn reprint(
     output: &Generated,
     limits: &Limits,
 ) -> Result<Vec<u8>, Vec<Diagnostic>> {
-    let text = code::print_program(&original.program, output, &for_runs(limits))
-        .map_err(|error| vec![error])?;
+    let text = code::print_program(
+        &original.program,
+        Some(&original.typing.shapes),
+        output,
+        &for_runs(limits),
+    )
+    .map_err(|error| vec![error])?;
     let again = typed(&text, limits)?;
     let printed =
         generate(&again, Check::Naive, limits).and_then(|output| execute(&again, &output, limits));

@@ -132,6 +132,11 @@ impl Campaign {
         starts.map(|start| start..start.saturating_add(BATCH).min(self.count))
     }
 
+    #[cfg(test)]
+    pub fn source(&self, index: u64) -> String {
+        self.sample(index).source()
+    }
+
     /// The program at `index`. Every fourth is a mutant of one that `poly` accepts, since the
     /// faults that a checker is likeliest to miss lie next to what it accepts.
     fn sample(&self, index: u64) -> Sample {

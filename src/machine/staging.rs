@@ -290,7 +290,9 @@ impl<M: Monitor> Machine<'_, M> {
         self.tell(Event::Shown(code));
         let placed = self.placed(code)?;
         let state = &mut self.state;
-        let Some(text) = Some(code::excerpt(state.program, &state.store, placed, 1 << 20)) else {
+        let Some(text) =
+            code::print_code(state.program, &state.store, placed, state.meter.max_bytes / 2)
+        else {
             return self.halt(Cause::Limit(Limit::Memory));
         };
         state.meter.charge(text.len());

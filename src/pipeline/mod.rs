@@ -31,6 +31,8 @@ use crate::limits::Limits;
 use crate::machine::{self, Outcome};
 pub use crate::program::Dialect;
 use crate::program::Program;
+use crate::program::{Binding, Item};
+use crate::types::Shape;
 use crate::types::Typing;
 use crate::{classifiers, code};
 
@@ -119,6 +121,7 @@ impl Unit {
         match &self.typed {
             Ok(typed) => typed
                 .expand(options.dynamic, &options.limits, printed)
+                .map(|(text, _)| text)
                 .map_err(|error| self.stopped_by(Checker::Dynamic(options.dynamic), vec![error])),
             Err(errors) => Err(self.stopped_by(Checker::Types, errors.clone())),
         }
@@ -144,15 +147,42 @@ impl Typed {
         generated(machine::generate(&self.program, check, limits, printed.next_run()).outcome)
     }
 
-    /// The text of the program that is generated under `check`.
+    /// The text of the program that is generated under `check`, and the warnings about it.
     pub fn expand(
         &self,
         check: Dynamic,
         limits: &Limits,
         printed: &mut dyn Write,
-    ) -> Result<String, Diagnostic> {
+    ) -> Result<(String, Vec<Diagnostic>), Diagnostic> {
         let run = machine::exports(&self.program, check, limits, Once::new(printed).next_run());
-        code::print_program(&self.program, &generated(run.outcome)?, limits)
+        let generated = generated(run.outcome)?;
+        let text =
+            code::print_program(&self.program, Some(&self.typing.shapes), &generated, limits)?;
+        let text = self.settled(&text, limits).unwrap_or(text);
+        Ok((text, code::resumed_twice(&self.program, &generated)))
+    }
+
+    /// With `macro empty : int list ref expr = << ref [] >>`, the `r` of `let r = $empty` has a type,
+    /// but in the printed `let r = ref []` it has a weak variable. Only reading `text` shows that.
+    fn settled(&self, text: &str, limits: &Limits) -> Option<String> {
+        const LONGEST: usize = 1 << 18;
+        let Typed { program, typing, .. } = self;
+        let shapes = &typing.shapes;
+        let may_be_weak = |binding: &Binding| {
+            !shapes.generalised.contains_key(&binding.value)
+                && !matches!(shapes.table[shapes.of_expr[binding.value]], Shape::Base(_))
+        };
+        let has_one = |item: &Item| matches!(item, Item::Let(group) if group.bindings.iter().any(may_be_weak));
+        if text.len() > LONGEST || !program.items.iter().any(has_one) {
+            return None;
+        }
+        let (program, typing) = crate::front::typed(text, Dialect::Qsc, limits).ok()?;
+        if !code::has_weak_variable(&program, &typing.shapes) {
+            return None;
+        }
+        let run = machine::generate(&program, Dynamic::Naive, limits, &mut std::io::sink());
+        code::print_program(&program, Some(&typing.shapes), &generated(run.outcome).ok()?, limits)
+            .ok()
     }
 
     /// The findings of `--classifiers`, after that of `types`.

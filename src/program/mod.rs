@@ -66,6 +66,8 @@ pub struct Program {
     pub boundaries: IndexVec<BoundaryId, Boundary>,
     /// For the printer and for errors. No check may depend on it.
     pub surface: FxHashMap<ExprId, Surface>,
+    /// For the printer.
+    pub type_surface: FxHashMap<TypeExprId, TypeSurface>,
 }
 
 impl Program {

@@ -3,7 +3,7 @@
 
 use std::sync::Arc;
 
-use super::Symbol;
+use super::{Symbol, TypeExprId};
 
 /// How an argument is passed: `x`, `~l:x` or `?l:x`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -32,4 +32,17 @@ pub enum Surface {
     Format(Arc<[u8]>),
     /// On a `let`: `{ r with f = e }`, which is lowered to `let r' = r in { f = e; g = r'.g }`.
     With,
+    /// On the boundary of a nested quote: it is a splice of that quote.
+    Splice,
+    /// On an annotation with a wildcard: `(e :> t)`.
+    Coerced(TypeExprId),
+}
+
+/// What a written type says that the kernel's types cannot.
+#[derive(Clone, Debug)]
+pub enum TypeSurface {
+    /// On an arrow.
+    Label(Label),
+    /// On a wildcard: ``[ `A | `B of t ]``.
+    Tags(Box<[(Symbol, Option<TypeExprId>)]>),
 }

@@ -34,7 +34,7 @@ mod trace;
 pub mod verdicts;
 mod window;
 
-pub use error::{Severity, errors};
+pub use error::{Severity, draw, errors};
 pub use matrix::Matrix;
 pub use style::Style;
 pub use table::Table;

@@ -47,7 +47,8 @@ pub fn well_typed(
     let memory_mib = in_proportion
         .clamp(MEBIBYTES.0, MEBIBYTES.1)
         .min(limits.memory_mib.div_ceil(SHARE_OF_MEMORY));
-    let Ok(text) = code::print_program(program, &generated, &Limits { memory_mib, ..*limits })
+    let Ok(text) =
+        code::print_program(program, None, &generated, &Limits { memory_mib, ..*limits })
     else {
         return Ok(false);
     };

@@ -1,7 +1,6 @@
 //! Holds every file in `examples/` to its own header, and to snapshots.
 
 use std::collections::BTreeMap;
-use std::io::{self, Write};
 
 use serde_json::Value;
 
@@ -145,25 +144,6 @@ fn an_expansion_is_a_program_that_prints_the_same() {
     assert_all(safe_examples(), |example| {
         let expected = example.qsc("run --dynamic lazy").stdout;
         unless_it_prints(&expected, &qsc_on("run", example.expansion()))
-    });
-}
-
-#[test]
-fn ocaml_prints_the_same_from_an_expansion() {
-    if plain("ocaml").arg("-version").output().is_err() {
-        // Written directly, since the test harness hides what `eprintln!` prints.
-        return writeln!(
-            io::stderr(),
-            "skipped: the comparison with ocaml, which is not installed"
-        )
-        .unwrap();
-    }
-    // OCaml before 5.3 has no syntax for handlers.
-    let effect_free = safe_examples().filter(|example| !example.expansion().contains("Effect"));
-    assert_all(effect_free, |example| {
-        let folder = folder(&[("generated.ml", &example.expansion())]);
-        let done = finish(plain("ocaml").arg("generated.ml").current_dir(&folder));
-        unless_it_prints(&example.qsc("run --dynamic lazy").stdout, &done)
     });
 }
 

@@ -4,8 +4,10 @@ use qsc::ErrorCode;
 
 use crate::harness::*;
 
-/// The codes that no program should be able to cause.
-const WITHOUT_PROGRAMS: [ErrorCode; 6] = [
+/// The codes that checking one file should not be able to give.
+const WITHOUT_PROGRAMS: &[ErrorCode] = &[
+    ErrorCode::Unprintable,
+    ErrorCode::ResumedTwice,
     ErrorCode::Cycle,
     ErrorCode::RulesViolation,
     ErrorCode::Unreadable,

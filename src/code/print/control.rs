@@ -1,20 +1,25 @@
 //! The constructs that start with a keyword, and sequences.
 
-use smallvec::SmallVec;
-
 use super::layout::Breaks;
 use super::needs::Declared;
 use super::pattern::PatternPosition;
 use super::step::{Chain, Context, Next, Row, Step};
-use crate::code::{Code, CodeId, GeneratedItem, Param};
-use crate::program::{Bindings, Case, Clause, ClauseKind, Direction, ExprKind, Item, PatternKind};
-use crate::syntax::Precedence;
+use crate::code::{Code, CodeId, Export, Fate, GeneratedItem, Joined, Param};
+use crate::program::{
+    Bindings, Case, Clause, ClauseKind, Direction, ExprId, ExprKind, Item, PatternKind,
+};
+use crate::syntax::{Precedence, is_operator};
 
-/// `fun a -> fun b -> …` is written `fun a b -> …`, up to this many parameters.
-const MAX_PARAMETERS: usize = 12;
+fn statement(next: Next) -> Context {
+    Context::new(Precedence::Sequence, next).within(Chain::Statements)
+}
+
+fn value_clause(&case: &Case) -> Clause {
+    Clause { kind: ClauseKind::Return, case }
+}
 
 impl<'a> Row<'a, '_> {
-    fn scope(&self, code: CodeId) -> (&'a [Param], &'a [CodeId]) {
+    pub fn scope(&self, code: CodeId) -> (&'a [Param], &'a [CodeId]) {
         match self.store.get(code) {
             Code::Scope { params, body } => (params, body),
             _ => (&[], &[]),
@@ -22,7 +27,7 @@ impl<'a> Row<'a, '_> {
     }
 
     /// The last expression of `scope`, which is then left.
-    fn body(&mut self, scope: CodeId, context: Context) -> &mut Self {
+    pub fn body(&mut self, scope: CodeId, context: Context) -> &mut Self {
         let (params, body) = self.scope(scope);
         self.steps.extend(body.last().map(|&body| Step::Code(body, context)));
         self.step(Step::Leave(params))
@@ -30,28 +35,35 @@ impl<'a> Row<'a, '_> {
 
     pub fn write_control(
         &mut self,
+        source: ExprId,
         kind: &'a ExprKind,
         parts: &'a [CodeId],
         context: Context,
     ) -> &mut Self {
-        let statement = |next| Context::new(Precedence::Sequence, next).within(Chain::Statements);
-        let value_clause = |&case| Clause { kind: ClauseKind::Return, case };
         match (kind, parts) {
             (ExprKind::Sequence(_), &[ref before @ .., last]) => {
                 for &part in before {
                     self.code(part, statement(Next::Semicolon)).text(";").space(0);
                 }
-                self.code(last, statement(context.next))
+                self.code(
+                    last,
+                    statement(if self.is_ber() { Next::Semicolon } else { context.next }),
+                )
             }
             (ExprKind::Let(group, _), &[ref values @ .., scope]) => {
                 let (params, inside) = self.scope(scope);
-                self.bindings(group, params, if group.recursive { inside } else { values });
+                self.bindings(
+                    Some(group),
+                    group.recursive,
+                    params,
+                    if group.recursive { inside } else { values },
+                );
                 self.space(0).text("in").end().space(0).body(scope, statement(context.next))
             }
             (ExprKind::If { .. }, &[condition, then, ref otherwise @ ..]) => {
                 self.conditional(condition, then, otherwise.first().copied(), context)
             }
-            (ExprKind::Fun(cases), _) => match plain_function(kind, parts) {
+            (ExprKind::Fun(cases), _) => match self.plain_function(source, parts) {
                 Some(function) => {
                     self.begin(Breaks::Together).begin(Breaks::AsNeeded).text("fun");
                     self.function(function, " ->", context.next).end()
@@ -95,6 +107,43 @@ impl<'a> Row<'a, '_> {
         }
     }
 
+    /// What `genlet`, `mkgenlet` and `make_match` build.
+    pub fn write_joined(
+        &mut self,
+        kind: Joined,
+        parts: &'a [CodeId],
+        context: Context,
+    ) -> &mut Self {
+        match (kind, parts) {
+            (Joined::Let | Joined::Letrec, &[ref values @ .., scope]) => {
+                let ((params, inside), recursive) = (self.scope(scope), kind == Joined::Letrec);
+                self.bindings(None, recursive, params, if recursive { inside } else { values });
+                self.space(0).text("in").end().space(0).body(scope, statement(context.next))
+            }
+            (Joined::Match, &[scrutinee, ref functions @ ..]) => {
+                let (mut clauses, mut scopes, mut catch_all) = (Vec::new(), Vec::new(), None);
+                for &function in functions {
+                    let Some((ExprKind::Fun(cases), parts)) = self.form(function) else {
+                        catch_all = Some(function);
+                        break;
+                    };
+                    clauses.extend(cases.iter().map(value_clause));
+                    scopes.extend_from_slice(parts);
+                }
+                self.begin(Breaks::Together).text("match ").code(scrutinee, Context::ELEMENT);
+                self.text(" with").clauses(false, clauses.into_iter(), &scopes);
+                if let Some(function) = catch_all {
+                    self.step(Step::Newline)
+                        .text("| x -> ")
+                        .code(function, Context::ARGUMENT)
+                        .text(" x");
+                }
+                self.end()
+            }
+            (_, []) => self,
+        }
+    }
+
     fn conditional(
         &mut self,
         condition: CodeId,
@@ -107,6 +156,8 @@ impl<'a> Row<'a, '_> {
         self.begin(Breaks::Together).text(keyword).code(condition, Context::ELEMENT).text(" then");
         self.space(2).code(then, branch(otherwise.map_or(context.next, |_| Next::Else))).end();
         let Some(otherwise) = otherwise else { return self };
+        let context =
+            if self.is_ber() { Context { next: Next::Semicolon, ..context } } else { context };
         self.space(0);
         if let Some((ExprKind::If { .. }, _)) = self.form(otherwise) {
             return self.code(otherwise, branch(context.next).within(Chain::Conditions));
@@ -118,86 +169,62 @@ impl<'a> Row<'a, '_> {
             .end()
     }
 
-    /// ` p … = e` or ` p … -> e`. The caller has opened a box, which closes after `separator`.
-    fn function(&mut self, first: (Case, CodeId), separator: &'a str, next: Next) -> &mut Self {
-        let mut scopes: SmallVec<[&[Param]; 4]> = SmallVec::new();
-        let (mut case, mut scope) = first;
-        loop {
-            let (params, body) = self.scope(scope);
-            self.space(4)
-                .step(Step::Declare(params))
-                .pattern(case.pattern, PatternPosition::Simple);
-            self.step(Step::Enter(params));
-            // A pattern that can fail ends the row, since OCaml tests none until it has them all.
-            let simple = scopes.len() + 1 < MAX_PARAMETERS && self.always_matches(case);
-            let inner = body.first().and_then(|&body| self.form(body)).filter(|_| simple);
-            let Some(inner) = inner.and_then(|(kind, parts)| plain_function(kind, parts)) else {
-                break;
-            };
-            if self.repeats_a_name(self.scope(inner.1).0, scopes.iter().chain([&params])) {
-                break;
-            }
-            scopes.push(params);
-            (case, scope) = inner;
-        }
-        self.text(separator).end().space(2).body(scope, Context::new(Precedence::Sequence, next));
-        scopes.into_iter().rfold(self, |row, params| row.step(Step::Leave(params)))
-    }
-
-    fn always_matches(&self, case: Case) -> bool {
-        let patterns = &self.program.patterns;
-        let parts = match &patterns[case.pattern].kind {
-            PatternKind::Tuple(parts) if parts.len() <= MAX_PARAMETERS => parts,
-            PatternKind::Annotated(inner, _) => std::slice::from_ref(inner),
-            _ => std::slice::from_ref(&case.pattern),
-        };
-        parts.iter().all(|&part| {
-            use {crate::program::Literal::Unit, PatternKind::*};
-            matches!(patterns[part].kind, Var(_) | Wildcard | Literal(Unit))
-        })
-    }
-
-    fn repeats_a_name<'p>(
-        &self,
-        params: &[Param],
-        earlier: impl Iterator<Item = &'p &'p [Param]>,
-    ) -> bool {
-        earlier.copied().flatten().any(|&a| params.iter().any(|&b| self.naming.same_name(a, b)))
-    }
-
     /// `let [rec] p = e and …`, after which `params` are in scope. The last box is left open.
-    fn bindings(&mut self, group: &'a Bindings, params: &'a [Param], values: &[CodeId]) {
-        self.steps.extend(group.recursive.then_some(Step::Enter(params)));
+    /// Without a `group`, each parameter is bound to one value.
+    fn bindings(
+        &mut self,
+        group: Option<&'a Bindings>,
+        recursive: bool,
+        params: &'a [Param],
+        values: &[CodeId],
+    ) {
+        self.steps.extend(recursive.then_some(Step::Enter(params)));
         let mut undeclared = params;
-        for (index, (binding, &value)) in group.bindings.iter().zip(values).enumerate() {
+        let count = group.map_or(params.len(), |group| group.bindings.len());
+        for (index, &value) in values.iter().take(count).enumerate() {
             let keyword = match index {
-                0 if group.recursive => "let rec ",
+                0 if recursive => "let rec ",
                 0 => "let ",
                 _ => "and ",
             };
-            let count = self.program.pattern_vars(binding.pattern).len();
-            let own = undeclared.split_off(..count).unwrap_or_default();
             if index > 0 {
                 self.end().step(Step::Newline);
             }
             self.begin(Breaks::Together).begin(Breaks::AsNeeded).text(keyword);
-            self.step(Step::Declare(own)).pattern(binding.pattern, PatternPosition::Free);
-            let is_name =
-                matches!(self.program.patterns[binding.pattern].kind, PatternKind::Var(_));
-            let function = self.form(value).and_then(|(kind, parts)| plain_function(kind, parts));
-            match function.filter(|_| is_name) {
+            let is_name = match group.map(|group| group.bindings[index].pattern) {
+                Some(pattern) => {
+                    let count = self.program.pattern_vars(pattern).len();
+                    let own = undeclared.split_off(..count).unwrap_or_default();
+                    self.step(Step::Declare(own)).pattern(pattern, PatternPosition::Free);
+                    matches!(self.program.patterns[pattern].kind, PatternKind::Var(var) if self.weak.annotation(var).is_none())
+                }
+                None => {
+                    self.step(Step::Bind(params[index]));
+                    true
+                }
+            };
+            match self.as_plain_function(value).filter(|_| is_name) {
                 Some(function) => self.function(function, " =", Next::Nothing),
                 None => self.text(" =").end().space(2).code(value, Context::ENCLOSED),
             };
         }
-        self.steps.extend((!group.recursive).then_some(Step::Enter(params)));
+        self.steps.extend((!recursive).then_some(Step::Enter(params)));
     }
 
     pub fn expand_item(&mut self, item: &'a GeneratedItem) {
         if let Item::Let(group) = &self.program.items[item.source] {
-            self.bindings(group, &item.params, &item.values);
+            self.bindings(Some(group), group.recursive, &item.params, &item.values);
             self.end();
         }
+    }
+
+    pub fn expand_export(&mut self, Export { fate, code }: Export) {
+        let name = match fate {
+            Fate::Bound(var) => self.program.var_name(var),
+            Fate::Closed(_) | Fate::Run(_) | Fate::Shown(_) => "_",
+        };
+        self.begin(Breaks::Together).text("let ").value_name(Step::Text(name), is_operator(name));
+        self.text(" =").space(2).code(code, Context::ENCLOSED).end();
     }
 
     /// One clause may stay on its keyword's line, and several take a line each. An exception's
@@ -211,6 +238,7 @@ impl<'a> Row<'a, '_> {
         for (index, (Clause { kind, case }, &scope)) in clauses.zip(scopes).enumerate() {
             let (params, inside) = self.scope(scope);
             match scopes.len() {
+                _ if self.is_ber() => self.space(0).begin(Breaks::Together).text("| "),
                 1 => self.space(2).begin(Breaks::Together),
                 _ => self.step(Step::Newline).begin(Breaks::Together).text("| "),
             };
@@ -230,18 +258,10 @@ impl<'a> Row<'a, '_> {
             if let [guard, _] = *inside {
                 self.text(" when ").code(guard, Context::operand(Precedence::Or));
             }
-            let next = if index + 1 < scopes.len() { Next::Bar } else { Next::Nothing };
+            let next =
+                if index + 1 < scopes.len() || self.is_ber() { Next::Bar } else { Next::Nothing };
             self.text(" ->").space(2).body(scope, Context::new(Precedence::Sequence, next)).end();
         }
         self
-    }
-}
-
-/// The one case of a function that can be written with `fun`, and its scope.
-fn plain_function(kind: &ExprKind, parts: &[CodeId]) -> Option<(Case, CodeId)> {
-    let ExprKind::Fun(cases) = kind else { return None };
-    match (&**cases, parts) {
-        (&[case], &[scope]) if case.guard.is_none() => Some((case, scope)),
-        _ => None,
     }
 }

@@ -1,26 +1,32 @@
 //! Expressions: where parentheses go, and the constructs that bind nothing.
 
-use super::declarations::TypePosition;
+use super::declarations::{NO_PARAMETERS, TypePosition};
 use super::layout::Breaks;
 use super::literal::is_negative;
+use super::names::Global;
 use super::needs::Declared;
-use super::step::{Chain, Context, Next, Row, Step};
-use crate::code::{Code, CodeId};
-use crate::program::{ConstructorId, ExprKind, Literal, Primitive};
+use super::records::Record;
+use super::step::{Chain, Context, Next, Row, Step, Style};
+use crate::code::{Code, CodeId, Joined, Param, Pending};
+use crate::program::{BoundaryId, BoundaryKind, ConstructorId, ExprId, ExprKind, Label, Literal};
+use crate::program::{Primitive, Surface};
 use crate::syntax::{Precedence, is_operator};
-
-/// OCaml's `Option.value` takes a label, which the language lacks, so it is written out.
-const OPTION_VALUE: &str = "(fun o d -> match o with Some x -> x | None -> d)";
-
-static ZERO: Literal = Literal::Float(0.0);
 
 /// A node, by how it is written.
 #[derive(Clone, Copy)]
 enum Notation<'a> {
-    Name(Step<'a>, &'a str),
+    Param(Param),
+    /// A name that no quote binds.
+    Global(Global<'a>),
     Literal(&'a Literal),
+    Format(&'a [u8]),
     Infix(Step<'a>, Precedence, [CodeId; 2]),
-    Form(&'a ExprKind, &'a [CodeId]),
+    Lazy(CodeId),
+    Record(Record<'a>),
+    /// `r.f`, or with a value `r.f <- v`.
+    Field(CodeId, Declared, Option<CodeId>),
+    Form(ExprId, &'a ExprKind, &'a [CodeId]),
+    Joined(Joined, &'a [CodeId]),
 }
 
 impl<'a> Row<'a, '_> {
@@ -30,17 +36,23 @@ impl<'a> Row<'a, '_> {
         Some((&self.program.exprs[source].kind, parts))
     }
 
-    pub fn is_leaf(&self, code: CodeId) -> bool {
-        self.form(code).is_none_or(|(_, parts)| parts.is_empty())
+    /// How `code` was written, if that was not as the kernel has it.
+    pub fn surface(&self, code: CodeId) -> Option<&'a Surface> {
+        let Code::Form { source, .. } = self.store.get(code) else { return None };
+        self.program.surface.get(&source)
     }
 
-    /// If `code` is a variable, the step that writes it, and its name unless it is renamed.
-    fn variable(&self, code: CodeId) -> Option<(Step<'a>, &'a str)> {
+    pub fn is_leaf(&self, code: CodeId) -> bool {
+        self.store.get(code).children().is_empty()
+    }
+
+    /// If `code` is a variable with no qualifier, the step that writes it, and its name unless it
+    /// is renamed.
+    pub fn variable(&self, code: CodeId) -> Option<(Step<'a>, &'a str)> {
         if let Code::Var { param, .. } = self.store.get(code) {
             return Some((Step::Use(param), self.naming.kept_name(param).unwrap_or_default()));
         }
-        let (ExprKind::Var(var), _) = self.form(code)? else { return None };
-        let name = self.program.var_name(*var);
+        let name = self.global(code)?.unqualified()?;
         Some((Step::Global(name), name))
     }
 
@@ -56,6 +68,7 @@ impl<'a> Row<'a, '_> {
                 (global("::"), self.form(pair)?.1.try_into().ok()?)
             }
             (ExprKind::Apply { .. }, &[partial, b]) => match self.form(partial)? {
+                _ if self.surface(code).or(self.surface(partial)).is_some() => return None,
                 (ExprKind::Apply { .. }, &[operator, a]) => (self.variable(operator)?, [a, b]),
                 _ => return None,
             },
@@ -63,30 +76,61 @@ impl<'a> Row<'a, '_> {
         })
     }
 
-    fn notation(&self, code: CodeId) -> Option<Notation<'a>> {
-        if let Code::Lifted(literal) = self.store.get(code) {
-            return Some(Notation::Literal(literal));
+    fn notation(&self, mut code: CodeId) -> Option<Notation<'a>> {
+        // What leaves no trace in the text.
+        loop {
+            code = match (self.store.get(code), self.surface(code)) {
+                (Code::Pending { kind: Pending::Top | Pending::Letrec, parts }, _) => {
+                    *parts.last()?
+                }
+                (Code::Form { parts, .. }, Some(Surface::Omitted)) => *parts.first()?,
+                _ => break,
+            };
         }
-        if let Some((step, name)) = self.variable(code) {
-            return Some(Notation::Name(step, name));
+        if let Some(global) = self.global(code) {
+            return Some(Notation::Global(global));
+        }
+        let (source, parts) = match self.store.get(code) {
+            Code::Var { param, .. } => return Some(Notation::Param(param)),
+            Code::Lifted(literal) => return Some(Notation::Literal(literal)),
+            Code::Joined { kind, parts } => return Some(Notation::Joined(kind, parts)),
+            Code::Form { source, parts } => (source, parts),
+            Code::Scope { .. } | Code::Persisted { .. } | Code::Pending { .. } => return None,
+        };
+        match self.surface(code) {
+            Some(Surface::Format(text)) => return Some(Notation::Format(text)),
+            Some(Surface::Lazy) => {
+                let body = parts
+                    .last()
+                    .and_then(|&thunk| self.scope(*self.form(thunk)?.1.first()?).1.last());
+                return body.map(|&body| Notation::Lazy(body));
+            }
+            _ => {}
+        }
+        if let Some(record) = self.record(code) {
+            return Some(Notation::Record(record));
+        }
+        if let Some((record, field, value)) = self.field(code) {
+            return Some(Notation::Field(record, field, value));
         }
         if let Some(((operator, name), operands)) = self.binary(code)
             && let Some(precedence) = Precedence::of_infix(name)
         {
             return Some(Notation::Infix(operator, precedence, operands));
         }
-        Some(match self.form(code)? {
-            (ExprKind::Literal(literal), _) => Notation::Literal(literal),
-            (kind, parts) => Notation::Form(kind, parts),
+        Some(match &self.program.exprs[source].kind {
+            ExprKind::Literal(literal) => Notation::Literal(literal),
+            kind => Notation::Form(source, kind, parts),
         })
     }
 
     pub fn expand_code(&mut self, code: CodeId, context: Context) {
         let Some(notation) = self.notation(code) else { return };
-        let needed = notation.precedence() < context.loosest || notation.swallows(context.next);
+        let needed = notation.precedence(self.style) < context.loosest
+            || notation.swallows(context.next, self.style);
         let context = if needed { Context::ENCLOSED } else { context };
         self.parenthesised(needed, |row| {
-            let own_box = notation.chain().filter(|&chain| context.chain != Some(chain));
+            let own_box = notation.chain(row.style).filter(|&chain| context.chain != Some(chain));
             row.steps.extend(own_box.map(|chain| match chain {
                 Chain::Operators(_) if !row.is_stacked(notation) => Step::Begin(Breaks::AsNeeded),
                 _ => Step::Begin(Breaks::Together),
@@ -105,7 +149,7 @@ impl<'a> Row<'a, '_> {
         };
         match notation {
             Notation::Infix(Step::Global("|>"), ..) => true,
-            Notation::Form(ExprKind::Apply { .. }, &[function, _]) => {
+            Notation::Form(_, ExprKind::Apply { .. }, &[function, _]) => {
                 std::iter::successors(application(function), |&(inner, _)| application(inner))
                     .any(|(_, argument)| matches!(self.form(argument), Some((ExprKind::Fun(_), _))))
             }
@@ -115,35 +159,79 @@ impl<'a> Row<'a, '_> {
 
     fn write(&mut self, notation: Notation<'a>, context: Context) -> &mut Self {
         match notation {
-            Notation::Name(Step::Global("Option.value"), _) => self
-                .step(Step::Needed(Declared::Constructor(ConstructorId::NONE)))
-                .step(Step::Needed(Declared::Constructor(ConstructorId::SOME)))
-                .text(OPTION_VALUE),
-            Notation::Name(step, name) => self.value_name(step, is_operator(name)),
+            Notation::Param(param) => self.occurrence(param),
+            Notation::Global(global) => self.write_global(global),
+            Notation::Format(text) => self.step(Step::String(text)),
             Notation::Literal(Literal::Float(value)) if value.is_nan() => {
-                let (zero, divide) = (Step::Literal(&ZERO), Step::Global("/."));
-                self.step(zero).text(" ").step(divide).text(" ").step(zero)
+                if value.is_sign_negative() {
+                    self.step(Step::Implied("~-.")).text("-.");
+                }
+                self.library("nan")
             }
             Notation::Literal(Literal::Float(value)) if value.is_infinite() => {
-                self.step(Step::Global(if *value > 0.0 { "infinity" } else { "neg_infinity" }))
+                self.library(if *value > 0.0 { "infinity" } else { "neg_infinity" })
             }
             Notation::Literal(literal) => self.step(Step::Literal(literal)),
             Notation::Infix(operator, Precedence::Assign, [cell, value]) => {
-                self.code(cell, Context::operand(Precedence::Or)).text(" ").step(operator);
-                self.space(2).code(value, Context::new(Precedence::Assign, context.next))
+                self.code(cell, self.operand(Precedence::Or)).text(" ").step(operator);
+                let after = Context::new(Precedence::Assign, context.next);
+                let after = if self.is_ber() { Context::ARGUMENT } else { after };
+                self.space(2).code(value, after)
             }
             Notation::Infix(operator, precedence, [a, b]) => {
                 let (left, right) = precedence.operands();
                 let chain = Chain::Operators(precedence);
-                self.code(a, Context::operand(left).within(chain)).space(0).step(operator);
-                self.text(" ").code(b, Context::operand(right).within(chain))
+                let is_list =
+                    matches!(self.form(b), Some((ExprKind::Construct(ConstructorId::CONS, _), _)));
+                let right = match precedence == Precedence::Cons && is_list {
+                    true => Context::operand(right),
+                    false => self.operand(right),
+                };
+                self.code(a, self.operand(left).within(chain)).space(0).step(operator);
+                self.text(" ").code(b, right.within(chain))
             }
-            Notation::Form(kind, parts) => self.write_form(kind, parts, context),
+            Notation::Lazy(body) => self.text("lazy").arguments(&[body]),
+            Notation::Record(record) => self.write_record(record),
+            Notation::Field(record, field, value) => {
+                self.code(record, Context::ARGUMENT).text(".").declared(field);
+                let Some(value) = value else { return self };
+                self.text(" <-")
+                    .space(2)
+                    .code(value, Context::new(Precedence::Assign, context.next))
+            }
+            Notation::Form(source, kind, parts) => self.write_form(source, kind, parts, context),
+            Notation::Joined(kind, parts) => self.write_joined(kind, parts, context),
+        }
+    }
+
+    /// A use of a variable that some quote binds. To OCaml, what a continuation takes is a type
+    /// that is known only inside its clause, and nothing from outside may get that type. So each use
+    /// says what the type is: `continue (k : (int, _) continuation) s`.
+    fn occurrence(&mut self, param: Param) -> &mut Self {
+        let Some(&operation) = self.continuations.get(&self.store.binder(param)) else {
+            return self.bare(param);
+        };
+        let result = self.program.operations[operation].result;
+        self.text("(").bare(param).text(" : (");
+        self.step(Step::Type(result, TypePosition::Free, None)).text(", _) ");
+        self.declared(Declared::CONTINUATION).text(")")
+    }
+
+    fn bare(&mut self, param: Param) -> &mut Self {
+        self.value_name(Step::Use(param), self.naming.kept_name(param).is_some_and(is_operator))
+    }
+
+    /// `code`, which needs no type even if it is a continuation.
+    fn without_type(&mut self, code: CodeId, context: Context) -> &mut Self {
+        match self.store.get(code) {
+            Code::Var { param, .. } => self.bare(param),
+            _ => self.code(code, context),
         }
     }
 
     fn write_form(
         &mut self,
+        source: ExprId,
         kind: &'a ExprKind,
         parts: &'a [CodeId],
         context: Context,
@@ -151,31 +239,55 @@ impl<'a> Row<'a, '_> {
         let all = |context| parts.iter().map(move |&part| Step::Code(part, context));
         match (kind, parts) {
             (&ExprKind::Primitive(primitive, _), _) => self.primitive(primitive, parts, context),
-            (ExprKind::Apply { .. }, &[function, _]) => {
+            (ExprKind::Apply { .. }, &[function, argument]) => {
                 let head = Context::operand(Precedence::Apply);
                 let head = head.within(Chain::Operators(Precedence::Apply));
-                self.code(function, head).arguments(&parts[1..])
+                let surface = self.program.surface.get(&source);
+                self.code(function, head).space(2).argument(argument, surface)
             }
-            (ExprKind::Continue { .. }, _) => self.step(Step::Global("continue")).arguments(parts),
+            (ExprKind::Continue { .. }, &[continuation, argument]) => {
+                self.library("continue").space(2);
+                match self.has_own_type(argument) {
+                    true => self.without_type(continuation, Context::ARGUMENT),
+                    false => self.code(continuation, Context::ARGUMENT),
+                };
+                self.arguments(&[argument])
+            }
             (&ExprKind::Perform(operation, _), _) => {
-                self.step(Step::Global("perform")).space(2).text("(").begin(Breaks::AsNeeded);
+                self.library("perform").space(2).text("(").begin(Breaks::AsNeeded);
                 self.construction(Declared::Operation(operation), parts).end().text(")")
             }
             (&ExprKind::Construct(constructor, _), _) => {
                 self.construction(Declared::Constructor(constructor), parts)
             }
+            (&ExprKind::Boundary(boundary, _), _) => self.boundary(source, boundary, parts),
+            (ExprKind::Field { .. }, _) => {
+                let span = self.program.exprs[source].span;
+                self.step(Step::Unprintable("a member of a first-class module", span));
+                self.text("member").arguments(parts)
+            }
             (ExprKind::Tuple(_), _) => {
-                self.text("(").separated(",", all(Context::operand(Precedence::Or))).text(")")
+                let each = self.operand(Precedence::Or);
+                self.text("(").separated(",", all(each)).text(")")
             }
             (ExprKind::List(_), _) => {
                 self.text("[").separated(";", all(Context::ELEMENT)).text("]")
             }
             (ExprKind::Array(_), _) => self.array(all(Context::ELEMENT)),
             (&ExprKind::Annotated(_, ty), &[inner]) => {
-                self.text("(").begin(Breaks::AsNeeded).code(inner, Context::ELEMENT).space(0);
-                self.text(": ").step(Step::Type(ty, TypePosition::Free, None)).end().text(")")
+                self.text("(")
+                    .begin(Breaks::AsNeeded)
+                    .without_type(inner, Context::ELEMENT)
+                    .space(0);
+                match self.program.surface.get(&source) {
+                    Some(&Surface::Coerced(to)) => {
+                        self.text(":> ").step(Step::Type(to, TypePosition::Free, NO_PARAMETERS))
+                    }
+                    _ => self.text(": ").step(Step::Type(ty, TypePosition::Free, None)),
+                };
+                self.end().text(")")
             }
-            _ => self.write_control(kind, parts, context),
+            _ => self.write_control(source, kind, parts, context),
         }
     }
 
@@ -183,11 +295,57 @@ impl<'a> Row<'a, '_> {
         arguments.iter().fold(self, |row, &argument| row.space(2).code(argument, Context::ARGUMENT))
     }
 
+    /// `a`, `~l:a` or `?l:a`.
+    fn argument(&mut self, argument: CodeId, surface: Option<&Surface>) -> &mut Self {
+        let inner = || self.form(argument)?.1.first().copied();
+        let (sign, name, value) = match (surface, inner()) {
+            (Some(&Surface::Argument(Label::Named(name))), _) => ("~", name, argument),
+            (Some(&Surface::Argument(Label::Optional(name))), _)
+            | (Some(&Surface::Supplied(name)), None) => ("?", name, argument),
+            (Some(&Surface::Supplied(name)), Some(value)) => ("~", name, value),
+            _ => return self.code(argument, Context::ARGUMENT),
+        };
+        let name = self.program.name(name);
+        self.text(sign);
+        if self.variable(value).is_none_or(|(_, own)| own != name) || self.is_ber() {
+            self.text(name).text(":");
+        }
+        self.code(value, Context::ARGUMENT)
+    }
+
+    /// Whether `code` has its type whatever is expected of it.
+    fn has_own_type(&self, code: CodeId) -> bool {
+        match self.form(code) {
+            Some((ExprKind::Primitive(primitive, _), _)) => primitive
+                .signature()
+                .rsplit("->")
+                .next()
+                .is_some_and(|result| !result.contains('\'')),
+            Some((kind, _)) => matches!(kind, ExprKind::Literal(_) | ExprKind::Construct(_, None)),
+            None => matches!(self.store.get(code), Code::Lifted(_)),
+        }
+    }
+
+    fn boundary(&mut self, source: ExprId, boundary: BoundaryId, parts: &[CodeId]) -> &mut Self {
+        let boundary = &self.program.boundaries[boundary];
+        let (name, span) = (self.program.name(boundary.name), self.program.exprs[source].span);
+        self.step(Step::Unprintable("what qsc cannot see into", span));
+        match (boundary.kind, parts, self.program.surface.get(&source)) {
+            (BoundaryKind::NestedQuote, &[inner], Some(Surface::Splice)) => {
+                self.text(".~").code(inner, Context::operand(Precedence::Atom))
+            }
+            (BoundaryKind::NestedQuote, &[inner], _) => {
+                self.text(".< ").code(inner, Context::ENCLOSED).text(" >.")
+            }
+            _ => self.text("(* ").text(name).text(" *) _").arguments(parts),
+        }
+    }
+
     fn construction(&mut self, name: Declared, argument: &[CodeId]) -> &mut Self {
         if argument.iter().any(|&code| !matches!(self.form(code), Some((ExprKind::Tuple(_), _)))) {
             self.step(Step::WholeTuple(name));
         }
-        self.step(Step::Declared(name)).arguments(argument)
+        self.declared(name).arguments(argument)
     }
 
     fn primitive(&mut self, primitive: Primitive, parts: &[CodeId], context: Context) -> &mut Self {
@@ -195,8 +353,15 @@ impl<'a> Row<'a, '_> {
         match (primitive, parts) {
             (Primitive::Negate | Primitive::FloatNegate, &[operand]) => {
                 self.step(Step::Implied(name)).text(name.trim_start_matches('~'));
-                self.code(operand, Context::operand(Precedence::Apply))
+                self.text(if self.is_ber() { " " } else { "" });
+                self.code(operand, self.operand(Precedence::Apply))
             }
+            (Primitive::Read, _) if self.is_ber() => self.text("!").arguments(parts),
+            (Primitive::ArrayGet | Primitive::ArraySet, _) if self.is_ber() => {
+                self.library(name).arguments(parts)
+            }
+            (Primitive::Assert, _) => self.text(name).arguments(parts),
+            (Primitive::Cast, _) => self.library("Obj.magic").arguments(parts),
             (Primitive::Read, &[cell]) => {
                 let twice =
                     matches!(self.form(cell), Some((ExprKind::Primitive(Primitive::Read, _), _)));
@@ -210,7 +375,7 @@ impl<'a> Row<'a, '_> {
                 self.element(array, index).text(" <-").space(2);
                 self.code(value, Context::new(Precedence::Assign, context.next))
             }
-            _ => self.step(Step::Global(name)).arguments(parts),
+            _ => self.library(name).arguments(parts),
         }
     }
 
@@ -220,20 +385,26 @@ impl<'a> Row<'a, '_> {
 }
 
 impl Notation<'_> {
-    fn precedence(self) -> Precedence {
+    fn precedence(self, style: Style) -> Precedence {
         use crate::program::Primitive::{ArrayGet, ArraySet, Assert, FloatNegate, Negate, Read};
         use ExprKind::{Annotated, Array, Construct, For, Fun, Handle, If, Let, List, Match};
         use ExprKind::{Primitive, Sequence, Tuple, While};
         match self {
-            Notation::Literal(Literal::Float(value)) if value.is_nan() => Precedence::Multiply,
             Notation::Literal(literal) if is_negative(literal) => Precedence::Negate,
-            Notation::Name(..) | Notation::Literal(_) => Precedence::Atom,
+            Notation::Param(_) | Notation::Global(_) | Notation::Literal(_) => Precedence::Atom,
+            Notation::Format(_) | Notation::Record(_) => Precedence::Atom,
             Notation::Infix(_, precedence, _) => precedence,
-            Notation::Form(kind, _) => match kind {
+            // `lazy a` and `assert a` take no further argument.
+            Notation::Lazy(_) => Precedence::Negate,
+            Notation::Field(_, _, None) => Precedence::Index,
+            Notation::Field(..) | Notation::Joined(..) => Precedence::Assign,
+            Notation::Form(_, kind, _) => match kind {
+                Primitive(Read | ArrayGet | ArraySet, _) if style == Style::Ber => {
+                    Precedence::Apply
+                }
                 Sequence(_) => Precedence::Sequence,
                 Let(..) | Fun(_) | If { .. } | Match(..) | Handle(..) => Precedence::Assign,
                 For { .. } | While { .. } | Primitive(ArraySet, _) => Precedence::Assign,
-                // `assert a` takes no further argument.
                 Primitive(Negate | FloatNegate | Assert, _) => Precedence::Negate,
                 Primitive(ArrayGet, _) => Precedence::Index,
                 Primitive(Read, _) | Construct(_, None) => Precedence::Atom,
@@ -244,26 +415,34 @@ impl Notation<'_> {
     }
 
     /// Whether, without parentheses, the construct would take `next` as its own, or seem to.
-    fn swallows(self, next: Next) -> bool {
-        let Notation::Form(kind, _) = self else { return false };
-        match kind {
-            ExprKind::If { .. } => next == Next::Else,
-            ExprKind::Let(..) => matches!(next, Next::Semicolon | Next::Else),
-            ExprKind::Fun(cases) if matches!(**cases, [case] if case.guard.is_none()) => {
-                matches!(next, Next::Semicolon | Next::Else)
-            }
-            ExprKind::Fun(_) | ExprKind::Match(..) | ExprKind::Handle(..) => next != Next::Nothing,
+    fn swallows(self, next: Next, style: Style) -> bool {
+        let binds = matches!(next, Next::Semicolon | Next::Else);
+        match self {
+            Notation::Joined(Joined::Let | Joined::Letrec, _) => binds,
+            Notation::Joined(Joined::Match, _) => next != Next::Nothing,
+            Notation::Form(_, kind, _) => match kind {
+                ExprKind::If { .. } => next == Next::Else,
+                ExprKind::Let(..) => binds,
+                ExprKind::Fun(_) | ExprKind::Sequence(_) if style == Style::Ber => {
+                    next != Next::Nothing
+                }
+                ExprKind::Fun(cases) if matches!(**cases, [case] if case.guard.is_none()) => binds,
+                ExprKind::Fun(_) | ExprKind::Match(..) | ExprKind::Handle(..) => {
+                    next != Next::Nothing
+                }
+                _ => false,
+            },
             _ => false,
         }
     }
 
-    fn chain(self) -> Option<Chain> {
-        match (self, self.precedence()) {
-            (Notation::Form(ExprKind::Let(..) | ExprKind::Sequence(_), _), _) => {
-                Some(Chain::Statements)
-            }
-            (Notation::Form(ExprKind::If { .. }, _), _) => Some(Chain::Conditions),
-            (Notation::Form(ExprKind::Primitive(..), _) | Notation::Infix(..), precedence)
+    fn chain(self, style: Style) -> Option<Chain> {
+        match (self, self.precedence(style)) {
+            (Notation::Form(_, ExprKind::Let(..) | ExprKind::Sequence(_), _), _)
+            | (Notation::Joined(Joined::Let | Joined::Letrec, _), _) => Some(Chain::Statements),
+            (Notation::Form(_, ExprKind::If { .. }, _), _) => Some(Chain::Conditions),
+            (Notation::Form(_, ExprKind::Primitive(..), _) | Notation::Infix(..), precedence)
+            | (Notation::Lazy(_) | Notation::Field(_, _, Some(_)), precedence)
             | (_, precedence @ Precedence::Apply) => Some(Chain::Operators(precedence)),
             _ => None,
         }

@@ -65,6 +65,9 @@ impl Layout {
 
     /// Two operators that would run together, as in `- !x`, get a space between them.
     pub fn text(&mut self, text: &str) {
+        if text.is_empty() {
+            return;
+        }
         let is_prefix = |symbol: char| matches!(symbol, '!' | '-' | '.');
         if self.after_symbol && text.starts_with('!') {
             self.text(" ");

@@ -18,6 +18,7 @@ pub fn spell(literal: &Literal, max_bytes: usize) -> String {
         Literal::Unit => "()".to_owned(),
         Literal::Bool(value) => value.to_string(),
         Literal::Int(value) => value.to_string(),
+        Literal::Char(b'"') => "'\"'".to_owned(),
         Literal::Char(byte) => format!("'{}'", byte.escape_ascii()),
         Literal::Int32(value) => format!("{value}l"),
         Literal::Int64(value) => format!("{value}L"),
@@ -30,7 +31,7 @@ pub fn spell(literal: &Literal, max_bytes: usize) -> String {
 }
 
 /// Visible characters stand for themselves, and anything else is escaped.
-fn string(bytes: &[u8]) -> String {
+pub fn string(bytes: &[u8]) -> String {
     let escaped =
         |bytes: &[u8]| bytes.iter().map(|byte| format!("\\{byte:03}")).collect::<String>();
     let mut text = String::from('"');

@@ -4,22 +4,17 @@
 //! binder stands between the two and becomes `v_1`. The binders in scope are kept on one stack per
 //! name. A use pops and renames those above its own, so each is visited once, however many uses
 //! there are.
+//!
+//! BER MetaOCaml instead numbers every variable, in the order in which they were made.
 
 use std::borrow::Cow;
 
 use rustc_hash::FxHashMap;
 
+use super::step::Style;
 use crate::code::{Param, Store};
 use crate::program::{Program, VarId};
-use crate::syntax::is_operator;
-
-/// How to write a variable that is used outside its binder.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub enum Free {
-    Plain,
-    /// With a suffix that nothing binds.
-    Marked,
-}
+use crate::syntax::{is_keyword, is_operator};
 
 #[derive(Clone, Copy, Default)]
 struct Status {
@@ -37,10 +32,15 @@ enum Spelling {
     Numbered(u32),
 }
 
+/// Whether `name` is a keyword of OCaml's or of qsc's.
+pub fn is_reserved(name: &str) -> bool {
+    name == "macro" || is_keyword(name)
+}
+
 pub struct Naming<'a> {
     program: &'a Program,
     store: &'a Store,
-    free: Free,
+    style: Style,
     params: FxHashMap<Param, Status>,
     /// For each name, the open binders that still go by it, innermost last.
     holders: FxHashMap<&'a str, Vec<Param>>,
@@ -50,13 +50,13 @@ pub struct Naming<'a> {
 }
 
 impl<'a> Naming<'a> {
-    pub fn new(program: &'a Program, store: &'a Store, free: Free) -> Self {
+    pub fn new(program: &'a Program, store: &'a Store, style: Style) -> Self {
         let (params, holders, declared, last_suffix) = Default::default();
-        Naming { program, store, free, params, holders, declared, last_suffix }
+        Naming { program, store, style, params, holders, declared, last_suffix }
     }
 
     fn source_name(&self, param: Param) -> &'a str {
-        self.program.var_name(self.store.binder(param))
+        self.store.name(self.program, param)
     }
 
     /// What a new name for `param` starts with.
@@ -68,9 +68,24 @@ impl<'a> Naming<'a> {
         self.params.get(&param).copied().unwrap_or_default()
     }
 
+    /// Whether `param` cannot go by its name, as after `genlet ~name:"if"`.
+    fn is_reserved(&self, param: Param) -> bool {
+        let name = self.source_name(param);
+        self.style == Style::Ber || (self.style == Style::Program && is_reserved(name))
+    }
+
+    /// The source name of `param`, if its binder is written so.
+    pub fn kept(&self, param: Param) -> Option<&'a str> {
+        let kept = self.status(param).spelling == Spelling::Kept && !self.is_reserved(param);
+        kept.then(|| self.source_name(param))
+    }
+
     pub fn enter(&mut self, params: &[Param]) {
         for &param in params {
             self.params.entry(param).or_default().open += 1;
+            if self.is_reserved(param) {
+                continue;
+            }
             self.holders.entry(self.source_name(param)).or_default().push(param);
         }
     }
@@ -108,26 +123,20 @@ impl<'a> Naming<'a> {
 
     /// The source name of `param`, if a use of it here is written so.
     pub fn kept_name(&self, param: Param) -> Option<&'a str> {
-        let status = self.status(param);
-        let kept = if status.open == 0 {
-            self.free == Free::Plain
-        } else {
-            status.spelling == Spelling::Kept
-        };
-        kept.then(|| self.source_name(param))
+        match self.status(param).open {
+            0 => (self.style == Style::Note).then(|| self.source_name(param)),
+            _ => self.kept(param),
+        }
     }
 
     /// The source name of `var`, if the pattern being written keeps it.
     pub fn kept_binder(&self, var: VarId) -> Option<&'a str> {
-        let kept =
-            self.declared.get(&var).is_none_or(|&it| self.status(it).spelling == Spelling::Kept);
-        kept.then(|| self.program.var_name(var))
+        self.declared.get(&var).map_or(Some(self.program.var_name(var)), |&param| self.kept(param))
     }
 
     /// Whether the binders of `a` and `b` are written alike.
     pub fn same_name(&self, a: Param, b: Param) -> bool {
-        let kept = |param| self.status(param).spelling == Spelling::Kept;
-        a == b || (kept(a) && kept(b) && self.source_name(a) == self.source_name(b))
+        a == b || self.kept(a).is_some_and(|name| self.kept(b) == Some(name))
     }
 
     pub fn declare(&mut self, params: &[Param]) {
@@ -144,11 +153,14 @@ impl<'a> Naming<'a> {
         *suffix
     }
 
-    fn bound_name(&mut self, param: Param) -> Cow<'a, str> {
+    pub fn bound_name(&mut self, param: Param) -> Cow<'a, str> {
+        if let Some(name) = self.kept(param) {
+            return name.into();
+        }
         let suffix = match self.status(param).spelling {
-            Spelling::Kept => return self.source_name(param).into(),
+            _ if self.style == Style::Ber => param.raw() + 1,
             Spelling::Numbered(suffix) => suffix,
-            Spelling::Renamed => self.fresh_suffix(self.stem(param)),
+            Spelling::Kept | Spelling::Renamed => self.fresh_suffix(self.stem(param)),
         };
         self.params.entry(param).or_default().spelling = Spelling::Numbered(suffix);
         format!("{}_{suffix}", self.stem(param)).into()
@@ -161,11 +173,12 @@ impl<'a> Naming<'a> {
         }
     }
 
+    /// A variable that is used outside its binder gets a suffix that nothing binds.
     pub fn occurrence(&mut self, param: Param) -> Cow<'a, str> {
-        if self.status(param).open > 0 {
+        if self.status(param).open > 0 || self.style == Style::Ber {
             return self.bound_name(param);
         }
-        if self.free == Free::Plain {
+        if self.style == Style::Note {
             return self.source_name(param).into();
         }
         let mut name = format!("{}_unbound", self.stem(param));

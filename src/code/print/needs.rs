@@ -2,9 +2,11 @@
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::names::qualifier;
 use super::naming::Naming;
 use super::step::Step;
-use crate::program::{ConstructorId, DeclId, OperationId, PatternId, Program, TypeExprId};
+use crate::program::{ConstructorId, DeclId, Form, OperationId, PatternId, Program, TypeExprId};
+use crate::span::Span;
 
 /// Something that has a name but is not a variable.
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
@@ -13,12 +15,27 @@ pub enum Declared {
     Builtin(&'static str),
     Variant(DeclId),
     Constructor(ConstructorId),
+    /// A record's field, by its position.
+    Field(ConstructorId, usize),
     Operation(OperationId),
 }
 
 impl Declared {
     pub const CODE: Declared = Declared::Builtin("expr");
     pub const CONTINUATION: Declared = Declared::Builtin("continuation");
+    pub const CONTENTS: Declared = Declared::Builtin("contents");
+
+    /// Where the user declared it. A type is placed by its first constructor.
+    pub fn span(self, program: &Program) -> Span {
+        match self {
+            Declared::Builtin(_) => Span::LIBRARY,
+            Declared::Variant(DeclId::EXN) => Span::LIBRARY,
+            Declared::Variant(id) => (program.decls[id].constructors.first())
+                .map_or(Span::LIBRARY, |&first| program.constructors[first].span),
+            Declared::Constructor(id) | Declared::Field(id, _) => program.constructors[id].span,
+            Declared::Operation(id) => program.operations[id].span,
+        }
+    }
 }
 
 #[derive(Default)]
@@ -31,6 +48,8 @@ pub struct Needs<'a> {
     patterns: FxHashSet<PatternId>,
     types: FxHashSet<TypeExprId>,
     renamed: FxHashMap<Declared, String>,
+    /// The first thing that cannot be printed, and the nearest place in the user's text.
+    pub unprintable: Option<(&'static str, Span)>,
 }
 
 impl<'a> Needs<'a> {
@@ -50,6 +69,10 @@ impl<'a> Needs<'a> {
 
     pub fn contains(&self, declared: Declared) -> bool {
         self.declared.contains(&declared)
+    }
+
+    pub fn all(&self) -> impl Iterator<Item = Declared> {
+        self.declared.iter().copied()
     }
 
     pub fn next_unvisited(&mut self) -> Option<Declared> {
@@ -77,11 +100,18 @@ impl<'a> Needs<'a> {
     /// may be spliced after it. Operations are constructors to OCaml, so they can clash with those.
     pub fn resolve_clashes(&mut self, program: &'a Program, naming: &mut Naming<'a>) {
         let mut in_order: Vec<_> = self.declared.iter().copied().collect();
-        in_order.sort_unstable();
+        in_order.retain(|&declared| qualifier(program, declared).is_none());
+        // The library's names stay as they are.
+        let is_users = |declared: Declared| match declared {
+            Declared::Variant(id) if program.decls[id].constructors.is_empty() => true,
+            _ => !declared.span(program).is_library(),
+        };
+        in_order.sort_unstable_by_key(|&declared| (is_users(declared), declared));
         let mut taken = FxHashSet::default();
         for declared in in_order {
             let name = source_name(program, declared);
-            if !taken.insert(name) {
+            let is_field = matches!(declared, Declared::Field(..) | Declared::CONTENTS);
+            if !taken.insert((is_field, name)) {
                 self.renamed.insert(declared, format!("{name}_{}", naming.fresh_suffix(name)));
             }
         }
@@ -92,11 +122,15 @@ impl<'a> Needs<'a> {
     }
 }
 
-fn source_name(program: &Program, declared: Declared) -> &str {
+pub fn source_name(program: &Program, declared: Declared) -> &str {
     match declared {
         Declared::Builtin(name) => name,
         Declared::Variant(id) => program.name(program.decls[id].name),
         Declared::Constructor(id) => program.name(program.constructors[id].name),
+        Declared::Field(id, index) => match &program.constructors[id].form {
+            Form::Record(fields) => program.name(fields[index].name),
+            Form::Variant | Form::Tag => "_",
+        },
         Declared::Operation(id) => program.name(program.operations[id].name),
     }
 }

@@ -5,7 +5,7 @@ use super::layout::Breaks;
 use super::literal::is_negative;
 use super::needs::Declared;
 use super::step::{Row, Step};
-use crate::program::{ConstructorId, PatternId, PatternKind};
+use crate::program::{ConstructorId, Pattern, PatternId, PatternKind};
 use crate::syntax::is_operator;
 
 /// The loosest pattern that may stand somewhere without parentheses.
@@ -29,23 +29,32 @@ impl<'a> Row<'a, '_> {
             PatternKind::Alias(..) => PatternPosition::Free,
             PatternKind::Or(_) => PatternPosition::Or,
             &PatternKind::Construct(ConstructorId::CONS, _) => PatternPosition::Cons,
-            PatternKind::Construct(_, Some(_)) => PatternPosition::Constructor,
+            &PatternKind::Construct(id, _) if self.fields(id).is_some() => PatternPosition::Simple,
+            PatternKind::Construct(_, Some(_)) | PatternKind::Range(..) => {
+                PatternPosition::Constructor
+            }
+            PatternKind::Boundary(_, parts) if !parts.is_empty() => PatternPosition::Constructor,
             PatternKind::Literal(literal) if is_negative(literal) => PatternPosition::Constructor,
             _ => PatternPosition::Simple,
         };
-        self.parenthesised(own < position, |row| _ = row.write_pattern(kind));
+        self.parenthesised(own < position, |row| _ = row.write_pattern(pattern));
     }
 
-    fn write_pattern(&mut self, kind: &'a PatternKind) -> &mut Self {
+    fn write_pattern(&mut self, pattern: PatternId) -> &mut Self {
+        let Pattern { ref kind, span } = self.program.patterns[pattern];
         let all = |parts: &'a [PatternId]| {
             parts.iter().map(|&part| Step::Pattern(part, PatternPosition::Cons))
         };
         match *kind {
             PatternKind::Wildcard => self.text("_"),
-            PatternKind::Var(var) => self.value_name(
-                Step::Binder(var),
-                self.naming.kept_binder(var).is_some_and(is_operator),
-            ),
+            PatternKind::Var(var) => {
+                let is_operator = self.naming.kept_binder(var).is_some_and(is_operator);
+                let Some(shape) = self.weak.annotation(var) else {
+                    return self.value_name(Step::Binder(var), is_operator);
+                };
+                self.text("(").value_name(Step::Binder(var), is_operator).text(" : ");
+                self.step(Step::Settled(shape)).text(")")
+            }
             PatternKind::Literal(ref literal) => self.step(Step::Literal(literal)),
             PatternKind::Tuple(ref parts) => self.text("(").separated(",", all(parts)).text(")"),
             PatternKind::List(ref parts) => self.text("[").separated(";", all(parts)).text("]"),
@@ -59,15 +68,34 @@ impl<'a> Row<'a, '_> {
                     self.begin(Breaks::AsNeeded).pattern(head, PatternPosition::Constructor);
                     return self.space(0).text(":: ").end().pattern(tail, PatternPosition::Cons);
                 }
-                self.constructor_pattern(Declared::Constructor(constructor), argument)
+                match argument.filter(|_| self.fields(constructor).is_some()) {
+                    Some(parts) => self.record_pattern(constructor, parts),
+                    None => self.constructor_pattern(Declared::Constructor(constructor), argument),
+                }
             }
             PatternKind::Cell(inner) => {
-                self.text("{ contents = ").pattern(inner, PatternPosition::Free).text(" }")
+                self.text("{ ").declared(Declared::CONTENTS).text(" = ");
+                self.pattern(inner, PatternPosition::Free).text(" }")
             }
-            PatternKind::Range(..) | PatternKind::Boundary(..) => self.text("[%unprintable]"),
+            PatternKind::Range(low, high) => {
+                self.step(Step::Char(low)).text(" .. ").step(Step::Char(high))
+            }
+            PatternKind::Boundary(boundary, ref parts) => {
+                self.step(Step::Unprintable("a pattern that qsc cannot see into", span));
+                self.text(self.program.name(self.program.boundaries[boundary].name));
+                if parts.is_empty() {
+                    self
+                } else {
+                    self.text(" (").separated(",", all(parts)).text(")")
+                }
+            }
             PatternKind::Or(ref sides) => self.separated(" |", all(sides)),
             PatternKind::Alias(inner, var) => {
-                self.pattern(inner, PatternPosition::Free).text(" as ").step(Step::Binder(var))
+                self.pattern(inner, PatternPosition::Free).text(" as ");
+                self.value_name(
+                    Step::Binder(var),
+                    self.naming.kept_binder(var).is_some_and(is_operator),
+                )
             }
             PatternKind::Annotated(inner, ty) => {
                 self.text("(").pattern(inner, PatternPosition::Free).text(" : ");
@@ -81,7 +109,7 @@ impl<'a> Row<'a, '_> {
         name: Declared,
         argument: Option<PatternId>,
     ) -> &mut Self {
-        self.step(Step::Declared(name));
+        self.declared(name);
         let Some(argument) = argument else { return self };
         let kind = &self.program.patterns[argument].kind;
         if !matches!(kind, PatternKind::Tuple(_) | PatternKind::Wildcard) {

@@ -3,44 +3,55 @@
 //! `let d = << $c + $c >>` adds one node and doubles the text, so a small store can stand for more
 //! text than any memory holds. A node's children are older than it is, so one pass sizes them all.
 
-use index_vec::IndexVec;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::code::{Code, CodeId, Generated, GeneratedItem};
+use crate::code::{Code, CodeId, Store};
 use crate::program::{ExprKind, Literal, Program};
 
 /// What one node is taken to cost, in text, indentation and the printer's own tables.
 const BYTES_PER_NODE: usize = 64;
 
-/// The item at which the program comes to more than `limit` bytes, if it does.
-pub fn first_beyond<'a>(
+/// The first of `roots` at which the text comes to more than `limit` bytes, if it does.
+pub fn first_beyond(
     program: &Program,
-    Generated { store, items, .. }: &'a Generated,
+    store: &Store,
+    roots: &[CodeId],
     limit: usize,
-) -> Option<&'a GeneratedItem> {
-    let total = |sizes: &IndexVec<CodeId, usize>, start: usize, codes: &[CodeId]| {
-        codes.iter().fold(start, |sum, &code| sum.saturating_add(sizes[code]))
-    };
+) -> Option<usize> {
     let length =
         |literal: &Literal| if let Literal::String(bytes) = literal { bytes.len() } else { 0 };
-    let newest = items.iter().flat_map(|item| &item.values).max()?;
-    let mut sizes = IndexVec::with_capacity(newest.index() + 1);
-    while sizes.next_idx() <= *newest {
-        let (own, children) = match store.get(sizes.next_idx()) {
-            Code::Var { param, .. } => (program.var_name(store.binder(param)).len(), &[][..]),
-            Code::Persisted { .. } | Code::Pending { .. } => (0, &[][..]),
-            Code::Joined { parts, .. } => (0, parts),
-            Code::Lifted(literal) => (length(literal), &[][..]),
-            Code::Scope { params, body } => (params.len() * BYTES_PER_NODE, body),
-            Code::Form { source, parts } => match &program.exprs[source].kind {
-                ExprKind::Literal(literal) => (length(literal), parts),
-                _ => (0, parts),
+    let mut sizes = FxHashMap::<CodeId, usize>::default();
+    for code in reachable(store, roots) {
+        let node = store.get(code);
+        let own = match node {
+            Code::Var { param, .. } => store.name(program, param).len(),
+            Code::Lifted(literal) => length(literal),
+            Code::Scope { params, .. } => params.len() * BYTES_PER_NODE,
+            Code::Form { source, .. } => match &program.exprs[source].kind {
+                ExprKind::Literal(literal) => length(literal),
+                _ => 0,
             },
+            Code::Persisted { .. } | Code::Joined { .. } | Code::Pending { .. } => 0,
         };
-        sizes.push(total(&sizes, BYTES_PER_NODE + own, children));
+        let parts = node.children().iter().map(|part| sizes[part]);
+        sizes.insert(code, parts.fold(BYTES_PER_NODE + own, usize::saturating_add));
     }
-    let mut so_far = 0;
-    items.iter().find(|item| {
-        so_far = total(&sizes, so_far, &item.values);
+    let mut so_far = 0_usize;
+    roots.iter().position(|root| {
+        so_far = so_far.saturating_add(sizes[root]);
         so_far > limit
     })
+}
+
+/// The nodes of `roots`, each once, and after its parts.
+pub fn reachable(store: &Store, roots: &[CodeId]) -> Vec<CodeId> {
+    let mut seen: FxHashSet<CodeId> = FxHashSet::default();
+    let mut all: Vec<CodeId> = roots.iter().copied().filter(|&root| seen.insert(root)).collect();
+    let mut next = 0;
+    while let Some(&code) = all.get(next) {
+        all.extend(store.get(code).children().iter().filter(|&&part| seen.insert(part)));
+        next += 1;
+    }
+    all.sort_unstable();
+    all
 }

@@ -1,18 +1,37 @@
 //! The steps that spell a construct, and what a construct needs to know of its surroundings.
 
+use rustc_hash::FxHashMap;
+
 use super::declarations::TypePosition;
 use super::layout::Breaks;
 use super::naming::Naming;
 use super::needs::{Declared, Needs};
 use super::pattern::PatternPosition;
-use crate::code::{CodeId, GeneratedItem, Param, Store};
-use crate::program::{DeclId, ItemId, Literal, PatternId, Program, TypeExprId, VarId};
+use super::weak::Weak;
+use crate::code::{CodeId, Export, GeneratedItem, Param, Store};
+use crate::program::{DeclId, ItemId, Literal, OperationId, PatternId, Program, TypeExprId, VarId};
+use crate::span::Span;
 use crate::syntax::Precedence;
+use crate::types::ShapeId;
+
+/// Whom the text is for.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Style {
+    /// A program for OCaml and qsc to read: `fun x -> ref (x + 1)`.
+    Program,
+    /// A note in an error, which may mention a variable that is out of scope.
+    Note,
+    /// What BER MetaOCaml prints: `fun x_1 -> Stdlib.ref (x_1 + 1)`.
+    Ber,
+}
 
 #[derive(Clone, Copy)]
 pub enum Step<'a> {
     Text(&'a str),
     Literal(&'a Literal),
+    String(&'a [u8]),
+    Number(usize),
+    Char(u8),
     /// Opens a box, whose lines are indented to the current column.
     Begin(Breaks),
     End,
@@ -27,6 +46,8 @@ pub enum Step<'a> {
     Leave(&'a [Param]),
     /// A variable of the pattern being written.
     Binder(VarId),
+    /// A parameter that has no pattern.
+    Bind(Param),
     Use(Param),
     /// A name from the library, which no binder may capture.
     Global(&'a str),
@@ -37,12 +58,17 @@ pub enum Step<'a> {
     Needed(Declared),
     /// A constructor or operation whose argument is not taken apart, as in `Pair p`.
     WholeTuple(Declared),
+    /// The text that follows is good enough to read, but OCaml would not take it for this.
+    Unprintable(&'static str, Span),
 
     Code(CodeId, Context),
     Pattern(PatternId, PatternPosition),
     /// A type, with the declaration whose parameters it may mention.
     Type(TypeExprId, TypePosition, Option<DeclId>),
+    /// A shape with a weak variable in it.
+    Settled(ShapeId),
     Item(&'a GeneratedItem),
+    Export(Export),
     /// Whatever this item declares that is needed.
     Declarations(ItemId),
     Declaration(Declared),
@@ -105,6 +131,10 @@ pub struct Row<'a, 'r> {
     pub store: &'a Store,
     pub naming: &'r Naming<'a>,
     pub needs: &'r Needs<'a>,
+    pub style: Style,
+    pub weak: &'r Weak<'a>,
+    /// The variables that effect clauses bind to continuations.
+    pub continuations: &'r FxHashMap<VarId, OperationId>,
     pub steps: &'r mut Vec<Step<'a>>,
 }
 
@@ -163,6 +193,15 @@ impl<'a> Row<'a, '_> {
             0 => self.text("[||]"),
             _ => self.text("[| ").separated(";", elements).text(" |]"),
         }
+    }
+
+    pub fn is_ber(&self) -> bool {
+        self.style == Style::Ber
+    }
+
+    /// Where an operand stands that may bind as loosely as `loosest`. BER encloses them all.
+    pub fn operand(&self, loosest: Precedence) -> Context {
+        if self.is_ber() { Context::ARGUMENT } else { Context::operand(loosest) }
     }
 
     /// `name`, standing alone: `x`, or `( + )`.

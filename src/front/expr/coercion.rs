@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 use super::super::Front;
 use super::super::errors::{Expected, Reason};
 use super::super::terms::{Clash, Head, Sight, Ty};
-use crate::program::ExprId;
+use crate::program::{ExprId, ExprKind, Surface};
 use crate::span::Span;
 use crate::stack::deeper;
 use crate::syntax::tree;
@@ -24,13 +24,21 @@ impl Front<'_, '_> {
             None => self.infer(inner),
         };
         let reason = Reason::Annotation(self.place(self.tree().types[to].1));
+        let written = to;
         let (from, to) = (self.of_expr[inner], self.annotation(to));
         if let Err(clash) = self.subtype(from, to, &mut FxHashSet::default()) {
             self.mismatch(inner, Expected { ty: to, reason }, clash);
         }
         self.cx.item.inexact = true;
         self.of_expr[inner] = to;
-        inner
+        if !self.in_qsc() {
+            return inner;
+        }
+        // The printed program needs the coercion too.
+        let (written, wildcard) = (self.type_expr(written, None), self.wildcard());
+        let coerced = self.emit(ExprKind::Annotated(inner, wildcard), to, span);
+        self.program.surface.insert(coerced, Surface::Coerced(written));
+        coerced
     }
 
     fn subtype(

@@ -9,7 +9,7 @@ use super::super::errors::{Expected, Reason};
 use super::super::scope::{Meaning, Value};
 use super::super::terms::{Head, Ty};
 use super::super::{Front, Stage};
-use crate::program::{BoundaryKind, ExprId, ExprKind, Level, Primitive, VarId};
+use crate::program::{BoundaryKind, ExprId, ExprKind, Level, Primitive, Surface, VarId};
 use crate::span::Span;
 use crate::syntax::tree;
 
@@ -110,7 +110,9 @@ impl Front<'_, '_> {
         };
         let body = self.at_stage(inside, span, |this| this.check(body, code, reason));
         if inside > Stage::GENERATOR {
-            return self.nested(body, value, span);
+            let nested = self.nested(body, value, span);
+            self.program.surface.insert(nested, Surface::Splice);
+            return nested;
         }
         self.emit(ExprKind::Splice(body), value, span)
     }

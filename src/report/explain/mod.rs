@@ -29,6 +29,8 @@ pub fn page(code: ErrorCode) -> &'static str {
         ErrorCode::ScopedViolation => include_str!("scoped-violation.md"),
         ErrorCode::UncaughtException => include_str!("uncaught-exception.md"),
         ErrorCode::OpenCode => include_str!("open-code.md"),
+        ErrorCode::Unprintable => include_str!("unprintable.md"),
+        ErrorCode::ResumedTwice => include_str!("resumed-twice.md"),
         ErrorCode::Boundary => include_str!("boundary.md"),
         ErrorCode::Limit => include_str!("limit.md"),
         ErrorCode::Internal => include_str!("internal.md"),

@@ -1,10 +1,11 @@
 //! What the printer writes, and that it reads back.
 
+mod ocaml;
 mod random;
 
 use insta::assert_snapshot;
 
-use super::{excerpt, print_program};
+use super::{excerpt, print_program, resumed_twice};
 use crate::code::Generated;
 use crate::diagnostic::ErrorCode;
 use crate::elaborate::Check;
@@ -22,9 +23,22 @@ fn generated(source: &str) -> (Program, Generated) {
     }
 }
 
-fn printed(source: &str) -> String {
+/// For a program that need not have a type.
+fn as_it_is(source: &str) -> String {
     let (program, generated) = generated(source);
-    print_program(&program, &generated, &Limits::default()).unwrap()
+    print_program(&program, None, &generated, &Limits::default()).unwrap()
+}
+
+fn expanded(source: &str) -> Result<String, crate::Report> {
+    crate::expand(
+        source.as_bytes(),
+        &crate::Options { dynamic: Check::Naive, ..Default::default() },
+    )
+}
+
+fn printed(source: &str) -> String {
+    expanded(source)
+        .unwrap_or_else(|report| panic!("{source}\n{:?}", Vec::from_iter(report.diagnostics())))
 }
 
 fn output(source: &str) -> (String, bool) {
@@ -96,11 +110,88 @@ fn only_the_declarations_that_run_time_code_needs_are_printed() {
 }
 
 #[test]
+fn an_order_is_forced_only_where_it_can_matter() {
+    let next = "let c = ref 0 let next () = incr c; !c let rec fib n = if n < 2 then n else fib (n - 1) + fib (n - 2)";
+    let last = |item: &str| {
+        let text = faithful(&format!("{next} let _ = {item}"));
+        let value = text.split("let _ =").nth(1).unwrap();
+        value.split_whitespace().collect::<Vec<_>>().join(" ")
+    };
+    for same in [
+        "fib 3 + fib 4",
+        "(next (), fib 3, 1 / 2)",
+        "!c + !c",
+        "fun f g -> f 1 + g 2",
+        "fun a -> a.(0) * a.(1)",
+        "List.map fib [1] @ List.map fib [2]",
+        "List.fold_left (fun a b -> a + b) 0 [next ()]",
+    ] {
+        assert_eq!(last(same), same);
+    }
+    for (item, forced) in [
+        ("[next (); 0; next ()]", "let v = next () in [v; 0; next ()]"),
+        ("!c :: [next ()]", "let v = !c in v :: [next ()]"),
+        ("fun v -> next () + v * next ()", "fun v -> let v_1 = next () in v_1 + v * next ()"),
+        ("fun a n -> a.(n) + 1 / n", "fun a n -> let v = a.(n) in v + 1 / n"),
+        ("let f _ = incr c; abs in f 1 !c", "let f _ = incr c; abs in let f = f 1 in f !c"),
+        ("(fun f -> f () - f ()) next", "(fun f -> let v = f () in v - f ()) next"),
+    ] {
+        assert_eq!(last(item), forced);
+    }
+}
+
+#[test]
+fn a_continuation_that_may_be_resumed_twice_gets_a_warning() {
+    let warns = |clause: &str| {
+        let source = format!(
+            "effect Ask : int let f c = try let n = perform Ask in fun s -> n + s with effect Ask, k -> {clause}"
+        );
+        let (program, generated) = generated(&source);
+        !resumed_twice(&program, &generated).is_empty()
+    };
+    for once in [
+        "abs",
+        "continue k 1",
+        "if c then continue k 1 else continue k 2",
+        "fun s -> continue k s s",
+    ] {
+        assert!(!warns(once), "{once}");
+    }
+    for twice in [
+        "ignore (continue k 1); continue k 2",
+        "for i = 1 to 2 do ignore (continue k i) done; abs",
+        "List.hd (List.map (fun n -> continue k n) [1; 2])",
+        "c := Some k; abs",
+        "$(let once = << continue k 1 >> in << ignore $once; $once >>)",
+    ] {
+        assert!(warns(twice), "{twice}");
+    }
+}
+
+#[test]
+fn records_labels_tags_and_the_library_print_as_they_were_written() {
+    let source = include_str!("whole-language.qsc");
+    assert_eq!(faithful(source), source);
+}
+
+#[test]
+fn what_has_no_text_is_an_error_at_its_place() {
+    for source in [
+        "type t = A of ([ `Cons of 'a ] as 'a) option let x = A None",
+        "type t = A of Obj.t option let x = A None",
+    ] {
+        let errors = Vec::from_iter(expanded(source).unwrap_err().diagnostics());
+        assert_eq!(errors[0].code, ErrorCode::Unprintable, "{source}");
+        assert_eq!(errors[0].labels.len(), 1, "{source}");
+    }
+}
+
+#[test]
 fn lifted_constants_read_back_exactly() {
     assert_snapshot!(faithful(
         r#"let ints = [abs $(lift (-1)); 1 - $(lift (-1)); $(lift min_int)]
            let floats = [$(lift (0.1 +. 0.2)); $(lift 1e300); sqrt $(lift (-0.)); $(lift (1. /. 0.))]
-           let undefined = [$(lift (0. /. 0.))]
+           let undefined = [$(lift (-. nan)); $(lift nan)]
            let text = $(lift "\"\\ '(*\n\027\255é")"#
     ));
 }
@@ -136,7 +227,7 @@ fn deep_code_prints_in_linear_space_within_the_margin() {
 #[test]
 fn code_that_is_shared_exponentially_stops_at_the_memory_limit() {
     let (program, generated) = generated(&format!("{DEEP} let x = $(double 200 <<1>>)"));
-    let error = print_program(&program, &generated, &Limits::default()).unwrap_err();
+    let error = print_program(&program, None, &generated, &Limits::default()).unwrap_err();
     assert_eq!(error.code, ErrorCode::Limit);
 }
 

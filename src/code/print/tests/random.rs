@@ -2,7 +2,7 @@
 
 use fastrand::Rng;
 
-use super::printed;
+use super::as_it_is;
 use crate::front::tests::assert_same;
 
 /// `E` stands for an expression, and `P` for a pattern that binds nothing.
@@ -37,6 +37,6 @@ fn random_programs_read_back_as_themselves() {
     for _ in 0..2000 {
         let leaves = ["x", "1", "(-1)", "(-1.5)", "()", "( - )"];
         let source = format!("let f x = {}", random(&mut rng, 4, EXPRESSIONS, &leaves));
-        assert_same(&source, &printed(&source));
+        assert_same(&source, &as_it_is(&source));
     }
 }
