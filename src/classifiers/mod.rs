@@ -9,14 +9,16 @@
 //! the classifier of the cell's contents belongs to a scope from which `x` is not visible, and the
 //! write needs it to permit `x`. That is the error, and no generator runs to find it.
 //!
-//! [`rules`] walks the program, [`annotated`] turns what it says about types into constraints, and
+//! [`rules`] walks the program, [`classified`] turns what it says about types into constraints, and
 //! [`solver`] finds their least solution. `spec/classifiers.md` has the rules and the argument.
 
-mod annotate;
-mod annotated;
 mod budget;
+mod classified;
+mod declarations;
 mod errors;
+mod export;
 mod picture;
+mod purity;
 mod record;
 mod rules;
 mod sabotage;
@@ -30,15 +32,17 @@ use crate::diagnostic::Diagnostic;
 use crate::limits::Limits;
 use crate::program::Program;
 use crate::types::Shapes;
-pub use annotate::annotate;
-use annotated::Types;
 use budget::Budget;
+use classified::Types;
+use declarations::Declarations;
+pub use export::annotate;
 pub use picture::{Arrow, Picture, Region, Subject, picture};
+use purity::cannot_extrude;
 use rules::Inference;
 #[cfg(test)]
-pub use sabotage::Sabotage;
+pub use sabotage::{SABOTAGED, Sabotage};
 pub use signature::{Signature, signatures};
-use solver::{Boundary, Solution};
+use solver::{Boundary, Fault, Solution};
 #[cfg(test)]
 pub use threshold::Threshold;
 
@@ -62,10 +66,16 @@ pub fn check(
     limits: &Limits,
 ) -> Result<(), Vec<Diagnostic>> {
     let budget = Budget::new(limits);
-    let mut inference = Inference::new(Types::new(program, shapes, system, &budget));
+    let declarations = Declarations::new(program, shapes, &budget);
+    let mut inference = Inference::new(Types::new(program, shapes, &declarations, system, &budget));
     let constraints = inference.program().map_err(|span| vec![budget.error(span)])?;
     let solution = Solution::new(&inference.types.nodes, &constraints, &Boundary::Closed, &budget);
-    let faults = solution.faults(program);
+    let mut faults = solution.faults(program);
+    // What qsc cannot see makes no difference if the program is wrong anyway, or cannot be.
+    let is_real = |fault: &Fault| !fault.breach.is_undecided();
+    if faults.iter().any(is_real) || (!faults.is_empty() && cannot_extrude(&inference.types)) {
+        faults.retain(is_real);
+    }
     budget.verdict().map_err(|error| vec![error])?;
     match errors::diagnostics(program, &inference.extents, &faults, system) {
         errors if errors.is_empty() => Ok(()),

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::annotated::View;
+use super::classified::View;
 use super::solver::{Edge, Kind, Node, Nodes};
 use crate::annotation::Scope;
 use crate::program::{Binding, ExprId, VarId};

@@ -11,6 +11,8 @@ pub enum Threshold {
     /// The most operations that an item is analysed for without mentioning them, which keeps
     /// inference linear. Those left out pass through it all the same.
     Relevant,
+    /// The most classifiers that a declared type has before its parts share them.
+    Fields,
 }
 
 #[cfg(test)]
@@ -22,7 +24,7 @@ impl Threshold {
         if LOWERED.get() == Some(self) {
             return usize::from(self == Threshold::Alternatives);
         }
-        8
+        if self == Threshold::Fields { 256 } else { 8 }
     }
 
     /// Runs `body` with this threshold as low as it can be.

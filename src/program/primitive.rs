@@ -36,7 +36,7 @@ macro_rules! primitives {
             }
 
             /// Its type, as a `.qsc` file writes it. The only variables are `'a` and `'b`.
-            pub fn signature(self) -> &'static str {
+            pub const fn signature(self) -> &'static str {
                 match self {
                     $(Primitive::$variant => $signature,)*
                     $(Primitive::Basic(Basic::$basic) => $basic_signature,)*

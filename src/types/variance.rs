@@ -54,8 +54,12 @@ pub struct Variances(IndexVec<DeclId, Vec<Variance>>);
 impl Variances {
     /// The least solution: a constructor is read again whenever a variant that it mentions changes.
     pub fn new(program: &Program, shapes: &Shapes) -> Self {
-        let unused = program.decls.iter().map(|d| vec![Variance::Unused; d.parameters.len()]);
-        let mut variances = Variances(unused.collect());
+        // Nothing shows how a type with no constructors uses its parameters.
+        let start = program.decls.iter().map(|decl| match decl.constructors[..] {
+            [] => vec![Variance::Invariant; decl.parameters.len()],
+            _ => vec![Variance::Unused; decl.parameters.len()],
+        });
+        let mut variances = Variances(start.collect());
         let mut readers = index_vec![Vec::new(); program.decls.len()];
         let mut pending: Vec<(DeclId, ShapeId)> = (program.constructors.iter())
             .zip(&shapes.constructor_arguments)

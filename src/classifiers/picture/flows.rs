@@ -4,7 +4,7 @@ use petgraph::graphmap::DiGraphMap;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Subject, stations};
-use crate::classifiers::annotated::{TyKind, Types, View};
+use crate::classifiers::classified::{TyKind, Types, View};
 use crate::classifiers::record::Record;
 use crate::classifiers::solver::{Constraints, Edge, Fault, Kind, Node, Origin, Solution};
 use crate::escape::Carrier;
@@ -69,7 +69,7 @@ impl Flows<'_> {
                 TyKind::Code(_) => places.push(view.classifier()),
                 TyKind::Tuple(parts) => pending.extend(parts.iter().map(|part| view.part(part))),
                 TyKind::Cell(_) => pending.push(view.element()),
-                TyKind::Data { .. } => {
+                TyKind::Data(_) => {
                     let (arguments, hidden) = self.types.contents(&view);
                     pending.extend(arguments);
                     places.extend(hidden.into_iter().map(|(place, _)| place));

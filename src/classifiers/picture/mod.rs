@@ -12,8 +12,9 @@ use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::System;
-use super::annotated::Types;
 use super::budget::Budget;
+use super::classified::Types;
+use super::declarations::Declarations;
 use super::rules::{Extent, Inference};
 use super::solver::{Boundary, Fault, Origin, Solution};
 use crate::annotation::Scope;
@@ -69,7 +70,8 @@ pub fn picture(
     limits: &Limits,
 ) -> Result<Picture, Diagnostic> {
     let budget = Budget::new(limits);
-    let mut inference = Inference::new(Types::new(program, shapes, system, &budget));
+    let declarations = Declarations::new(program, shapes, &budget);
+    let mut inference = Inference::new(Types::new(program, shapes, &declarations, system, &budget));
     let (top, mut history, record) = inference.recorded()?;
     let Inference { types, extents, .. } = &inference;
     let faults = Solution::new(&types.nodes, &top, &Boundary::Closed, &budget).faults(program);

@@ -2,10 +2,12 @@
 
 use std::rc::Rc;
 
+use super::forms::Form;
 use super::{Entry, Inference};
-use crate::classifiers::annotated::{Ty, View};
+use crate::classifiers::classified::{Direction, Ty, View};
 use crate::classifiers::sabotage::Sabotage;
-use crate::program::{Binding, Bindings, PatternId, PatternKind, VarId};
+use crate::classifiers::solver::{Demand, Reason};
+use crate::program::{Binding, Bindings, BoundaryKind, DeclId, PatternId, PatternKind, VarId};
 use crate::stack::deeper;
 
 /// Whether a pattern's variables take the type of what they match, or already have one.
@@ -25,7 +27,8 @@ impl Inference<'_> {
             let shapes = self.types.shapes;
             let is_value = shapes.generalised.contains_key(&binding.value)
                 || Sabotage::ValueRestriction.is_on();
-            if is_value && self.types.variants.gains_from_scheme(shapes.of_expr[binding.value]) {
+            if is_value && self.types.declarations.gains_from_scheme(shapes.of_expr[binding.value])
+            {
                 self.generalised(std::slice::from_ref(binding));
             } else {
                 let value = self.infer(binding.value);
@@ -38,20 +41,21 @@ impl Inference<'_> {
     /// `poly` that costs nothing, since a recursive call instantiates δ as any call does.
     fn generalised(&mut self, group: &[Binding]) {
         let (program, shapes) = (self.program, self.types.shapes);
-        let before = self.types.begin_generalising();
+        let type_variables = group.first().and_then(|first| shapes.generalised.get(&first.value));
+        let type_variables = type_variables.map_or(&[][..], |vars| vars);
+        let before = self.types.begin_generalising(type_variables);
         let vars = group.iter().flat_map(|binding| program.pattern_vars(binding.pattern));
         let (vars, types): (Vec<VarId>, Vec<Ty>) = vars.map(|v| (v, self.declare(v).ty)).unzip();
         for binding in group {
-            match program.sole_variable(binding.pattern).and_then(|var| self.lookup(var)).cloned() {
-                Some(Entry::Mono(declared)) => self.check(binding.value, &declared, &None),
-                _ => {
+            match program.sole_variable(binding.pattern) {
+                Some(var) => self.check(binding.value, &self.declared(var), &None),
+                None => {
                     let value = self.infer(binding.value);
                     self.matches(binding.pattern, &value, Binder::Declared);
                 }
             }
         }
-        let type_variables = group.first().and_then(|first| shapes.generalised.get(&first.value));
-        let scheme = self.types.generalise(before, &types, type_variables.map_or(&[], |vars| vars));
+        let scheme = self.types.generalise(before, &types, type_variables);
         let scheme = Rc::new(scheme);
         self.record(|record| record.groups.push(group.into()));
         for (var, ty) in vars.into_iter().zip(types) {
@@ -71,16 +75,11 @@ impl Inference<'_> {
     }
 
     fn matches(&mut self, pattern: PatternId, value: &View, binder: Binder) {
-        if value.is_plain() {
-            return;
-        }
         deeper(|| match &self.program.patterns[pattern].kind {
-            PatternKind::Wildcard | PatternKind::Literal(_) | PatternKind::Construct(_, None) => {}
-            PatternKind::Range(..) => {}
-            PatternKind::Cell(inner) => self.matches(*inner, &value.element(), binder),
-            PatternKind::Boundary(_, parts) => {
-                parts.iter().for_each(|&part| self.matches(part, value, binder));
-            }
+            PatternKind::Wildcard
+            | PatternKind::Literal(_)
+            | PatternKind::Range(..)
+            | PatternKind::Construct(_, None) => {}
             PatternKind::Var(var) => self.bind(*var, value, binder),
             PatternKind::Alias(inner, var) => {
                 self.bind(*var, value, binder);
@@ -88,17 +87,38 @@ impl Inference<'_> {
             }
             PatternKind::Annotated(inner, _) => self.matches(*inner, value, binder),
             PatternKind::Tuple(parts) => {
+                let value = self.taken_as(value, Form::Tuple(parts.len()));
                 for (index, &part) in parts.iter().enumerate() {
                     self.matches(part, &value.component(index), binder);
                 }
             }
-            PatternKind::List(elements) | PatternKind::Array(elements) => {
-                let element = value.element();
+            PatternKind::List(elements) => {
+                let element = self.taken_as(value, Form::Data(DeclId::LIST)).element();
                 elements.iter().for_each(|&pattern| self.matches(pattern, &element, binder));
             }
+            PatternKind::Array(elements) => {
+                let element = self.taken_as(value, Form::Cell).element();
+                elements.iter().for_each(|&pattern| self.matches(pattern, &element, binder));
+            }
+            PatternKind::Cell(contents) => {
+                let element = self.taken_as(value, Form::Cell).element();
+                self.matches(*contents, &element, binder);
+            }
             PatternKind::Construct(constructor, Some(argument)) => {
-                let payload = self.types.payload(value, *constructor);
+                let value = self.taken_as(value, self.form_of(*constructor));
+                let payload = self.types.payload(&value, *constructor);
                 self.matches(*argument, &payload, binder);
+            }
+            // Only the other side of the boundary can have built such a value.
+            PatternKind::Boundary(boundary, _) => {
+                let demand = Demand::new(Reason::Boundary(*boundary), self.types.at);
+                for var in self.program.pattern_vars(pattern) {
+                    let part = self.types.fresh(self.types.shapes.of_var[var]);
+                    if self.program.boundaries[*boundary].kind != BoundaryKind::Parameter {
+                        self.types.close_off(&part, Direction::Arrives, demand);
+                    }
+                    self.bind(var, &part, binder);
+                }
             }
             // A variable's type lies above what it is in each alternative.
             PatternKind::Or(alternatives) => {
@@ -113,14 +133,24 @@ impl Inference<'_> {
     }
 
     fn bind(&mut self, var: VarId, value: &View, binder: Binder) {
-        match (binder, self.locals.get(&var).cloned()) {
-            (Binder::Declared, Some(Entry::Mono(declared))) => {
+        match binder {
+            Binder::Declared => {
+                let declared = self.declared(var);
                 self.types.subtype(value, &declared, &None);
             }
-            _ => {
+            // A variable that has no entry is plain.
+            Binder::New if value.is_plain() => {}
+            Binder::New => {
                 self.record(|record| record.variables.push((var, value.clone())));
                 self.locals.insert(var, Entry::Mono(value.clone()));
             }
+        }
+    }
+
+    fn declared(&self, var: VarId) -> View {
+        match self.locals.get(&var) {
+            Some(Entry::Mono(declared)) => declared.clone(),
+            Some(Entry::Poly(..) | Entry::Quoted(_)) | None => self.types.plain(),
         }
     }
 }

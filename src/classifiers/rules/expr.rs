@@ -5,37 +5,50 @@
 
 use std::rc::Rc;
 
-use super::{Entry, Inference};
+use super::forms::Form;
+use super::{Entry, Inference, Rule};
 use crate::annotation::Scope;
-use crate::classifiers::annotated::{Blame, Op, View};
-use crate::classifiers::solver::Trail;
+use crate::classifiers::classified::{Blame, Direction, Op, Opened, TyKind, View};
+use crate::classifiers::solver::{Demand, Reason, Trail};
 use crate::escape::Carrier;
-use crate::program::{Case, ExprId, ExprKind, Primitive, VarId};
+use crate::program::{Case, DeclId, ExprId, ExprKind, VarId};
 use crate::stack::deeper;
 
-fn step(carrier: Carrier, expr: ExprId) -> Blame {
+pub(super) fn step(carrier: Carrier, expr: ExprId) -> Blame {
     Some(Rc::new(Trail::step(carrier, expr)))
 }
 
 impl Inference<'_> {
     pub(super) fn infer(&mut self, expr: ExprId) -> View {
-        deeper(|| {
+        let view = deeper(|| {
             self.eliminate(expr).unwrap_or_else(|| {
-                let view = self.types.fresh(self.types.shapes.of_expr[expr]);
+                let view = self.fresh(expr);
                 self.record(|record| record.inferred.push((expr, view.clone())));
                 self.introduce(expr, &view, &None);
                 view
             })
-        })
+        });
+        self.types.at = expr;
+        view
     }
 
     /// s-Sub: `e : T` and `T ≤ T′` give `e : T′`.
     pub(super) fn check(&mut self, expr: ExprId, wanted: &View, blame: &Blame) {
         self.record(|record| record.wanted.push((expr, wanted.clone())));
-        deeper(|| match self.eliminate(expr) {
-            Some(found) => self.types.subtype(&found, wanted, blame),
-            None => self.introduce(expr, wanted, blame),
+        deeper(|| {
+            let found = self.eliminate(expr);
+            self.types.at = expr;
+            match found {
+                Some(found) => self.types.subtype(&found, wanted, blame),
+                None => self.introduce(expr, wanted, blame),
+            }
         });
+    }
+
+    /// A new type for `expr`, which is then the expression being analysed.
+    pub(super) fn fresh(&mut self, expr: ExprId) -> View {
+        self.types.at = expr;
+        self.types.fresh(self.types.shapes.of_expr[expr])
     }
 
     /// The type of `expr`, if it is a construct whose type comes from within.
@@ -49,23 +62,43 @@ impl Inference<'_> {
             | ExprKind::Pipe { argument, function }
             | ExprKind::Continue { continuation: function, argument } => {
                 let function = self.infer(*function);
-                self.apply(expr, &function, *argument, Carrier::Call)
+                let arrow = self.callee(expr, &function);
+                self.apply(expr, arrow, *argument, Carrier::Call)
             }
-            // s-Op: an operation is an entry of Δ, and performing it is a call.
             ExprKind::Perform(operation, argument) => {
-                let entry = self.types.perform(self.row.as_ref(), Op::Effect(*operation));
-                self.apply(expr, &entry, *argument, Carrier::Perform(*operation))
+                self.perform(expr, Op::Effect(*operation), *argument)
             }
-            ExprKind::Primitive(Primitive::Read | Primitive::ArrayGet, arguments) => {
-                self.cell_contents(arguments)
-            }
-            ExprKind::Primitive(Primitive::Ref | Primitive::ArrayMake, arguments) => {
-                let (sizes, contents) = arguments.split_at(arguments.len().saturating_sub(1));
-                self.discard(sizes);
-                self.new_cell(expr, contents)
+            ExprKind::Primitive(primitive, arguments) => {
+                self.eliminate_primitive(expr, Rule::of(*primitive), arguments)?
             }
             ExprKind::Array(elements) => self.new_cell(expr, elements),
-            _ => return None,
+            ExprKind::Field { record, constructor, index } => {
+                let record = self.infer(*record);
+                let record = self.taken_as(&record, self.form_of(*constructor));
+                let fields = self.types.payload(&record, *constructor);
+                match &*fields.ty {
+                    TyKind::Tuple(parts) if *index < parts.len() => fields.component(*index),
+                    _ => self.taken_as(&fields, Form::Tuple(index + 1)),
+                }
+            }
+            ExprKind::Boundary(boundary, operands) => self.boundary(expr, *boundary, operands),
+            ExprKind::Literal(_)
+            | ExprKind::Fun(_)
+            | ExprKind::Let(..)
+            | ExprKind::If { .. }
+            | ExprKind::And(..)
+            | ExprKind::Or(..)
+            | ExprKind::Match(..)
+            | ExprKind::Handle(..)
+            | ExprKind::Sequence(_)
+            | ExprKind::Tuple(_)
+            | ExprKind::List(_)
+            | ExprKind::Construct(..)
+            | ExprKind::For { .. }
+            | ExprKind::While { .. }
+            | ExprKind::Annotated(..)
+            | ExprKind::Quote(_)
+            | ExprKind::Splice(_) => return None,
         };
         self.record(|record| record.inferred.push((expr, view.clone())));
         Some(view)
@@ -73,6 +106,7 @@ impl Inference<'_> {
 
     fn introduce(&mut self, expr: ExprId, wanted: &View, blame: &Blame) {
         match &self.program.exprs[expr].kind {
+            ExprKind::Literal(_) | ExprKind::Construct(_, None) => {}
             ExprKind::Fun(cases) => self.function(expr, cases, wanted, blame),
             ExprKind::Quote(body) => self.quote(expr, *body, wanted, blame),
             ExprKind::Handle(body, handler) => self.handle(expr, *body, handler, wanted, blame),
@@ -97,50 +131,56 @@ impl Inference<'_> {
             }
             ExprKind::Annotated(inner, _) => self.check(*inner, wanted, blame),
             ExprKind::Tuple(parts) => {
+                let wanted = self.built_as(wanted, Form::Tuple(parts.len()));
                 for (index, &part) in parts.iter().enumerate() {
                     self.check(part, &wanted.component(index), blame);
                 }
             }
             ExprKind::List(elements) => {
-                let wanted = wanted.element();
+                let wanted = self.built_as(wanted, Form::Data(DeclId::LIST)).element();
                 elements.iter().for_each(|&element| self.check(element, &wanted, blame));
             }
             ExprKind::Construct(constructor, Some(argument)) => {
-                let wanted = self.types.payload(wanted, *constructor);
+                let wanted = self.built_as(wanted, self.form_of(*constructor));
+                let wanted = self.types.payload(&wanted, *constructor);
                 self.check(*argument, &wanted, blame);
             }
-            ExprKind::Primitive(Primitive::Write | Primitive::ArraySet, arguments) => {
-                self.write(expr, arguments);
+            ExprKind::Primitive(primitive, arguments) => {
+                self.introduce_primitive(expr, (Rule::of(*primitive), arguments), wanted, blame);
             }
-            ExprKind::Primitive(Primitive::Raise, arguments) => {
-                let entry = self.types.perform(self.row.as_ref(), Op::Raise);
-                for &exception in arguments {
-                    self.apply(expr, &entry, exception, Carrier::Raise);
-                }
+            ExprKind::And(left, right) | ExprKind::Or(left, right) => {
+                self.discard(&[*left, *right])
             }
-            // No code flows from their parts to their value: `lift` makes closed code.
-            _ => {
-                let repeated = self.repeated;
-                let kind = &self.program.exprs[expr].kind;
-                self.repeated |= matches!(kind, ExprKind::For { .. } | ExprKind::While { .. });
+            ExprKind::For { .. } | ExprKind::While { .. } => {
+                let repeated = std::mem::replace(&mut self.repeated, true);
                 self.program.parts(expr).iter().for_each(|part| self.discard(part.exprs()));
                 self.repeated = repeated;
             }
+            // The first has no meaning outside a quote, and the types of the rest come from within.
+            ExprKind::Splice(_)
+            | ExprKind::Var(_)
+            | ExprKind::Apply { .. }
+            | ExprKind::Pipe { .. }
+            | ExprKind::Continue { .. }
+            | ExprKind::Perform(..)
+            | ExprKind::Array(_)
+            | ExprKind::Field { .. }
+            | ExprKind::Boundary(..) => self.types.undecided(Demand::new(Reason::Cast, expr)),
         }
     }
 
-    fn discard(&mut self, exprs: &[ExprId]) {
+    pub(super) fn discard(&mut self, exprs: &[ExprId]) {
         for &expr in exprs {
             self.infer(expr);
         }
     }
 
     /// s-Var
-    fn variable(&mut self, var: VarId, expr: ExprId) -> View {
+    pub(super) fn variable(&mut self, var: VarId, expr: ExprId) -> View {
         match self.lookup(var).cloned() {
             Some(Entry::Mono(view)) => view,
             Some(Entry::Poly(scheme, ty)) => {
-                let instance = self.types.instantiate(&scheme, &ty, expr);
+                let instance = self.types.instantiate(&scheme, &ty, var, expr);
                 self.record(|record| record.instances.push((expr, instance.nodes)));
                 instance.view
             }
@@ -157,7 +197,11 @@ impl Inference<'_> {
     /// ```
     fn function(&mut self, expr: ExprId, cases: &[Case], wanted: &View, blame: &Blame) {
         let outside = self.types.depth;
-        let (arrow, delta) = self.types.enter(wanted);
+        let wanted = self.built_as(wanted, Form::Arrow);
+        let (mut arrow, delta) = self.types.enter(&wanted);
+        if wanted.is_plain() {
+            arrow.row = self.types.closed_row();
+        }
         self.record(|record| record.scopes.extend(delta.map(|node| (node, Scope::Function(expr)))));
         self.within(arrow.row, |this| {
             cases.iter().for_each(|case| this.case(case, &arrow.parameter, &arrow.result, blame));
@@ -172,55 +216,50 @@ impl Inference<'_> {
     /// ───────────────────────────────────────────────────────────────
     ///                       Γ ⊢ f e : B[d] ! Δ
     /// ```
-    fn apply(&mut self, expr: ExprId, function: &View, argument: ExprId, carrier: Carrier) -> View {
-        let (arrow, d) = self.types.call(function);
-        self.record(|record| record.calls.extend(d.map(|d| (expr, d))));
-        let blame = if arrow.parameter.is_plain() { None } else { self.passing(expr, carrier) };
+    fn apply(&mut self, expr: ExprId, arrow: Opened, argument: ExprId, carrier: Carrier) -> View {
+        let blame = if arrow.parameter.is_plain() { None } else { step(carrier, expr) };
         self.check(argument, &arrow.parameter, &blame);
-        self.types.include(arrow.row.as_ref(), self.row.as_ref(), &None);
+        let cast = arrow.row.as_ref().is_some_and(|row| self.types.is_closed_row(row));
+        let blame = cast.then(|| Rc::new(Trail::demand(Demand::new(Reason::Cast, expr))));
+        self.types.include(arrow.row.as_ref(), self.row.as_ref(), &blame);
         arrow.result
     }
 
-    /// What to say of an argument that `call` carries: the call, or the write that it leads to.
-    fn passing(&self, call: ExprId, carrier: Carrier) -> Blame {
-        let (callee, _) = self.program.callee(call);
-        if let ExprKind::Var(var) = self.program.exprs[callee].kind
-            && let Some(Entry::Poly(scheme, _)) = self.lookup(var)
-            && let Some(write) = scheme.write
-        {
-            return Some(Rc::new(write.through(callee, self.program)));
+    /// The type of `function`, with a new d for the call `expr`.
+    pub(super) fn callee(&mut self, expr: ExprId, function: &View) -> Opened {
+        let function = self.taken_as(function, Form::Arrow);
+        let (arrow, d) = self.types.call(&function);
+        self.record(|record| record.calls.extend(d.map(|d| (expr, d))));
+        if function.is_plain() { Opened { row: self.types.closed_row(), ..arrow } } else { arrow }
+    }
+
+    /// s-Op: an operation is an entry of Δ, and performing it is a call.
+    pub(super) fn perform(&mut self, expr: ExprId, op: Op, argument: ExprId) -> View {
+        if !self.types.declarations.handlers {
+            self.infer(argument);
+            return if op == Op::Raise { self.types.plain() } else { self.fresh(expr) };
         }
-        step(carrier, call)
+        // `discontinue` raises a closed exception here.
+        if self.survey.discontinues && op != Op::Raise {
+            let raise = self.types.perform(self.row.as_ref(), Op::Raise);
+            let (raise, _) = self.types.call(&raise);
+            let demand = Demand::new(Reason::Discontinue, expr);
+            self.types.close_off(&raise.parameter, Direction::Arrives, demand);
+        }
+        let entry = self.types.perform(self.row.as_ref(), op);
+        let (arrow, d) = self.types.call(&entry);
+        self.record(|record| record.calls.extend(d.map(|d| (expr, d))));
+        let carrier = match op {
+            Op::Effect(operation) => Carrier::Perform(operation),
+            Op::Raise => Carrier::Raise,
+        };
+        self.apply(expr, arrow, argument, carrier)
     }
 
     pub(super) fn case(&mut self, case: &Case, scrutinee: &View, wanted: &View, blame: &Blame) {
+        self.types.at = case.body;
         self.pattern(case.pattern, scrutinee);
         self.discard(case.guard.as_slice());
         self.check(case.body, wanted, blame);
-    }
-
-    /// A cell's classifiers belong to the scope in which it is made.
-    fn new_cell(&mut self, expr: ExprId, contents: &[ExprId]) -> View {
-        let cell = self.types.fresh(self.types.shapes.of_expr[expr]);
-        self.types.store(&cell.ty);
-        contents.iter().for_each(|&content| self.check(content, &cell.element(), &None));
-        cell
-    }
-
-    /// The type of what a cell holds. `arguments` are the cell and, for an array, an index.
-    fn cell_contents(&mut self, arguments: &[ExprId]) -> View {
-        let Some((&cell, index)) = arguments.split_first() else { return self.types.plain() };
-        let cell = self.infer(cell);
-        self.discard(index);
-        cell.element()
-    }
-
-    fn write(&mut self, expr: ExprId, arguments: &[ExprId]) {
-        let Some((&value, cell)) = arguments.split_last() else { return };
-        let contents = self.cell_contents(cell);
-        // Inferred first, so that the write is the last step for all that a closure carries.
-        let found = self.infer(value);
-        self.types.subtype(&found, &contents, &step(Carrier::Write, expr));
-        self.record(|record| record.wanted.push((value, contents)));
     }
 }

@@ -20,7 +20,8 @@ use super::Inference;
 use super::resumptions::resumes_twice;
 use crate::annotation::Scope;
 use crate::classifiers::System;
-use crate::classifiers::annotated::{Arrow, Blame, Insertion, Op, RowView, Ty, TyKind, View};
+use crate::classifiers::classified::{Arrow, Blame, Insertion, Op, RowView, Ty, TyKind, View};
+use crate::classifiers::declarations::Layout;
 use crate::classifiers::sabotage::Sabotage;
 use crate::classifiers::solver::{Breach, Edge, Node, Trail};
 use crate::program::{
@@ -106,7 +107,7 @@ impl Inference<'_> {
     ) -> Handling {
         let types = &mut self.types;
         let resumes = handler.clauses.iter().any(|c| matches!(c.kind, ClauseKind::Effect { .. }));
-        let pi = types.quantifier(types.depth).filter(|_| resumes && types.variants.effects);
+        let pi = types.quantifier(types.depth).filter(|_| resumes && types.declarations.effects);
         let insertion = pi.map(|pi| Insertion { handler: expr, pi });
         let answer = types.fresh_under(types.shapes.of_expr[expr], pi);
         let (inner, outer) = (types.fresh_row(insertion), types.fresh_row(insertion));
@@ -179,11 +180,17 @@ impl Inference<'_> {
             let covered: FxHashSet<_> = covered.iter().collect();
             let entry = self.types.perform(h.outer.as_ref(), Op::Raise);
             let (raised, _) = self.types.call(&entry);
-            let exceptions = &self.program.decls[DeclId::EXN].constructors;
-            for &exception in exceptions.iter().filter(|exception| !covered.contains(exception)) {
-                let from = self.types.payload(&caught.parameter, exception);
-                let to = self.types.payload(&raised.parameter, exception);
-                self.types.subtype(&from, &to, &None);
+            let declarations = self.types.declarations;
+            // Where there are very many, they share their classifiers, so none can be left out.
+            if declarations.layout(DeclId::EXN) == Layout::Large {
+                self.types.subtype(&caught.parameter, &raised.parameter, &None);
+            } else {
+                let exceptions = declarations.carriers(DeclId::EXN).iter();
+                for &(exception, _) in exceptions.filter(|(id, _)| !covered.contains(id)) {
+                    let from = self.types.payload(&caught.parameter, exception);
+                    let to = self.types.payload(&raised.parameter, exception);
+                    self.types.subtype(&from, &to, &None);
+                }
             }
         }
         self.types.depth = outside;

@@ -5,22 +5,27 @@
 
 mod bindings;
 mod expr;
+mod forms;
 mod handler;
+mod primitives;
 mod quoted;
 mod relevance;
 mod resumptions;
+mod survey;
 
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::annotated::{RowView, Scheme, Ty, Types, View};
+use super::classified::{RowView, Scheme, Ty, Types, View};
 use super::record::Record;
 use super::solver::{Constraints, Node};
 use crate::diagnostic::Diagnostic;
 use crate::program::{Item, Program, VarId};
 use crate::span::Span;
+pub use primitives::Rule;
 use relevance::relevant_operations;
+use survey::Survey;
 
 /// What the context Γ says about a variable.
 #[derive(Clone)]
@@ -44,6 +49,7 @@ pub struct Extent {
 pub struct Inference<'a> {
     pub types: Types<'a>,
     program: &'a Program,
+    survey: Survey,
     /// Variables have one identity each, so no entry is ever shadowed.
     pub globals: FxHashMap<VarId, Entry>,
     locals: FxHashMap<VarId, Entry>,
@@ -56,8 +62,11 @@ pub struct Inference<'a> {
 }
 
 impl<'a> Inference<'a> {
-    pub fn new(types: Types<'a>) -> Self {
+    pub fn new(mut types: Types<'a>) -> Self {
+        let survey = Survey::new(&types);
+        types.foreign_casts = survey.foreign_casts;
         Inference {
+            survey,
             program: types.program,
             types,
             globals: FxHashMap::default(),
@@ -77,7 +86,7 @@ impl<'a> Inference<'a> {
             else {
                 continue;
             };
-            self.types.relevant = relevant;
+            self.types.relevant = relevant.into();
             if let Item::Let(_) = item {
                 self.run_time_item(bindings);
             } else {

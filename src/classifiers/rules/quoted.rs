@@ -4,13 +4,11 @@
 
 use std::rc::Rc;
 
-use smallvec::smallvec;
-
 use super::{Entry, Extent, Inference};
 use crate::classifiers::System;
-use crate::classifiers::annotated::{Blame, Place, View};
-use crate::classifiers::solver::{Band, Edge, Kind, Node, Trail};
-use crate::program::{Bindings, ExprId, ExprKind, Part, VarId};
+use crate::classifiers::classified::{Blame, Direction, Op, Place, View};
+use crate::classifiers::solver::{Band, Demand, Edge, Kind, Node, Reason, Trail};
+use crate::program::{Bindings, BoundaryKind, ExprId, ExprKind, Level, Part, VarId};
 use crate::span::Span;
 use crate::stack::deeper;
 
@@ -27,15 +25,20 @@ impl Inference<'_> {
     /// s-Quote: `<< e >>` has the classifier under which `e` is checked.
     pub(super) fn quote(&mut self, expr: ExprId, body: ExprId, wanted: &View, blame: &Blame) {
         let free = Band::up_to(self.types.depth);
-        self.quoted(body, Some(&Quote { expr, classifier: wanted.classifier(), free, blame }));
+        let (classifier, cast) = self.classifier_for(wanted);
+        let cast = cast.map(|cast| Rc::new(Trail::demand(cast)));
+        let blame = if cast.is_some() { &cast } else { blame };
+        self.quoted(body, Some(&Quote { expr, classifier, free, blame }));
     }
 
     /// A top-level `let`. Its scope is the rest of the program, which no code can leave, so `poly`
-    /// need not track its variables. `paper` treats them as it does any c-mode binder.
+    /// tracks its variables only to keep them out of a `run`. `paper` treats them as it does any c-mode binder.
     pub(super) fn run_time_item(&mut self, bindings: &Bindings) {
         let open = |this: &mut Self| {
             if this.types.system == System::Paper {
                 this.types.depth = this.types.depth.inner();
+            }
+            if this.types.system == System::Paper || this.survey.closes {
                 for var in this.program.bound_by(bindings) {
                     this.locals.insert(var, Entry::Quoted(this.types.node(Kind::Item(var))));
                 }
@@ -44,7 +47,7 @@ impl Inference<'_> {
         if bindings.recursive {
             open(self);
         }
-        let before = self.types.begin_generalising();
+        let before = self.types.begin_generalising(&[]);
         bindings.bindings.iter().for_each(|binding| self.quoted(binding.value, None));
         self.types.generalise(before, &[], &[]);
         if !bindings.recursive {
@@ -54,26 +57,50 @@ impl Inference<'_> {
 
     fn quoted(&mut self, expr: ExprId, quote: Option<&Quote>) {
         match self.program.exprs[expr].kind {
-            // c|q-Var and Sub-Expr: γx ⊑ γ
-            ExprKind::Var(var) => {
-                if let Some((&Entry::Quoted(binder), quote)) = self.lookup(var).zip(quote)
-                    && self.types.nodes.depth(binder) <= quote.free.high
+            ExprKind::Var(var) => return self.quoted_variable(expr, var, quote),
+            ExprKind::Splice(code) => return self.splice(expr, code, quote),
+            // A `run` of this code would perform it.
+            ExprKind::Perform(operation, _) => {
+                let closed = self.types.closed_row();
+                self.types.perform(closed.as_ref(), Op::Effect(operation));
+            }
+            // The generated code is then a generator, which has not been checked.
+            ExprKind::Boundary(id, _)
+                if self.program.boundaries[id].kind == BoundaryKind::NestedQuote =>
+            {
+                self.types.undecided(Demand::new(Reason::Boundary(id), expr));
+            }
+            // Whatever else it does, it does later, and its parts state its binders.
+            _ => {}
+        }
+        for part in self.program.parts(expr) {
+            let outside = self.types.depth;
+            if let Part::Scope { binders, body } = &part {
+                self.open_scope(binders, body);
+            }
+            part.exprs().iter().for_each(|&expr| deeper(|| self.quoted(expr, quote)));
+            self.types.depth = outside;
+        }
+    }
+
+    /// c|q-Var and Sub-Expr: γx ⊑ γ. A variable of the generator persists.
+    fn quoted_variable(&mut self, expr: ExprId, var: VarId, quote: Option<&Quote>) {
+        let holds_code = || self.types.declarations.holds(self.types.shapes.of_var[var]).code;
+        match self.lookup(var) {
+            Some(&Entry::Quoted(binder)) => {
+                if let Some(quote) = quote.filter(|q| self.types.nodes.depth(binder) <= q.free.high)
                 {
-                    let binder = Place { variables: smallvec![binder], ..Place::default() };
-                    self.enclose(&binder, quote, Trail { quoted: Some(expr), ..Trail::default() });
+                    let trail = Trail { quoted: Some(expr), ..Trail::default() };
+                    self.enclose(&Place::of(binder), quote, trail);
                 }
             }
-            ExprKind::Splice(code) => self.splice(expr, code, quote),
-            _ => deeper(|| {
-                for part in self.program.parts(expr) {
-                    let outside = self.types.depth;
-                    if let Part::Scope { binders, body } = &part {
-                        self.open_scope(binders, body);
-                    }
-                    part.exprs().iter().for_each(|&expr| self.quoted(expr, quote));
-                    self.types.depth = outside;
-                }
-            }),
+            // The library has no state, so `List.map` has no code but what it is given.
+            Some(_) if self.program.vars[var].level == Level::Library && !holds_code() => {}
+            Some(Entry::Mono(_) | Entry::Poly(..)) => {
+                let value = self.variable(var, expr);
+                self.types.close_off(&value, Direction::Leaves, Demand::new(Reason::Persist, expr));
+            }
+            None => {}
         }
     }
 
@@ -93,7 +120,8 @@ impl Inference<'_> {
         if quote.is_none() {
             self.row = self.types.fresh_row(None);
         }
-        let code = self.infer(code).classifier();
+        let code = self.infer(code);
+        let code = self.classifier_of(&code);
         let used = Trail { used: Some(expr), ..Trail::default() };
         for &variable in &code.variables {
             self.types

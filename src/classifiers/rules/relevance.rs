@@ -8,7 +8,7 @@
 use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashMap;
 
-use crate::classifiers::annotated::{Op, Types};
+use crate::classifiers::classified::{Op, Types};
 use crate::classifiers::threshold::Threshold;
 use crate::program::{ClauseKind, ExprKind, Item, ItemId};
 
@@ -19,7 +19,7 @@ pub fn relevant_operations(types: &Types) -> IndexVec<ItemId, Vec<Op>> {
     let mut relevant: IndexVec<ItemId, Vec<Op>> = index_vec![Vec::new(); program.items.len()];
     let mut uses: IndexVec<ItemId, Vec<ItemId>> = index_vec![Vec::new(); program.items.len()];
     let mut defined = FxHashMap::default();
-    for (id, item) in program.items.iter_enumerated().filter(|_| types.variants.effects) {
+    for (id, item) in program.items.iter_enumerated().filter(|_| types.declarations.effects) {
         let (Item::Let(bindings) | Item::Macro(bindings) | Item::Library(bindings)) = item else {
             continue;
         };

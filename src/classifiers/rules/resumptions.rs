@@ -1,6 +1,8 @@
 //! Whether a clause can resume its continuation more than once, by counting its uses.
 
-use crate::program::{Case, Clause, ClauseKind, ExprId, ExprKind, Level, Program, VarId};
+use crate::program::{
+    Case, Clause, ClauseKind, ExprId, ExprKind, Level, Primitive, Program, VarId,
+};
 use crate::stack::deeper;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -61,6 +63,11 @@ impl Counter<'_> {
             ExprKind::Continue { continuation, .. } if is_k(*continuation) => {
                 Uses::Once.plus(parts(1))
             }
+            ExprKind::Primitive(Primitive::Discontinue, arguments)
+                if arguments.first().is_some_and(|&continuation| is_k(continuation)) =>
+            {
+                Uses::Once.plus(parts(1))
+            }
             ExprKind::Fun(_) | ExprKind::For { .. } | ExprKind::While { .. } => parts(0).repeated(),
             ExprKind::Handle(body, _) => self.count(*body, level).plus(parts(1).repeated()),
             ExprKind::Match(scrutinee, cases) => {
@@ -70,7 +77,25 @@ impl Counter<'_> {
                 let branch = self.count(*then, level).max(self.all(*otherwise, level));
                 self.count(*condition, level).plus(branch)
             }
-            _ => parts(0),
+            // Each of these evaluates each of its parts at most once.
+            ExprKind::Literal(_)
+            | ExprKind::Var(_)
+            | ExprKind::Primitive(..)
+            | ExprKind::Apply { .. }
+            | ExprKind::Pipe { .. }
+            | ExprKind::Let(..)
+            | ExprKind::And(..)
+            | ExprKind::Or(..)
+            | ExprKind::Perform(..)
+            | ExprKind::Continue { .. }
+            | ExprKind::Sequence(_)
+            | ExprKind::Tuple(_)
+            | ExprKind::List(_)
+            | ExprKind::Array(_)
+            | ExprKind::Construct(..)
+            | ExprKind::Field { .. }
+            | ExprKind::Boundary(..)
+            | ExprKind::Annotated(..) => parts(0),
         })
     }
 }

@@ -12,8 +12,9 @@ mod outline;
 mod simplify;
 
 use super::System;
-use super::annotated::{Op, Types, View};
 use super::budget::Budget;
+use super::classified::{Op, Types, View};
+use super::declarations::Declarations;
 use super::rules::{Entry, Inference};
 use super::solver::{Boundary, Solution};
 use crate::diagnostic::Diagnostic;
@@ -39,7 +40,9 @@ pub fn signatures(
     limits: &Limits,
 ) -> Result<Vec<Signature>, Diagnostic> {
     let budget = Budget::new(limits);
-    let mut inference = Inference::new(Types::new(program, &typing.shapes, system, &budget));
+    let declarations = Declarations::new(program, &typing.shapes, &budget);
+    let mut inference =
+        Inference::new(Types::new(program, &typing.shapes, &declarations, system, &budget));
     let constraints = inference.program().map_err(|span| budget.error(span))?;
     let (types, globals) = (&inference.types, &inference.globals);
     let whole = Solution::new(&types.nodes, &constraints, &Boundary::Closed, &budget);

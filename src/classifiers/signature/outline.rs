@@ -2,7 +2,8 @@
 
 use index_vec::{IndexVec, define_index_type};
 
-use crate::classifiers::annotated::{Op, Place, Polarity, RowView, TyKind, Types, View};
+use crate::classifiers::classified::{Op, Place, RowView, TyKind, Types, View};
+use crate::classifiers::declarations::Polarity;
 use crate::classifiers::solver::Node;
 use crate::program::VarId;
 use crate::stack::deeper;
@@ -124,7 +125,7 @@ impl Walker<'_> {
     fn variant(&mut self, view: &View, polarity: Polarity) -> (Mark, Vec<View>) {
         let (arguments, places) = self.types.contents(view);
         let mark = match &*view.ty {
-            TyKind::Data { decl, .. } if self.types.variants.holds_code(*decl) => {
+            TyKind::Data(data) if self.types.declarations.holds_code(data.decl) => {
                 let given = places.into_iter().filter(|(_, within)| within.output);
                 self.slot(given.map(|(place, _)| place).collect(), polarity)
             }
@@ -162,11 +163,14 @@ impl Walker<'_> {
             Shape::Data(decl, shapes) => {
                 let (mark, views) = self.variant(view, polarity);
                 self.outline.marks.push(mark);
-                for (index, (&shape, &variance)) in
-                    shapes.iter().zip(types.variances.of(*decl)).enumerate()
-                {
+                for (index, &shape) in shapes.iter().enumerate() {
                     let view = views.get(index).unwrap_or(&plain);
-                    self.walk(shape, view, polarity.under(variance), false);
+                    self.walk(
+                        shape,
+                        view,
+                        polarity.then(types.declarations.parameter(*decl, index)),
+                        false,
+                    );
                 }
             }
         });

@@ -12,7 +12,7 @@ use petgraph::visit::Dfs;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::outline::{Outline, Slot, SlotId, Supplier};
-use crate::classifiers::annotated::{Scheme, Types};
+use crate::classifiers::classified::{Scheme, Types};
 use crate::classifiers::solver::{Band, Guards, Kind, Node, Solution};
 use crate::types::letter;
 

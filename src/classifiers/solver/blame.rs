@@ -12,7 +12,7 @@ use rustc_hash::FxHashSet;
 use super::facts::{FactId, Load};
 use super::{Edge, Guards, Kind, Node, Solution};
 use crate::escape::Carrier;
-use crate::program::{ExprId, OperationId, Program, VarId};
+use crate::program::{BoundaryId, ExprId, OperationId, Program, VarId};
 use crate::stack::deeper;
 
 /// How many variables are searched for a use of one escaped classifier.
@@ -29,6 +29,79 @@ pub enum Breach {
     Replayed { handler: ExprId },
     /// The π of `handler` reaches a cell, and the handler holds a function or cell that shows it.
     Exposed { handler: ExprId },
+    /// A rigid classifier arrives where code must be closed.
+    Open,
+    /// A rigid classifier arrives where qsc cannot follow it.
+    Unseen,
+    /// Code comes from where qsc cannot see what it mentions.
+    Foreign,
+}
+
+impl Breach {
+    /// Whether it shows only that qsc cannot tell.
+    pub fn is_undecided(self) -> bool {
+        matches!(self, Breach::Unseen | Breach::Foreign)
+    }
+}
+
+/// Why some code must be closed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Reason {
+    /// It is closed or run.
+    Run,
+    Persist,
+    /// Two shapes disagree.
+    Cast,
+    /// It is given to, or comes from, what a `run` returns.
+    Result,
+    /// It is in an exception that is raised in a continuation.
+    Discontinue,
+    Boundary(BoundaryId),
+}
+
+/// A place that demands closed code.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Demand {
+    pub reason: Reason,
+    pub expr: ExprId,
+    /// The outermost use of a macro through which it is reached.
+    pub call: Option<ExprId>,
+}
+
+impl Demand {
+    pub fn new(reason: Reason, expr: ExprId) -> Demand {
+        Demand { reason, expr, call: None }
+    }
+
+    /// The node that lies above the code.
+    pub fn sink(self) -> Node {
+        match self.reason {
+            Reason::Run | Reason::Persist => Node::CLOSED,
+            Reason::Cast | Reason::Result | Reason::Discontinue | Reason::Boundary(_) => {
+                Node::UNSEEN
+            }
+        }
+    }
+
+    /// The same demand, seen from a use of the macro that holds it.
+    pub fn through(self, call: ExprId, program: &Program) -> Demand {
+        let (expr, call) = seen_from(call, (self.expr, self.call), program);
+        Demand { expr, call, ..self }
+    }
+}
+
+/// A place in a macro and the call that leads to it, once that macro is used at `call`. The
+/// library has no places to show, so there the user's call stands for the place.
+fn seen_from(
+    call: ExprId,
+    (expr, earlier): (ExprId, Option<ExprId>),
+    program: &Program,
+) -> (ExprId, Option<ExprId>) {
+    match [expr, call].map(|expr| program.exprs[expr].span.is_library()) {
+        [true, _] => (call, None),
+        [false, true] => (expr, earlier),
+        [false, false] => (expr, Some(call)),
+    }
 }
 
 /// Where a path starts.
@@ -46,6 +119,8 @@ pub struct Step {
     pub expr: ExprId,
     /// The outermost use of a macro through which it is reached.
     pub call: Option<ExprId>,
+    /// It is a call that passes a cell, and only gives that cell another name.
+    pub aliases: bool,
 }
 
 /// The summary of a path. It has a fixed size, however many macros the path crosses.
@@ -69,16 +144,32 @@ pub struct Trail {
     pub answered: bool,
     /// The last splice after `last`.
     pub used: Option<ExprId>,
+    /// The demand for closed code at which the path ends.
+    pub demand: Option<Demand>,
 }
 
 impl Trail {
     pub fn step(carrier: Carrier, expr: ExprId) -> Trail {
-        let last = Some(Step { carrier, expr, call: None });
+        let last = Some(Step { carrier, expr, call: None, aliases: false });
         let jumps = matches!(carrier, Carrier::Perform(_) | Carrier::Raise);
         Trail { last, jump: last.filter(|_| jumps), ..Trail::default() }
     }
 
-    pub fn then(self, next: Trail) -> Trail {
+    pub fn demand(demand: Demand) -> Trail {
+        Trail { demand: Some(demand), ..Trail::default() }
+    }
+
+    /// The same step, for the contents of a cell that it passes on.
+    pub fn aliasing(self) -> Trail {
+        let last = self.last.map(|step| Step { aliases: step.carrier == Carrier::Call, ..step });
+        Trail { last, ..self }
+    }
+
+    pub fn then(self, mut next: Trail) -> Trail {
+        // It is the write that puts code in a cell, whatever names the cell has had.
+        if self.last.is_some_and(|step| step.carrier == Carrier::Write) {
+            next.last = next.last.filter(|step| !step.aliases);
+        }
         let first = if self.quoted.is_some() { self } else { next };
         let crossed =
             self.crossed || (next.abstracted && self.jump.is_some() && self.jump == self.last);
@@ -92,22 +183,21 @@ impl Trail {
             abstracted: self.abstracted || (self.last.is_none() && next.abstracted),
             answered: next.answered || (self.answered && next.last.is_none()),
             used: next.used.or(self.used.filter(|_| next.last.is_none())),
+            demand: next.demand.or(self.demand),
         }
     }
 
     /// The same path, seen from a use of the macro that holds it.
     pub fn through(self, call: ExprId, program: &Program) -> Trail {
         let seen = |step: Step| {
-            if program.exprs[step.expr].span.is_library() {
-                Step { expr: call, call: None, ..step }
-            } else {
-                Step { call: Some(call), ..step }
-            }
+            let (expr, call) = seen_from(call, (step.expr, step.call), program);
+            Step { expr, call, ..step }
         };
         Trail {
             quoted_in: self.quoted.map(|_| call),
             last: self.last.map(seen),
             jump: self.jump.map(seen),
+            demand: self.demand.map(|demand| demand.through(call, program)),
             ..self
         }
     }
@@ -116,6 +206,11 @@ impl Trail {
     /// what matters is how the clause came by it, not what it did with it on the way.
     pub fn culprit(&self) -> Option<Step> {
         if self.answered { self.jump.or(self.last) } else { self.last }
+    }
+
+    /// The place of a fault at the end of this path.
+    pub fn place(&self) -> Option<ExprId> {
+        self.demand.map(|demand| demand.expr).or(self.culprit().map(|step| step.expr))
     }
 }
 

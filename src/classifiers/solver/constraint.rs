@@ -21,6 +21,12 @@ impl Node {
     pub const CELL: Node = Node::from_raw_unchecked(1);
     /// Lies above all spliced code. It decides nothing: it lets an error say where code is used.
     pub const USED: Node = Node::from_raw_unchecked(2);
+    /// Lies above the code that is closed, run or persisted. It permits nothing.
+    pub const CLOSED: Node = Node::from_raw_unchecked(3);
+    /// Lies above the code that goes where qsc cannot follow it. It permits nothing.
+    pub const UNSEEN: Node = Node::from_raw_unchecked(4);
+    /// Where code goes if the type that it is given to has no classifier for it.
+    pub const NOWHERE: Node = Node::from_raw_unchecked(5);
 }
 
 /// How many scopes enclose a node.
@@ -94,7 +100,7 @@ pub enum Kind {
     Bound { reaches_cell: Node },
     /// Stands for whatever an instance puts in a scheme's variable. Only annotation makes these.
     Parameter,
-    /// [`Node::ALWAYS`], [`Node::CELL`] or [`Node::USED`].
+    /// One of the constants of [`Node`].
     Special,
 }
 
@@ -103,7 +109,7 @@ pub struct Nodes(IndexVec<Node, (Kind, Depth)>);
 
 impl Default for Nodes {
     fn default() -> Self {
-        Nodes(IndexVec::from_vec(vec![(Kind::Special, Depth::TOP); 3]))
+        Nodes(IndexVec::from_vec(vec![(Kind::Special, Depth::TOP); Node::NOWHERE.index() + 1]))
     }
 }
 

@@ -12,7 +12,8 @@ use super::facts::{Fact, Load};
 use super::{Band, Breach, Constraints, Edge, Fault, Guards, Kind, Node, Origin, Solution, Trail};
 use crate::program::Program;
 
-/// The most faults kept that wait on the same guards. One would do for the verdict.
+/// The most faults kept that wait on the same guards. One that rejects, and one that leaves the
+/// program undecided, would do for the verdict.
 const WAITING_FAULTS: usize = 4;
 
 impl Solution<'_> {
@@ -81,8 +82,12 @@ impl Solution<'_> {
         let leaks = self.leaks.iter().map(|&id| {
             let (origin, trail) = self.explain(id, program);
             let Fact { at, guards, .. } = &self.facts[id];
-            let reaches = trail.used.is_none().then_some(self.graph[*at].node);
-            Fault { guards: guards.clone(), breach: Breach::Visibility, origin, trail, reaches }
+            let (breach, reaches) = match self.graph[*at].node {
+                Node::CLOSED => (Breach::Open, None),
+                Node::UNSEEN => (Breach::Unseen, None),
+                node => (Breach::Visibility, trail.used.is_none().then_some(node)),
+            };
+            Fault { guards: guards.clone(), breach, origin, trail, reaches }
         });
         let earlier =
             self.constraints.faults.iter().zip(&self.waiting).flat_map(|(fault, ways)| {
@@ -91,14 +96,15 @@ impl Solution<'_> {
                     .map(|guards| self.traced(Fault { guards, ..fault.clone() }, program))
             });
         let mut seen = FxHashSet::default();
-        let mut waiting: FxHashMap<Guards, usize> = FxHashMap::default();
+        let mut waiting: FxHashMap<(Guards, bool), usize> = FxHashMap::default();
         let mut faults = Vec::new();
         for mut fault in earlier.chain(leaks) {
-            let culprit = fault.trail.culprit().map(|step| step.expr);
+            let culprit = fault.trail.place();
             if !seen.insert((fault.guards.clone(), fault.breach, fault.origin, culprit)) {
                 continue;
             }
-            let count = waiting.entry(fault.guards.clone()).or_default();
+            let count =
+                waiting.entry((fault.guards.clone(), fault.breach.is_undecided())).or_default();
             *count += 1;
             if fault.guards.is_empty() || *count <= WAITING_FAULTS {
                 if let Some(&at) = fault.reaches.and_then(|node| self.index.get(&node)) {

@@ -228,7 +228,10 @@ impl<'a> Solution<'a> {
                 }
             }
             // The only error: a rigid classifier arrives where it is not visible.
-            (_, Load::Rigid(rigid)) if self.nodes.depth(rigid) > depth => {
+            (_, Load::Rigid(rigid))
+                if self.nodes.depth(rigid) > depth
+                    || [Node::CLOSED, Node::UNSEEN].contains(&node) =>
+            {
                 if !Sabotage::Visibility.is_on() {
                     self.leaks.push(self.facts.push(Fact { live: false, ..fact }));
                 }

@@ -25,6 +25,50 @@ fn the_write_in_a_polymorphic_helper() {
 }
 
 #[test]
+fn the_write_in_a_helper_that_is_given_a_pair() {
+    blames(
+        "macro push stack v = stack := v :: !stack
+         macro all = ref []
+         let f x = $(push all (<<1>>, <<x>>); <<0>>)",
+        "stack := v :: !stack",
+    );
+}
+
+#[test]
+fn the_users_call_when_the_write_is_in_the_library() {
+    blames(
+        "macro all = [| <<0>> |]  let f x = $(Array.fill all 0 1 <<x>>; <<0>>)",
+        "Array.fill all 0 1 <<x>>",
+    );
+}
+
+#[test]
+fn the_write_and_not_the_call_that_passes_its_cell() {
+    blames(
+        "type term = Known of int expr | Hole of term ref
+         macro unify a b = match a, b with Hole h, t | t, Hole h -> h := t
+         macro h = Hole (ref (Known <<0>>))
+         let f n = $(unify h (Known <<n>>); <<n>>)",
+        "h := t",
+    );
+}
+
+#[test]
+fn the_operation_and_not_a_table_that_is_in_the_right_place() {
+    blames(
+        "macro remembering step n =
+           let known = ref [] in
+           let rec self n = match List.assoc_opt n !known with
+             | Some c -> c
+             | None -> let c = step self n in known := (n, c) :: !known; c in
+           self n
+         macro power x self n = if n = 1 then x else perform (Share << $x * $(self (n - 1)) >>)
+         let f = $(sharing (fun () -> << fun x -> $(remembering (power <<x>>) 6) >>))",
+        "perform (Share << $x * $(self (n - 1)) >>)",
+    );
+}
+
+#[test]
 fn the_raise_under_the_binder_and_not_one_that_passes_it_on() {
     blames(
         "exception Found of int expr

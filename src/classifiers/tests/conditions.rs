@@ -1,8 +1,9 @@
 //! Each side condition is all that stands between one extruding program and acceptance.
 
-use super::{errors, extrudes, scoped};
-use crate::classifiers::{Sabotage, System};
+use super::{errors, errors_in, extrudes, run_whole, scoped};
+use crate::classifiers::{SABOTAGED, Sabotage, System};
 use crate::diagnostic::ErrorCode::{self, EscapeByCell, EscapeByOperation, UnsafeInsertion};
+use crate::machine::Outcome;
 
 #[track_caller]
 fn needs(condition: Sabotage, code: ErrorCode, source: &str) {
@@ -11,6 +12,16 @@ fn needs(condition: Sabotage, code: ErrorCode, source: &str) {
     let seen = condition.during(|| scoped(source)).expect("the Scoped check misses it");
     assert_eq!(seen.code, ErrorCode::ScopedViolation);
     assert!(!seen.message.starts_with("the generated program"), "{seen:?}");
+}
+
+#[test]
+fn every_condition_has_a_program_that_only_it_rejects() {
+    for condition in Sabotage::ALL {
+        let (_, source) = SABOTAGED.iter().find(|(other, _)| *other == condition).unwrap();
+        assert!(matches!(run_whole(source), Outcome::Rejected(_)), "{condition:?} is safe");
+        assert_ne!(errors_in(source, System::Poly), [], "{condition:?}");
+        assert_eq!(condition.during(|| errors_in(source, System::Poly)), [], "{condition:?}");
+    }
 }
 
 const TWICE: &str = "
@@ -100,7 +111,8 @@ fn pi_reaches_no_cell_if_the_handler_can_look_into_it() {
 fn a_cell_behind_a_type_variable_counts() {
     let source = "
         macro swapper v = let c = ref v in fun w -> let old = !c in c := w; old
-        let r = $(twice (fun () -> let swap = swapper <<0>> in swap (share <<1>>)))";
+        let r = $(twice (fun () ->
+          let swap = swapper (<<0>>, <<0>>) in let v = share <<1>> in fst (swap (v, v))))";
     needs(Sabotage::CellThroughTypeVariable, UnsafeInsertion, &format!("{TWICE}{source}"));
 }
 

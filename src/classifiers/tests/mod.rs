@@ -2,7 +2,9 @@
 //! said to extrude fails the lazy check.
 
 mod blame;
+mod closed;
 mod conditions;
+mod declared;
 mod precision;
 mod scale;
 mod soundness;
@@ -29,7 +31,11 @@ fn typed(source: &str) -> (Program, Typing) {
 
 /// The errors of `system` on `source`, which may use the macros of [`SHARING`].
 fn errors(source: &str, system: System) -> Vec<Diagnostic> {
-    let (program, typing) = typed(&format!("{SHARING}{source}"));
+    errors_in(&format!("{SHARING}{source}"), system)
+}
+
+fn errors_in(source: &str, system: System) -> Vec<Diagnostic> {
+    let (program, typing) = typed(source);
     let errors = check(&program, &typing.shapes, system, &Limits::default()).err();
     let errors = errors.unwrap_or_default();
     assert!(errors.iter().all(|e| ![ErrorCode::Internal, ErrorCode::Limit].contains(&e.code)));
@@ -37,7 +43,11 @@ fn errors(source: &str, system: System) -> Vec<Diagnostic> {
 }
 
 fn run(source: &str) -> Outcome {
-    let (program, _) = typed(&format!("{SHARING}{source}"));
+    run_whole(&format!("{SHARING}{source}"))
+}
+
+fn run_whole(source: &str) -> Outcome {
+    let (program, _) = typed(source);
     generate(&program, Check::Lazy, &Limits::default(), &mut std::io::sink()).outcome
 }
 

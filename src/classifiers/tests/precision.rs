@@ -177,3 +177,31 @@ fn an_unused_function_is_held_to_the_rules_in_both_systems() {
         assert!(errors(source, system).iter().any(|error| error.message.contains("`x`")));
     }
 }
+
+#[test]
+fn a_copy_of_an_array_is_extended_under_a_binder() {
+    accepted(
+        "macro rec go n a =
+           if n = 0 then a.(0) else bind a.(0) (fun v -> go (n - 1) (Array.append [| v |] a))
+         let f x = $(go 3 [| <<x>> |])",
+    );
+}
+
+#[test]
+fn a_closure_that_inserts_is_lent_to_a_callback() {
+    accepted(
+        "macro lend user = sharing (fun () -> let twice () = share (share <<1>>) in user twice)
+         let r = $(lend (fun twice -> twice ()))",
+    );
+}
+
+#[test]
+fn an_unused_reader_of_a_hook_changes_nothing() {
+    for (first, later) in [("share", "()"), ("(fun e -> e)", "hook := share")] {
+        accepted(&format!(
+            "macro hook = ref {first}
+             macro get () = !hook
+             let r x = $({later}; sharing (fun () -> !hook <<x>>))"
+        ));
+    }
+}

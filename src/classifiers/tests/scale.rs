@@ -27,6 +27,53 @@ fn linear(first: &str, link: impl Fn(usize, &str) -> String) {
     }
 }
 
+/// `program` makes a program of some size. Both sizes are past those at which a type is large.
+#[track_caller]
+fn linear_in(program: impl Fn(usize) -> String) {
+    let [small, large] = [300, 1200].map(|size| steps(&program(size), System::Poly));
+    assert!(large <= 8 * small, "{small} steps became {large}");
+}
+
+#[test]
+fn types_that_each_mention_the_last() {
+    linear_in(|n| {
+        let step = |i: usize| {
+            let j = i - 1;
+            format!(
+                "type t{i} = T{i} of int expr * (int expr -> t{j})
+                 macro get{i} (T{i} (c, rest)) = << let v = $c in $(get{j} (rest <<v>>)) >>\n"
+            )
+        };
+        "type t0 = T0 of int expr macro get0 (T0 c) = c\n".to_owned()
+            + &String::from_iter((1..n).map(step))
+    });
+}
+
+#[test]
+fn constructors_that_hold_code() {
+    linear_in(|n| {
+        let declared: String = (0..n).map(|i| format!("| C{i} of t * int expr\n")).collect();
+        let cases: String =
+            (0..n).map(|i| format!("| C{i} (t, c) -> << $(gen t) + $c >>\n")).collect();
+        format!(
+            "type t = Bind of (int expr -> t) {declared}
+             macro rec gen = function Bind f -> << let v = 1 in $(gen (f <<v>>)) >> {cases}"
+        )
+    });
+}
+
+#[test]
+fn exceptions_that_hold_code() {
+    linear_in(|n| {
+        let one = |i| {
+            format!(
+                "exception E{i} of int expr macro m{i} c = try raise (E{i} c) with E{i} d -> d\n"
+            )
+        };
+        (0..n).map(one).collect()
+    });
+}
+
 #[test]
 fn macros_that_each_call_the_last_twice() {
     let first = "macro m0 x k = << let v = $x + 1 in $(k <<v>>) >>";

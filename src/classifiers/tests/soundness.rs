@@ -1,8 +1,9 @@
 //! Code is followed wherever it can hide.
 
-use super::{errors, extrudes};
-use crate::classifiers::System;
+use super::{errors, extrudes, run};
+use crate::classifiers::{System, Threshold};
 use crate::diagnostic::ErrorCode::{EscapeByCell, EscapeByException, EscapeByOperation};
+use crate::machine::Outcome;
 
 /// `wrap` puts the code `v` in some value, and `unwrap` takes it out of the value `w`.
 #[track_caller]
@@ -16,6 +17,7 @@ fn tracked(items: &str, wrap: &str, unwrap: &str) {
                    unwrap !c)"
     );
     extrudes(&source, EscapeByCell);
+    Threshold::Fields.lowered(|| extrudes(&source, EscapeByCell));
     let inside = format!(
         "{items}
          macro wrap v = {wrap}
@@ -24,6 +26,7 @@ fn tracked(items: &str, wrap: &str, unwrap: &str) {
          let r = $(nest 3 (wrap <<0>>))"
     );
     super::accepted(&inside);
+    Threshold::Fields.lowered(|| super::accepted(&inside));
 }
 
 #[test]
@@ -205,4 +208,44 @@ fn by_so_many_ways_that_the_condition_is_named() {
          let b = $(!c)"
     );
     extrudes(&source, EscapeByCell);
+}
+
+#[test]
+fn through_a_stored_function_that_is_wrapped_under_a_binder() {
+    for (between, old) in [("", "old"), ("let again v = old v in", "again")] {
+        let source = format!(
+            "macro hook = ref share
+             let a = $(let old = !hook in {between}
+                       hook := (fun _ -> << let y = 1 in $({old} <<y>>) >>); <<0>>)
+             let b = $(try !hook <<0>> with effect Share v, _ -> v)"
+        );
+        assert!(matches!(run(&source), Outcome::Rejected(_)));
+        assert_ne!(errors(&source, System::Poly), []);
+    }
+}
+
+#[test]
+fn through_a_closure_behind_a_recursive_variant() {
+    for (declared, wrap) in [
+        ("type 'a box = B of 'a * int expr | More of 'a box", "same (B (PEEK, <<0>>))"),
+        (
+            "type 'a inner = B of 'a * int expr | More of 'a inner  type 'a box = W of 'a inner",
+            "same (W (B (PEEK, <<0>>)))",
+        ),
+    ] {
+        let source = format!(
+            "{declared}
+             effect Peek : (unit -> int expr) box -> int expr
+             macro second () x = x
+             macro same = second ()
+             let r = $(try let c = ref <<0>> in c := perform (Peek ({})); <<1>>
+                       with effect Peek ({}), k ->
+                         << (let a = 1 in $(continue k <<a>>)) + $(peek ()) >>
+                       | effect Peek _, _ -> <<0>>)",
+            wrap.replace("PEEK", "(fun () -> !c)"),
+            wrap.replace("same", "").replace("PEEK", "peek").replace("<<0>>", "_"),
+        );
+        assert!(matches!(run(&source), Outcome::Rejected(_)));
+        assert_ne!(errors(&source, System::Poly), []);
+    }
 }

@@ -5,12 +5,13 @@
 
 use std::rc::Rc;
 
-use smallvec::SmallVec;
+use smallvec::{SmallVec, smallvec};
 
-use super::ty::Knot;
-use super::{Arrow, Part, Polarity, Position, RowView, Ty, TyKind, Types};
+use super::closed::Closing;
+use super::data::Side;
+use super::ty::Fields;
+use super::{Arrow, Data, Position, RowView, Ty, TyKind};
 use crate::classifiers::solver::Node;
-use crate::program::ConstructorId;
 
 /// What each opened δ stands for, newest first. A δ with no entry stands for nothing, and one with
 /// two for their join.
@@ -38,10 +39,21 @@ pub struct Place {
     pub variables: SmallVec<[Node; 2]>,
     /// Each is a flag, and the rigid classifier or variable that it lets in.
     pub flagged: SmallVec<[(Node, Node); 4]>,
+    /// Variables that are written to only when nothing else can see the code.
+    pub slack: SmallVec<[Node; 2]>,
 }
 
 impl Place {
-    fn join(mut self, other: &Place) -> Place {
+    pub fn of(variable: Node) -> Place {
+        Place { variables: smallvec![variable], ..Place::default() }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.variables.is_empty() && self.flagged.is_empty() && self.slack.is_empty()
+    }
+
+    pub(super) fn join(mut self, other: &Place) -> Place {
+        self.slack.extend_from_slice(&other.slack);
         for variable in &other.variables {
             if !self.variables.contains(variable) {
                 self.variables.push(*variable);
@@ -58,11 +70,26 @@ impl Place {
 
 /// What a constructor's argument refers back to.
 pub(super) struct Family {
-    pub knot: Option<Rc<Knot>>,
-    /// The substitution outside the variant.
+    pub fields: Option<Rc<Fields>>,
+    /// The substitution outside the declared type.
     pub outside: Bindings,
-    /// The variant's arguments; or none, to leave its parameters abstract.
-    pub arguments: Option<Box<[View]>>,
+    pub arguments: Arguments,
+}
+
+/// What a declared type's parameters stand for.
+pub(super) enum Arguments {
+    Given(Box<[View]>),
+    /// They are left abstract, while the fields are compared with others.
+    Compared(Side),
+    /// They are left abstract, while the fields are made to hold closed code.
+    Closed(Closing),
+}
+
+impl Family {
+    /// One of its fields.
+    pub fn view(self: &Rc<Self>, ty: Ty) -> View {
+        View { ty, bindings: self.outside.clone(), joined: None, family: Some(self.clone()) }
+    }
 }
 
 #[derive(Clone)]
@@ -96,6 +123,12 @@ impl View {
         View { bindings: self.bindings.with(binding), ..self.clone() }
     }
 
+    /// The same type, with a last resort for the code that is written to it.
+    pub(super) fn with_slack(&self, slack: Node) -> View {
+        let joined = self.place(None).join(&Place { slack: smallvec![slack], ..Place::default() });
+        View { joined: Some(Rc::new(joined)), ..self.clone() }
+    }
+
     pub fn is_plain(&self) -> bool {
         matches!(*self.ty, TyKind::Plain)
     }
@@ -121,10 +154,11 @@ impl View {
                     View { ty: ty.clone(), joined, ..self.clone() }
                 }
                 TyKind::Parameter(index, position) => {
-                    let arguments = self.family.as_ref().and_then(|f| f.arguments.as_ref());
-                    let Some(argument) = arguments.and_then(|all| all.get(*index)) else {
+                    let Some(Arguments::Given(all)) = self.family.as_ref().map(|f| &f.arguments)
+                    else {
                         return self;
                     };
+                    let Some(argument) = all.get(*index) else { return self };
                     if position.is_none() && self.joined.is_none() {
                         return argument.clone();
                     }
@@ -153,11 +187,11 @@ impl View {
         }
     }
 
-    /// The classifier of code, of a value of unknown type, or of a variant's spine.
+    /// The classifier of code, of a value of unknown type, or of a whole recursive value.
     pub fn classifier(&self) -> Place {
         self.place(match &*self.ty {
             TyKind::Code(position) | TyKind::Opaque(_, position) => Some(position),
-            TyKind::Parameter(_, position) | TyKind::Data { spine: position, .. } => {
+            TyKind::Parameter(_, position) | TyKind::Data(Data { whole: position, .. }) => {
                 position.as_ref()
             }
             _ => None,
@@ -176,7 +210,7 @@ impl View {
     pub fn element(&self) -> View {
         match &*self.ty {
             TyKind::Cell(content) => self.inner(content),
-            TyKind::Data { arguments, .. } if !arguments.is_empty() => self.part(&arguments[0]),
+            TyKind::Data(data) if !data.arguments.is_empty() => self.part(&data.arguments[0]),
             _ => self.clone(),
         }
     }
@@ -199,55 +233,5 @@ impl View {
             result: inside.part(&arrow.result),
             row: arrow.row.map(|row| RowView { row, bindings: inside.bindings.clone() }),
         }
-    }
-
-    /// The knot of a variant, and the substitution outside it.
-    pub(super) fn knot(&self) -> (Option<Rc<Knot>>, Bindings) {
-        match (&*self.ty, &self.family) {
-            (TyKind::Data { knot: None, .. }, Some(family)) => {
-                (family.knot.clone(), family.outside.clone())
-            }
-            (TyKind::Data { knot, .. }, _) => (knot.clone(), self.bindings.clone()),
-            _ => (None, Bindings::default()),
-        }
-    }
-}
-
-impl Types<'_> {
-    /// The arguments of the variant `data`, and every classifier that its declaration adds.
-    pub fn contents(&self, data: &View) -> (Vec<View>, Vec<(Place, Polarity)>) {
-        let TyKind::Data { arguments, .. } = &*data.ty else { return Default::default() };
-        let spine = data.classifier();
-        let joined = View { joined: Some(Rc::new(spine.clone())), ..data.clone() };
-        let mut places = vec![(spine, Polarity::WHOLE)];
-        let (knot, bindings) = data.knot();
-        let outside = View { bindings, ..self.plain() };
-        for argument in knot.iter().flat_map(|knot| knot.0.values()) {
-            places.extend(self.parts(argument).into_iter().filter_map(
-                |(part, polarity)| match part {
-                    Part::Position(position) => Some((outside.place(Some(position)), polarity)),
-                    _ => None,
-                },
-            ));
-        }
-        (arguments.iter().map(|ty| joined.part(ty)).collect(), places)
-    }
-
-    /// The argument of `constructor` in the variant `data`.
-    pub fn payload(&mut self, data: &View, constructor: ConstructorId) -> View {
-        let TyKind::Data { decl, arguments, .. } = &*data.ty else { return self.plain() };
-        let (ty, joined, family) = if self.variants.is_transparent(*decl) {
-            let arguments = Some(arguments.iter().map(|ty| data.part(ty)).collect());
-            let family = Family { knot: None, outside: Bindings::default(), arguments };
-            (self.transparent_argument(constructor), None, family)
-        } else {
-            let arguments = Some(arguments.iter().map(|ty| data.inner(ty)).collect());
-            let (knot, outside) = data.knot();
-            let ty = knot.as_ref().and_then(|knot| knot.0.get(&constructor).cloned());
-            (ty, Some(Rc::new(data.classifier())), Family { knot, outside, arguments })
-        };
-        let Some(ty) = ty else { return self.plain() };
-        let bindings = family.outside.clone();
-        View { ty, bindings, joined, family: Some(Rc::new(family)) }.head()
     }
 }

@@ -23,6 +23,24 @@ pub enum Sabotage {
     CellThroughTypeVariable,
     /// Classifiers are generalised whatever the value restriction says.
     ValueRestriction,
+    /// An effect set keeps its flags for π when a generalised function passes operations through it.
+    ContinuationInLocalFunction,
+    /// A type that recurs through the parameter of another has no classifier to write to there.
+    RecursionThroughParameter,
+    /// The named conditions of a top-level `let` are forgotten.
+    NamedConditionOfItem,
+    /// A path of inclusions from an effect set back to itself is dropped.
+    EffectSetBackToItself,
+    /// The classifier of a whole value does not count as hidden, although it is joined onto a
+    /// closure among the type's arguments.
+    ClosureBehindVariant,
+}
+
+impl Sabotage {
+    /// Two of these concern only recursive types. Their programs are shorter without recursion.
+    pub(super) fn treats_products_as_recursive() -> bool {
+        Sabotage::RecursionThroughParameter.is_on() || Sabotage::ClosureBehindVariant.is_on()
+    }
 }
 
 #[cfg(not(test))]
@@ -37,6 +55,23 @@ thread_local!(static ACTIVE: std::cell::Cell<Option<Sabotage>> = const { std::ce
 
 #[cfg(test)]
 impl Sabotage {
+    pub const ALL: [Sabotage; 14] = [
+        Sabotage::Visibility,
+        Sabotage::CellInvariance,
+        Sabotage::EffectClassifiers,
+        Sabotage::CovariantInsertion,
+        Sabotage::OneShotInsertion,
+        Sabotage::HiddenInsertion,
+        Sabotage::CellThroughArrow,
+        Sabotage::CellThroughTypeVariable,
+        Sabotage::ValueRestriction,
+        Sabotage::ContinuationInLocalFunction,
+        Sabotage::RecursionThroughParameter,
+        Sabotage::NamedConditionOfItem,
+        Sabotage::EffectSetBackToItself,
+        Sabotage::ClosureBehindVariant,
+    ];
+
     pub fn is_on(self) -> bool {
         ACTIVE.get() == Some(self)
     }
@@ -49,3 +84,8 @@ impl Sabotage {
         result
     }
 }
+
+#[cfg(test)]
+mod programs;
+#[cfg(test)]
+pub use programs::SABOTAGED;

@@ -30,7 +30,9 @@ impl Types<'_> {
         // What carries a closure away is what carries the arguments of its operations.
         let step = blame.as_ref().and_then(|trail| trail.last);
         let step = step.filter(|step| step.carrier != Carrier::Call);
-        let blame = step.map(|_| Rc::new(Trail { last: step, jump: step, ..Trail::default() }));
+        let demand = blame.as_ref().and_then(|trail| trail.demand);
+        let trail = || Rc::new(Trail { last: step, jump: step, demand, ..Trail::default() });
+        let blame = (step.is_some() || demand.is_some()).then(trail);
         self.include_rest(from, to, 0, blame);
     }
 
@@ -87,7 +89,15 @@ impl Types<'_> {
             let outer = self.materialise(to.row, inner.op);
             self.guards = guards.flags().chain([inner.performed]).collect();
             self.edge(Edge::plain(Node::ALWAYS, outer.performed));
-            let same = self.rows[from.row].is_shared() && self.rows[to.row].is_shared();
+            let mut same = self.rows[from.row].is_shared() && self.rows[to.row].is_shared();
+            // A shared entry may lie inside itself, so it meets a plain one once and for all.
+            let ends = [from.row, to.row];
+            if ends.iter().any(|&row| self.rows[row].is_shared())
+                && let Some(closed) = ends.iter().position(|&row| Some(row) == self.closed_row)
+            {
+                same = !self.closed_entries.insert((inner.op, closed == 0));
+                self.guards = Guards::default();
+            }
             if !same && !Sabotage::EffectClassifiers.is_on() {
                 self.subtype(&self.seen_from(&to, &outer), &self.seen_from(&from, &inner), &blame);
             }
@@ -109,9 +119,12 @@ impl Types<'_> {
             entering.entry(link.to.row).or_default().push(link.from.row);
             pending.extend(self.rows[link.to.row].entries.iter().map(|e| (link.from.row, e.op)));
             // Only entries that are made now can have flags.
-            let from = &self.rows[link.from.row];
-            if is_port(from) && from.site.nesting == 0 && from.site.is_quantified() {
-                pending.extend(self.relevant.iter().map(|&op| (link.from.row, op)));
+            for (end, ours) in [(link.from.row, &*self.relevant), (link.to.row, &[])] {
+                let row = &self.rows[end];
+                if is_port(row) && row.site.nesting == 0 && row.site.is_quantified() {
+                    let theirs = row.relevant.as_deref().filter(|_| !row.interface);
+                    pending.extend(ours.iter().chain(theirs.unwrap_or(&[])).map(|&op| (end, op)));
+                }
             }
         }
         let (mut seen, mut demands) = (FxHashSet::default(), Vec::new());
@@ -137,7 +150,9 @@ impl Types<'_> {
         sources.sort_unstable();
         let mut links = Vec::new();
         for from in sources {
-            let (mut pending, mut seen) = (leaving[&from].clone(), FxHashSet::from_iter([from]));
+            // A path may lead back to `from`, seen through another δ. That is a link like any other.
+            let (mut pending, mut seen) = (leaving[&from].clone(), FxHashSet::default());
+            seen.extend(Sabotage::EffectSetBackToItself.is_on().then_some(from));
             while let Some((to, blame)) = pending.pop().filter(|_| self.budget.spend(1)) {
                 if !seen.insert(to) {
                     continue;
@@ -149,8 +164,11 @@ impl Types<'_> {
                     self.rows[from].site.seal();
                     self.rows[to].site.seal();
                     let (done, depth) = (self.rows[from].entries.len(), self.depth);
-                    let (from, to) = (RowView::of(from), RowView::of(to));
-                    links.push(Link { from, to, done, depth, guards: Guards::default(), blame });
+                    if from != to {
+                        let (from, to, guards) =
+                            (RowView::of(from), RowView::of(to), Guards::default());
+                        links.push(Link { from, to, done, depth, guards, blame });
+                    }
                 } else {
                     let onward = leaving.get(&to).into_iter().flatten().cloned();
                     pending.extend(onward.map(|(next, later)| (next, later.or(blame.clone()))));

@@ -4,34 +4,40 @@
 //! has a *position*: a variable of its own, and for each arrow around it a flag that says whether
 //! that arrow's δ occurs there. In the `paper` system arrows bind nothing, and there are no flags.
 
+mod closed;
+mod data;
 mod fresh;
 mod hubs;
+mod instance;
 mod links;
 mod rows;
 mod scheme;
 mod subtype;
 mod ty;
-mod variants;
 mod view;
 mod walk;
+
+use std::rc::Rc;
 
 use index_vec::IndexVec;
 use rustc_hash::{FxHashMap, FxHashSet};
 
+pub use closed::Direction;
 pub use rows::{Insertion, Op, Row, RowId, RowView};
 pub use scheme::Scheme;
 pub use subtype::Blame;
-pub use ty::{Arrow, Position, Ty, TyKind};
-pub use view::{Place, View};
-pub use walk::{Part, Polarity};
+pub use ty::{Arrow, Data, Position, Ty, TyKind};
+pub use view::{Opened, Place, View};
+pub use walk::Part;
 
 use super::System;
 use super::budget::Budget;
-use super::solver::{Constraints, Depth, Edge, Guards, Kind, Node, Nodes};
-use crate::program::{ConstructorId, Program};
-use crate::types::{Shapes, TypeVar, Variances};
+use super::declarations::Declarations;
+use super::solver::{Constraints, Depth, Edge, Guards, Kind, Node, Nodes, Trail};
+use crate::program::{ConstructorId, ExprId, Program};
+use crate::types::{Shapes, TypeVar};
+use instance::TypeVariable;
 use links::Link;
-use variants::Variants;
 
 /// What one generalisation has collected so far.
 #[derive(Default)]
@@ -50,12 +56,15 @@ pub struct Types<'a> {
     pub budget: &'a Budget,
     pub nodes: Nodes,
     pub rows: IndexVec<RowId, Row>,
-    pub variants: Variants,
-    pub variances: Variances,
+    pub declarations: &'a Declarations,
+    /// The expression being analysed, which is to blame for a cast.
+    pub at: ExprId,
+    /// Code that comes out of a cast may have come from a missing library.
+    pub foreign_casts: bool,
     /// The scope being analysed. New variables belong to it.
     pub depth: Depth,
     /// The operations that the current item should not let pass through unseen.
-    pub relevant: Vec<Op>,
+    pub relevant: Rc<[Op]>,
     /// Every constraint as it was made, for those who read more than the verdict.
     pub history: Option<Constraints>,
     frame: Frame,
@@ -63,10 +72,18 @@ pub struct Types<'a> {
     guards: Guards,
     /// The effect sets that got an entry since their links were last followed.
     grown: Vec<RowId>,
-    /// The type variables whose values some definition keeps in a cell.
-    stored: FxHashSet<TypeVar>,
-    /// The constructor arguments of the variants that have no positions of their own.
-    transparent: FxHashMap<ConstructorId, Ty>,
+    /// What definitions ask of the instances of their type variables.
+    type_variables: FxHashMap<TypeVar, TypeVariable>,
+    /// The arguments of containers' constructors.
+    containers: FxHashMap<ConstructorId, Ty>,
+    /// The write that a value goes on to, by the position of a type variable that it is given to.
+    written: FxHashMap<Node, Trail>,
+    /// The d of each operation that is performed.
+    performs: FxHashSet<Node>,
+    /// Δ⊥, once something needs it.
+    closed_row: Option<RowId>,
+    /// The shared entries that have met those of Δ⊥, and on which side.
+    closed_entries: FxHashSet<(Op, bool)>,
     /// The one entry per operation that effect sets share once they are nested too deep.
     shared_entries: FxHashMap<Op, Ty>,
     plain: Ty,
@@ -76,6 +93,7 @@ impl<'a> Types<'a> {
     pub fn new(
         program: &'a Program,
         shapes: &'a Shapes,
+        declarations: &'a Declarations,
         system: System,
         budget: &'a Budget,
     ) -> Self {
@@ -86,22 +104,27 @@ impl<'a> Types<'a> {
             budget,
             nodes: Nodes::default(),
             rows: IndexVec::new(),
-            variants: Variants::new(program, shapes),
-            variances: Variances::new(program, shapes),
+            declarations,
+            at: ExprId::new(0),
+            foreign_casts: false,
             depth: Depth::TOP,
-            relevant: Vec::new(),
+            relevant: Rc::new([]),
             history: None,
             frame: Frame::default(),
             guards: Guards::default(),
             grown: Vec::new(),
-            stored: FxHashSet::default(),
-            transparent: FxHashMap::default(),
+            type_variables: FxHashMap::default(),
+            containers: FxHashMap::default(),
+            written: FxHashMap::default(),
+            performs: FxHashSet::default(),
+            closed_row: None,
+            closed_entries: FxHashSet::default(),
             shared_entries: FxHashMap::default(),
             plain: Ty::new(TyKind::Plain),
         }
     }
 
-    /// The type of a value in which there is no code to track.
+    /// The type of a value that deals in no code, or only in closed code.
     pub fn plain(&self) -> View {
         View::of(self.plain.clone())
     }

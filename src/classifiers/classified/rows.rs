@@ -6,11 +6,14 @@
 //!
 //! Only operations that can carry code have entries, and only in the sets that they reach.
 
+use std::rc::Rc;
+
 use index_vec::define_index_type;
 
 use super::fresh::Site;
 use super::view::Bindings;
-use super::{Part, Polarity, Ty, Types, View};
+use super::{Part, Ty, Types, View};
+use crate::classifiers::declarations::Polarity;
 use crate::classifiers::sabotage::Sabotage;
 use crate::classifiers::solver::{Breach, Edge, Fault, Kind, Node, Origin, Trail};
 use crate::program::{ExprId, OperationId};
@@ -57,12 +60,15 @@ pub struct Row {
     pub(super) stored: bool,
     /// It is in the type now being generalised.
     pub(super) interface: bool,
+    /// The operations that are handled by the users of the item that made it.
+    pub(super) relevant: Option<Rc<[Op]>>,
 }
 
 impl Row {
     pub(super) fn at(site: Site) -> Row {
         let (entries, replayed) = (Vec::new(), Node::ALWAYS);
-        Row { site, entries, replayed, insertion: None, stored: false, interface: false }
+        let (insertion, relevant) = (None, None);
+        Row { site, entries, replayed, insertion, stored: false, interface: false, relevant }
     }
 
     pub(super) fn is_shared(&self) -> bool {
@@ -89,10 +95,29 @@ impl RowView {
 
 impl Types<'_> {
     pub(super) fn new_row(&mut self, mut row: Row) -> Option<RowId> {
-        self.variants.effects.then(|| {
+        self.declarations.effects.then(|| {
             row.replayed = self.nodes.add(Kind::Flag, row.site.depth);
+            row.relevant = Some(self.relevant.clone());
             self.rows.push(row)
         })
+    }
+
+    /// Δ⊥, the effect set of every plain function. Its entries are plain too, so only closed code
+    /// passes through them. Whoever holds such a function may resume it twice.
+    pub fn closed_row(&mut self) -> Option<RowView> {
+        if self.closed_row.is_none() {
+            self.closed_row = self.new_row(Row::at(Site::default()));
+            let row = self.closed_row?;
+            let guards = std::mem::take(&mut self.guards);
+            self.edge(Edge::plain(Node::ALWAYS, self.rows[row].replayed));
+            self.perform(Some(&RowView::of(row)), Op::Raise);
+            self.guards = guards;
+        }
+        self.closed_row.map(RowView::of)
+    }
+
+    pub fn is_closed_row(&self, row: &RowView) -> bool {
+        self.closed_row == Some(row.row)
     }
 
     /// An empty effect set of the current scope, whose entries may mention a handler's π.
@@ -103,10 +128,10 @@ impl Types<'_> {
 
     pub fn carries_code(&self, op: Op) -> bool {
         match op {
-            Op::Raise => self.variants.exceptions_matter(),
+            Op::Raise => self.declarations.exceptions_matter(),
             Op::Effect(operation) => {
                 let (argument, result) = self.shapes.signatures[operation];
-                self.variants.matters(argument) || self.variants.matters(result)
+                self.declarations.matters(argument) || self.declarations.matters(result)
             }
         }
     }
@@ -155,6 +180,7 @@ impl Types<'_> {
         let (site, insertion, stored) = (row.site.clone(), row.insertion, row.stored);
         let first_new = self.rows.next_idx();
         let ty = match self.shared_entries.get(&op) {
+            _ if self.closed_row == Some(id) => self.plain.clone(),
             Some(shared) if row.is_shared() => shared.clone(),
             _ if row.is_shared() => {
                 let shared = self.fresh_entry(op, &Site { nesting: SHARED, ..Site::default() });
@@ -202,8 +228,10 @@ impl Types<'_> {
 
     fn pi_flags(&self, insertion: Insertion, ty: &Ty, select: fn(Polarity) -> bool) -> Vec<Node> {
         let flags = self.parts(ty).into_iter().filter_map(|(part, polarity)| match part {
-            Part::Position(position) if select(polarity) => position.flags.first().copied(),
-            _ => None,
+            Part::Position(position) => {
+                position.flags.first().copied().filter(|_| select(polarity))
+            }
+            Part::Variable(..) | Part::Whole(_) | Part::Delta(_) | Part::Row(_) => None,
         });
         flags.filter(|&(delta, _)| delta == insertion.pi).map(|(_, flag)| flag).collect()
     }

@@ -9,11 +9,11 @@ use std::hash::Hash;
 
 use index_vec::{Idx, IndexVec};
 use rustc_hash::{FxHashMap, FxHashSet};
-use smallvec::smallvec;
 
 use super::System;
-use super::annotated::{Place, TyKind, Types, View};
 use super::budget::Budget;
+use super::classified::{Place, TyKind, Types, View};
+use super::declarations::Declarations;
 use super::record::Record;
 use super::rules::Inference;
 use super::solver::{Boundary, Constraints, Edge, Kind, Node, Solution};
@@ -32,7 +32,8 @@ pub fn annotate(
     limits: &Limits,
 ) -> Result<Annotation, Diagnostic> {
     let budget = Budget::new(limits);
-    let mut inference = Inference::new(Types::new(program, shapes, system, &budget));
+    let declarations = Declarations::new(program, shapes, &budget);
+    let mut inference = Inference::new(Types::new(program, shapes, &declarations, system, &budget));
     let (_, mut constraints, record) = inference.recorded()?;
     let mut types = inference.types;
     let mut names: FxHashMap<Node, Name> =
@@ -162,11 +163,11 @@ impl Writer<'_> {
                 Type::Tuple(parts.iter().map(|part| self.ty(&view.part(part))).collect())
             }
             TyKind::Cell(_) => Type::Cell(self.ty(&view.element())),
-            TyKind::Data { decl, .. } => {
+            TyKind::Data(data) => {
                 let (arguments, hidden) = self.types.contents(view);
                 let hidden: Vec<Place> = hidden.into_iter().map(|(place, _)| place).collect();
                 let arguments = arguments.iter().map(|argument| self.ty(argument)).collect();
-                Type::Data { decl: *decl, arguments, hidden: self.classifier(&hidden) }
+                Type::Data { decl: data.decl, arguments, hidden: self.classifier(&hidden) }
             }
             _ => Type::Opaque,
         });
@@ -174,7 +175,7 @@ impl Writer<'_> {
     }
 
     fn variable(&mut self, variable: Node) -> Classifier {
-        self.classifier(&[Place { variables: smallvec![variable], ..Place::default() }])
+        self.classifier(&[Place::of(variable)])
     }
 
     fn classifier(&mut self, places: &[Place]) -> Classifier {

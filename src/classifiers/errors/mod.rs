@@ -1,12 +1,14 @@
 //! Faults, in the user's terms.
 
+mod boundary;
+
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::System;
 use super::rules::Extent;
-use super::solver::{Breach, Fault, Origin};
+use super::solver::{Breach, Demand, Fault, Origin, Reason, Step};
 use crate::diagnostic::{Diagnostic, ErrorCode, Role};
-use crate::escape::{Carrier, Escape, Evidence};
+use crate::escape::{self, Carrier, Escape, Evidence, OpenCode};
 use crate::program::{ClauseKind, ExprId, ExprKind, Program, VarId};
 use crate::span::Span;
 
@@ -22,19 +24,59 @@ pub fn diagnostics(
 ) -> Vec<Diagnostic> {
     let mut seen = FxHashSet::default();
     let mut errors = Vec::new();
+    let applications = if faults.is_empty() { FxHashMap::default() } else { applications(program) };
     // A side condition says nothing new of a variable that plainly escapes.
     let is_plain = |fault: &&Fault| fault.breach == Breach::Visibility;
     let escaping: FxHashSet<_> = faults.iter().filter(is_plain).map(|fault| fault.origin).collect();
     for fault in faults.iter().filter(|fault| is_plain(fault) || !escaping.contains(&fault.origin))
     {
-        let culprit = fault.trail.culprit().map(|step| step.expr);
-        if errors.len() < MOST && seen.insert((fault.origin, culprit)) {
-            let error = diagnostic(program, extents, fault);
+        // A boundary has one remedy, however many variables cross it.
+        let origin = fault.origin.filter(|_| !fault.breach.is_undecided());
+        if errors.len() < MOST && seen.insert((origin, fault.trail.place())) {
+            let error =
+                diagnostic(program, extents, &with_whole_calls(program, fault, &applications));
             errors.push(if system == System::Paper { monomorphic(error) } else { error });
         }
     }
     errors.sort_by_key(|error| error.labels.iter().map(|label| label.span).max());
     errors
+}
+
+/// For each expression that is applied, that application.
+fn applications(program: &Program) -> FxHashMap<ExprId, ExprId> {
+    let applied = program.exprs.iter_enumerated().filter_map(|(id, expr)| match expr.kind {
+        ExprKind::Apply { function, .. } | ExprKind::Pipe { function, .. } => {
+            Some((function, id)).filter(|_| !expr.span.is_library())
+        }
+        _ => None,
+    });
+    applied.collect()
+}
+
+/// A write inside the library is known by the name that the user calls. This makes `Queue.add` the
+/// whole of `Queue.add c q`.
+fn with_whole_calls(
+    program: &Program,
+    fault: &Fault,
+    applications: &FxHashMap<ExprId, ExprId>,
+) -> Fault {
+    let whole = |expr| {
+        std::iter::successors(Some(expr), |expr| applications.get(expr).copied())
+            .last()
+            .unwrap_or(expr)
+    };
+    let step = |step: Step| match program.exprs[step.expr].kind {
+        ExprKind::Var(_) => Step { expr: whole(step.expr), ..step },
+        _ => step,
+    };
+    let mut fault = fault.clone();
+    let trail = &mut fault.trail;
+    (trail.last, trail.jump) = (trail.last.map(step), trail.jump.map(step));
+    trail.demand = trail.demand.map(|demand| match demand.reason {
+        Reason::Persist => demand,
+        _ => Demand { expr: whole(demand.expr), ..demand },
+    });
+    fault
 }
 
 /// Under the paper's rules, a call or an operation is at fault whatever is done with its argument.
@@ -53,12 +95,18 @@ fn monomorphic(error: Diagnostic) -> Diagnostic {
 }
 
 fn diagnostic(program: &Program, extents: &FxHashMap<VarId, Extent>, fault: &Fault) -> Diagnostic {
+    if let Some(demand) = fault.trail.demand.filter(|_| fault.breach.is_undecided()) {
+        return boundary::diagnostic(program, fault, demand);
+    }
     let Some(Origin::Binder(variable)) = fault.origin else {
         return Diagnostic::new(ErrorCode::Internal, "a scope error was traced to no variable");
     };
     let name = program.var_name(variable);
     let (handler, message, label, help) = match fault.breach {
         Breach::Visibility => return escape(program, variable, extents.get(&variable), fault),
+        Breach::Open | Breach::Unseen | Breach::Foreign => {
+            return open_code(program, variable, fault);
+        }
         Breach::Contravariant { handler, operation } => {
             let operation = program.name(program.operations[operation].name);
             (
@@ -106,6 +154,19 @@ fn diagnostic(program: &Program, extents: &FxHashMap<VarId, Extent>, fault: &Fau
     }
 }
 
+fn open_code(program: &Program, variable: VarId, fault: &Fault) -> Diagnostic {
+    let trail = &fault.trail;
+    let Some(Demand { reason, expr: at, call }) = trail.demand else {
+        return Diagnostic::new(ErrorCode::Internal, "open code was traced to no place");
+    };
+    let demand =
+        if reason == Reason::Persist { escape::Demand::Persist } else { escape::Demand::Run };
+    let mut calls = Vec::from_iter(trail.quoted_in.into_iter().chain(call));
+    calls.dedup();
+    let (evidence, quoted, quoted_in) = (Evidence::Static, trail.quoted, trail.quoted_in);
+    OpenCode { variable, evidence, quoted, quoted_in, demand, at, calls }.diagnostic(program)
+}
+
 fn first_effect_clause(program: &Program, handler: ExprId) -> Span {
     let expr = &program.exprs[handler];
     let ExprKind::Handle(_, handler) = &expr.kind else { return expr.span };
@@ -123,7 +184,9 @@ fn escape(
     fault: &Fault,
 ) -> Diagnostic {
     let trail = &fault.trail;
-    let Some(escapes) = trail.culprit().map(|step| step.expr).or(trail.quoted) else {
+    let culprit = trail.culprit().map(|step| step.expr);
+    let shown = culprit.filter(|&expr| !program.exprs[expr].span.is_library());
+    let Some(escapes) = shown.or(trail.quoted).or(culprit) else {
         return Diagnostic::new(ErrorCode::Internal, "a scope error was traced to no quote");
     };
     // Within the binder's own scope, only another instance of it makes a use wrong.

@@ -1,0 +1,132 @@
+//! The words for a verdict that depends on something qsc cannot see.
+
+use crate::classifiers::solver::{Demand, Fault, Origin, Reason};
+use crate::diagnostic::{Diagnostic, ErrorCode, Role};
+use crate::program::{BoundaryKind, ExprId, Program};
+
+/// What to say of one place.
+struct Words {
+    /// The thing itself, as in "code can reach …".
+    thing: String,
+    label: &'static str,
+    help: String,
+}
+
+/// `demand` is that of `fault`, as the user sees it.
+pub fn diagnostic(program: &Program, fault: &Fault, demand: Demand) -> Diagnostic {
+    let span = |expr: ExprId| program.exprs[expr].span;
+    let Words { thing, label, help } = words(program, demand.reason);
+    let is_nested = matches!(demand.reason,
+        Reason::Boundary(id) if program.boundaries[id].kind == BoundaryKind::NestedQuote);
+    let mut error = match fault.origin {
+        Some(Origin::Binder(variable)) => {
+            let name = program.var_name(variable);
+            let message = format!("code that mentions `{name}` can reach {thing}");
+            let error = Diagnostic::new(ErrorCode::Boundary, message);
+            let error = error.label(Role::Bound, program.vars[variable].span, "bound here");
+            match fault.trail.quoted {
+                Some(quoted) => error.label(Role::Quoted, span(quoted), "quoted here"),
+                None => error,
+            }
+        }
+        _ if is_nested => Diagnostic::new(ErrorCode::Boundary, format!("this program has {thing}")),
+        _ => {
+            let error =
+                Diagnostic::new(ErrorCode::Boundary, format!("code can come out of {thing}"));
+            match demand.reason {
+                Reason::Boundary(_) => {
+                    error.note("qsc cannot tell which variables that code mentions")
+                }
+                _ => error.note("that code may have been made by a library that qsc has not read"),
+            }
+        }
+    };
+    if let Some(call) = demand.call {
+        error = error.label(Role::Call, span(call), "by way of this call");
+    }
+    error.label(Role::Here, span(demand.expr), label).help(help)
+}
+
+fn words(program: &Program, reason: Reason) -> Words {
+    const NO_CELL: &str = "or keep code out of every cell, exception and operation, so that \
+                           nothing can extrude";
+    let (thing, label, help) = match reason {
+        Reason::Boundary(id) => {
+            let boundary = program.boundaries[id];
+            return of_boundary(boundary.kind, program.name(boundary.name));
+        }
+        Reason::Cast | Reason::Run | Reason::Persist => (
+            "a cast, which qsc cannot see through",
+            "an existential type, a GADT, a coercion or `Obj` changes a type here",
+            format!("let the type show the code, as `'a code` does where `'a` hides it; {NO_CELL}"),
+        ),
+        Reason::Result => (
+            "the result of a run, which qsc has not checked",
+            "what this returns deals in code",
+            format!("give that result only closed code, {NO_CELL}"),
+        ),
+        Reason::Discontinue => (
+            "`discontinue`, which qsc does not follow",
+            "an exception goes back into a continuation here",
+            "put only closed code in that exception, or pass the code with `continue`".to_owned(),
+        ),
+    };
+    Words { thing: thing.to_owned(), label, help }
+}
+
+fn of_boundary(kind: BoundaryKind, name: &str) -> Words {
+    let closed = "give it only closed code, and take no code from it";
+    let (thing, label, help) = match kind {
+        BoundaryKind::Library => {
+            let module = name.split('.').next().filter(|&module| module != name);
+            let module = module.map_or("its library".to_owned(), |module| format!("`{module}`"));
+            (
+                format!("`{name}`, whose source qsc has not found"),
+                "qsc cannot see into this",
+                format!("give qsc the folder that holds the source of {module}, with -I DIR"),
+            )
+        }
+        BoundaryKind::External => {
+            (format!("the external `{name}`"), "qsc cannot see into this", closed.to_owned())
+        }
+        BoundaryKind::Unavailable => (
+            format!("`{name}`, of which qsc knows only the type"),
+            "qsc cannot see into this",
+            closed.to_owned(),
+        ),
+        BoundaryKind::Node => (
+            format!("the extension node `{name}`"),
+            "qsc cannot see what this expands to",
+            "check the file that the preprocessor writes".to_owned(),
+        ),
+        BoundaryKind::RecursiveModule => (
+            format!("`{name}`, in a recursive module"),
+            "qsc does not follow code through this",
+            "define the functions that deal in code with `let rec`".to_owned(),
+        ),
+        BoundaryKind::Object => (
+            "an object, which qsc cannot see into".to_owned(),
+            "qsc does not follow code through this",
+            "keep the code in a record, whose fields qsc follows".to_owned(),
+        ),
+        BoundaryKind::NestedQuote => (
+            "a quote inside a quote, and something that could carry code out of its binder"
+                .to_owned(),
+            "qsc does not check the generator that this belongs to",
+            "check the generated generator on its own, or keep code out of every cell, exception \
+             and operation, at both stages"
+                .to_owned(),
+        ),
+        BoundaryKind::Parameter => (
+            format!("the functor parameter `{name}`"),
+            "qsc cannot see into this",
+            "apply the functor".to_owned(),
+        ),
+        BoundaryKind::Broken => (
+            format!("`{name}`, whose definition has an error"),
+            "qsc cannot see into this",
+            "mend that error first".to_owned(),
+        ),
+    };
+    Words { thing, label, help }
+}

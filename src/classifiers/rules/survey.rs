@@ -1,0 +1,66 @@
+//! The few facts about a whole program that change a rule.
+
+use crate::classifiers::classified::Types;
+use crate::program::{BoundaryId, BoundaryKind, ExprKind, PatternKind, Primitive};
+use crate::types::ShapeId;
+
+#[derive(Clone, Copy, Default)]
+pub struct Survey {
+    /// Code is closed or run, so it matters whether it mentions a top-level `let`.
+    pub closes: bool,
+    /// A continuation is discontinued, so any `perform` may raise.
+    pub discontinues: bool,
+    /// A missing library may make a value that a cast then turns into code.
+    pub foreign_casts: bool,
+}
+
+impl Survey {
+    pub fn new(types: &Types) -> Survey {
+        let (program, shapes) = (types.program, types.shapes);
+        let is_missing = |id: BoundaryId| program.boundaries[id].kind.is_missing();
+        let is_vague = |shape: ShapeId| {
+            let holds = types.declarations.holds(shape);
+            holds.variable || holds.unseen
+        };
+        let (mut survey, mut missing, mut magic) = (Survey::default(), false, false);
+        for (id, expr) in program.exprs.iter_enumerated() {
+            match &expr.kind {
+                ExprKind::Primitive(Primitive::Close | Primitive::Run, _) => survey.closes = true,
+                ExprKind::Primitive(Primitive::Discontinue, _) => survey.discontinues = true,
+                ExprKind::Primitive(Primitive::Cast, _) => {
+                    magic |= types.declarations.matters(shapes.of_expr[id]);
+                }
+                ExprKind::Boundary(boundary, operands) if is_missing(*boundary) => {
+                    missing = true;
+                    let mut values = operands.iter().chain([&id]);
+                    survey.foreign_casts |= values.any(|&value| is_vague(shapes.of_expr[value]));
+                }
+                _ => {}
+            }
+        }
+        for (id, pattern) in program.patterns.iter_enumerated() {
+            if matches!(pattern.kind, PatternKind::Boundary(boundary, _) if is_missing(boundary)) {
+                let vars = program.pattern_vars(id);
+                missing = true;
+                survey.foreign_casts |= vars.iter().any(|&var| is_vague(shapes.of_var[var]));
+            }
+        }
+        survey.foreign_casts |= missing && magic;
+        survey
+    }
+}
+
+impl BoundaryKind {
+    /// Whether there is code behind it that qsc has not read, and that may have binders of its own.
+    pub(in crate::classifiers) fn is_missing(self) -> bool {
+        match self {
+            BoundaryKind::Library
+            | BoundaryKind::External
+            | BoundaryKind::Unavailable
+            | BoundaryKind::Node
+            | BoundaryKind::RecursiveModule
+            | BoundaryKind::Broken => true,
+            BoundaryKind::Object | BoundaryKind::NestedQuote | BoundaryKind::Parameter => false,
+        }
+    }
+}

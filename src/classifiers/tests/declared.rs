@@ -1,0 +1,101 @@
+//! Generators that have no effects are accepted, whatever types they declare.
+
+use super::{accepted, extrudes};
+use crate::classifiers::Threshold;
+use crate::diagnostic::ErrorCode::EscapeByCell;
+
+/// It is accepted beside an unrelated cell too, and if its types count as large.
+#[track_caller]
+fn pure(source: &str) {
+    let source = format!("macro unrelated = ref <<0>>  macro second () x = x\n{source}");
+    accepted(&source);
+    Threshold::Fields.lowered(|| accepted(&source));
+}
+
+#[test]
+fn a_stream_is_taken_apart_and_built_again() {
+    pure(
+        "type producer = (int expr -> unit expr) -> unit expr
+         type stream = Linear of producer | Nested of producer * (int expr -> stream)
+         macro rec each k = function
+           | Linear p -> p k
+           | Nested (p, f) -> p (fun e -> each k (f e))
+         macro flat_map f (Linear p) = Nested (p, f)
+         macro upto = Linear (fun k -> << for i = 0 to 1 do $(k <<i>>) done >>)
+         let () = $(each (fun x -> << print_int $x >>) (flat_map (fun a -> Linear (fun k -> k a)) upto))",
+    );
+}
+
+#[test]
+fn a_function_in_one_variant_takes_another() {
+    pure(
+        "type answer = Yes of int expr
+         type step = Read of (answer -> step) | Done of int expr
+         macro rec gen last = function
+           | Done x -> x
+           | Read k -> match last with
+             | Some x -> gen None (k (Yes x))
+             | None -> << let c = 1 in $(gen (Some <<c>>) (k (Yes <<c>>))) >>
+         let r = $(gen None (Read (fun (Yes a) -> Done a)))",
+    );
+}
+
+#[test]
+fn a_value_goes_through_a_partial_application() {
+    for (declared, wrap, unwrap) in [
+        ("type t = I of int expr", "I v", "I c -> c"),
+        ("type t = I of int expr * int expr | J of t", "J (I (v, v))", "J (I (c, _)) -> c"),
+        (
+            "type t = C of int expr | F of (t -> t)",
+            "F (fun _ -> C v)",
+            "F f -> (match f w with C c -> c)",
+        ),
+        ("type 'a t = N | S of ('a -> 'a) * 'a t", "S ((fun _ -> v), N)", "S (f, _) -> f <<0>>"),
+        (
+            "type 'a t = H of 'a | D of (unit -> ('a * 'a) t)",
+            "D (fun () -> H (v, v))",
+            "D f -> (match f () with H (c, _) -> c)",
+        ),
+    ] {
+        pure(&format!(
+            "{declared}
+             macro same = second ()
+             let r = $(bind <<1>> (fun v -> let w = same ({wrap}) in match w with {unwrap}))"
+        ));
+    }
+}
+
+#[test]
+fn a_parameter_that_takes_code_in_is_used_under_a_new_binder() {
+    pure(
+        "type 'a sink = Last of ('a -> int expr) | Skip of 'a sink
+         macro rec feed s v = match s with Last f -> f v | Skip s -> bind <<1>> (fun _ -> feed s v)
+         macro sink = second () (Skip (Last (fun (a, b) -> << $a + $b >>)))
+         let f x = $(feed sink (<<x>>, <<x>>))",
+    );
+}
+
+#[test]
+fn an_operation_returns_a_variant_that_holds_a_function() {
+    accepted(
+        "type vec = Vec of int * (int -> int expr)
+         effect Mat : int -> vec
+         let f x = $(try (match perform (Mat 2) with Vec (_, g) -> g 0) with effect Mat n, k ->
+           << let a = Array.make $(lift n) x in $(continue k (Vec (n, fun i -> << a.($(lift i)) >>))) >>)",
+    );
+}
+
+#[test]
+fn two_fields_of_one_type_are_kept_apart() {
+    let source = |kept: &str| {
+        format!(
+            "type one = One of int expr  type two = Two of one * one
+             let r = $(let c = ref <<0>> in
+                       ignore << fun x -> $(match Two (One <<x>>, One <<1>>) with
+                                            Two (One a, One b) -> c := {kept}; a) >>;
+                       !c)"
+        )
+    };
+    accepted(&source("b"));
+    extrudes(&source("a"), EscapeByCell);
+}
