@@ -122,7 +122,8 @@ impl Types<'_> {
             for (end, ours) in [(link.from.row, &*self.relevant), (link.to.row, &[])] {
                 let row = &self.rows[end];
                 if is_port(row) && row.site.nesting == 0 && row.site.is_quantified() {
-                    let theirs = row.relevant.as_deref().filter(|_| !row.interface);
+                    let is_outer = !row.interface && !Sabotage::EffectSetBackToItself.is_on();
+                    let theirs = row.relevant.as_deref().filter(|_| is_outer);
                     pending.extend(ours.iter().chain(theirs.unwrap_or(&[])).map(|&op| (end, op)));
                 }
             }

@@ -15,6 +15,8 @@ define_index_type! { pub struct SlotId = u32; }
 pub struct Slot {
     /// Several for a variant, which shows the join of the classifiers of the code that it gives.
     pub places: Vec<Place>,
+    /// For a variant, the code that the functions in it take. They may give it back.
+    pub taken: Vec<Place>,
     pub polarity: Polarity,
 }
 
@@ -117,8 +119,8 @@ impl Walker<'_> {
         Some(delta)
     }
 
-    fn slot(&mut self, places: Vec<Place>, polarity: Polarity) -> Mark {
-        Mark::Classifier(self.outline.slots.push(Slot { places, polarity }))
+    fn slot(&mut self, places: Vec<Place>, taken: Vec<Place>, polarity: Polarity) -> Mark {
+        Mark::Classifier(self.outline.slots.push(Slot { places, taken, polarity }))
     }
 
     /// The mark of a variant, and its arguments.
@@ -126,8 +128,10 @@ impl Walker<'_> {
         let (arguments, places) = self.types.contents(view);
         let mark = match &*view.ty {
             TyKind::Data(data) if self.types.declarations.holds_code(data.decl) => {
-                let given = places.into_iter().filter(|(_, within)| within.output);
-                self.slot(given.map(|(place, _)| place).collect(), polarity)
+                let (given, taken): (Vec<_>, Vec<_>) = places.into_iter().partition(|p| p.1.output);
+                let [given, taken] =
+                    [given, taken].map(|all| all.into_iter().map(|p| p.0).collect());
+                self.slot(given, taken, polarity)
             }
             _ => Mark::None,
         };
@@ -146,7 +150,8 @@ impl Walker<'_> {
             Shape::Cell(_, content) => self.walk(*content, &view.element(), Polarity::ANY, false),
             Shape::Code(value) => {
                 let tracked = matches!(*view.ty, TyKind::Code(_));
-                let mark = tracked.then(|| self.slot(vec![view.classifier()], polarity));
+                let mark =
+                    tracked.then(|| self.slot(vec![view.classifier()], Vec::new(), polarity));
                 self.outline.marks.push(mark.unwrap_or(Mark::None));
                 self.sets += 1;
                 self.walk(*value, &plain, polarity, false);

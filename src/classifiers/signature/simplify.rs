@@ -177,6 +177,11 @@ fn reaches(
     for &(a, b) in &scheme.constraints.equal {
         order.extend([(a, b), (b, a)]);
     }
+    for slot in outline.slots.iter().filter(|slot| slot.polarity.input) {
+        let taken = slot.taken.iter().flat_map(|place| &place.variables);
+        types.budget.spend(slot.taken.len() * slot.places.len());
+        order.extend(taken.flat_map(|&from| slot.variables().map(move |to| (from, to))));
+    }
     let reach = |slot: &Slot| {
         let mut search = Dfs::empty(&order);
         search.stack.extend(slot.variables());

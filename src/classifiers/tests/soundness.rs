@@ -221,6 +221,7 @@ fn through_a_stored_function_that_is_wrapped_under_a_binder() {
         );
         assert!(matches!(run(&source), Outcome::Rejected(_)));
         assert_ne!(errors(&source, System::Poly), []);
+        assert_ne!(Threshold::Relevant.lowered(|| errors(&source, System::Poly)), []);
     }
 }
 
