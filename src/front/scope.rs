@@ -141,6 +141,11 @@ impl<'a> Structure<'a> {
         self.index.get(&key).map(|&index| &self.entries[index].1)
     }
 
+    /// Every entry for `key`, the latest first.
+    pub fn all(&self, key: Key) -> impl Iterator<Item = &Entry<'a>> {
+        self.entries.iter().rev().filter(move |(own, _)| *own == key).map(|(_, entry)| entry)
+    }
+
     /// The entries that are not shadowed, in order.
     pub fn entries(&self) -> impl Iterator<Item = &(Key, Entry<'a>)> {
         let is_last = |(index, (key, _)): &(usize, &(Key, Entry<'a>))| self.index[key] == *index;

@@ -31,7 +31,9 @@ impl Front<'_, '_> {
             {
                 Ok(case)
             }
-            Lookup::Found(Entry::Case(case)) => Ok(by_type.unwrap_or(case)),
+            Lookup::Found(Entry::Case(case)) => {
+                Ok(by_type.filter(|_| path.module.is_none()).unwrap_or(case))
+            }
             Lookup::Unseen(unseen) => by_type.ok_or(unseen),
             _ => match by_type.filter(|_| con != Some(ConId::EXN) || !self.is_qsc()) {
                 Some(case) => Ok(case),

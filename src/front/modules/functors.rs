@@ -244,19 +244,14 @@ impl<'a> Front<'a, '_> {
             return self.realise(result, &Request { actual, span, ..request.clone() });
         };
         // The actual functor knows the types that the signature around it hides.
-        let was_hidden = seals
-            .borrow()
-            .first()
-            .is_none_or(|&(con, _)| self.terms.cons[con].sight != Sight::Open);
-        self.set_hidden(seals, false);
-        let actual = self.apply_functor(&request.actual, argument, span);
-        let module = self.sealed(actual, span, |this, inner| {
-            let module = this.realise(result, inner);
-            // So does a functor in the result.
-            inner.seals.iter().for_each(|own| own.borrow_mut().extend(seals.borrow().iter()));
-            module
-        });
-        self.set_hidden(seals, was_hidden);
-        module
+        self.in_plain_view(Some(seals), |this| {
+            let actual = this.apply_functor(&request.actual, argument, span);
+            this.sealed(actual, span, |this, inner| {
+                let module = this.realise(result, inner);
+                // So does a functor in the result.
+                inner.seals.iter().for_each(|own| own.borrow_mut().extend(seals.borrow().iter()));
+                module
+            })
+        })
     }
 }

@@ -15,7 +15,7 @@ impl<'a> Front<'a, '_> {
             if !self.proceed(1, *span) {
                 return;
             }
-            if !self.defer(item) {
+            if !self.defer(item, None) {
                 self.item(item, *span);
             }
         }

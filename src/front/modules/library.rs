@@ -14,6 +14,7 @@ use super::super::lookup::Lookup;
 use super::super::scope::{Entry, Key, Namespace, Scope, Structure, Value};
 use super::super::terms::{ConId, Ty};
 use super::super::{Context, Front, Home};
+use super::signatures::Request;
 use super::{Identity, Module, UnitId};
 use crate::limits::Limits;
 use crate::program::{ExprKind, Item, Symbol};
@@ -51,9 +52,15 @@ fn parse(text: &str, names: &mut Rodeo) -> Tree {
     syntax::parse(text, 0, Mode::Library, names, &Limits::default()).0
 }
 
-/// An item that defines values.
+/// An item that defines values. With a `request`, it is a `val` over another deferred value.
 enum Definition<'a> {
-    Waiting { home: Home<'a>, unit: UnitId, path: Option<Symbol>, item: &'a tree::Item },
+    Waiting {
+        home: Home<'a>,
+        unit: UnitId,
+        path: Option<Symbol>,
+        item: &'a tree::Item,
+        request: Option<Request<'a>>,
+    },
     Reached(Vec<(Key, Entry<'a>)>),
 }
 
@@ -153,7 +160,7 @@ impl<'a> Front<'a, '_> {
     }
 
     /// Puts off an item of the library that defines only values, and says whether it did.
-    pub(super) fn defer(&mut self, item: &'a tree::Item) -> bool {
+    pub(super) fn defer(&mut self, item: &'a tree::Item, request: Option<&Request<'a>>) -> bool {
         if !self.in_library() || self.cx.in_expression || self.cx.local_groups.is_some() {
             return false;
         }
@@ -162,12 +169,22 @@ impl<'a> Front<'a, '_> {
             tree::Item::Val(name, _) | tree::Item::External(name, ..) => Some(vec![name.symbol]),
             _ => None,
         };
-        let Some(names) = names else { return false };
+        let is_over_deferred = |name: &Symbol| match request.map(|request| &request.actual) {
+            Some(Module::Structure(actual)) => {
+                matches!(actual.get((Namespace::Variable, *name)), Some(Entry::Deferred(_)))
+            }
+            Some(_) => false,
+            None => true,
+        };
+        let Some(names) = names.filter(|names| names.iter().all(is_over_deferred)) else {
+            return false;
+        };
         let waiting = Definition::Waiting {
             home: self.cx.home.clone(),
             unit: self.cx.unit,
             path: self.cx.path,
             item,
+            request: request.cloned(),
         };
         let definition = self.modules.library.definitions.push(waiting);
         for name in names {
@@ -182,12 +199,17 @@ impl<'a> Front<'a, '_> {
         let (definition, name) = self.modules.library.deferred[deferred];
         let slot = &mut self.modules.library.definitions[definition];
         if matches!(slot, Definition::Waiting { .. })
-            && let Definition::Waiting { home, unit, path, item } =
+            && let Definition::Waiting { home, unit, path, item, request } =
                 std::mem::replace(slot, Definition::Reached(Vec::new()))
         {
             let entries = self.within(Context::new(home, unit, path), |this| {
                 this.cx.item.library_name = Some(name);
-                this.item(item, Span::LIBRARY);
+                match &request {
+                    None => this.item(item, Span::LIBRARY),
+                    Some(request) => this.in_plain_view(request.seals.as_ref(), |this| {
+                        this.as_item(|this| this.specification(item, Span::LIBRARY, request));
+                    }),
+                }
                 std::mem::take(&mut this.cx.exports)
             });
             self.modules.library.definitions[definition] = Definition::Reached(entries);

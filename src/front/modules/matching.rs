@@ -8,6 +8,7 @@ use super::super::Front;
 use super::super::data::{CaseId, RecordId};
 use super::super::scope::{Entry, Namespace, Value};
 use super::super::terms::{ConId, Definition, Head, Sight, Ty};
+use super::Module;
 use super::signatures::Request;
 use crate::span::Span;
 use crate::syntax::tree::{self, Extension, Name};
@@ -192,7 +193,15 @@ impl<'a> Front<'a, '_> {
         let (Extension::New(tree::Constructor { name, .. }) | Extension::Rebound(name, _)) =
             extension;
         let key = (Namespace::Constructor, name.symbol);
-        let actual = self.actual_member(request, key, *name);
+        let mut actual = self.actual_member(request, key, *name);
+        // A later variant may have a constructor of the same name.
+        let is_of_con = |this: &mut Self, entry: &Entry| matches!(entry, Entry::Case(case) if this.con_of(this.data.cases[*case].result) == con);
+        if let (Ok(latest), Module::Structure(structure)) = (&actual, &request.actual)
+            && !is_of_con(self, latest)
+            && let Some(earlier) = structure.all(key).find(|entry| is_of_con(self, entry))
+        {
+            actual = Ok(earlier.clone());
+        }
         if let (Ok(entry), None) = (&actual, &request.seals) {
             return self.define(key, entry.clone());
         }

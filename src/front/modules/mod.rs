@@ -99,7 +99,7 @@ impl<'a> Front<'a, '_> {
                 self.apply_functor(&functor, argument, at)
             }
             tree::Module::Sealed(inner, signature) => {
-                let actual = self.module(*inner);
+                let (actual, span) = (self.module(*inner), self.tree().modules[*inner].1);
                 self.sealed(actual, span, |this, request| this.realise(*signature, request))
             }
             tree::Module::Unpack(package) => self.unpack(*package, span),

@@ -83,7 +83,24 @@ impl<'a> Front<'a, '_> {
         module
     }
 
-    pub(super) fn set_hidden(&mut self, seals: &Seals, hidden: bool) {
+    /// Runs `body` with the types of `seals` in plain view.
+    pub(super) fn in_plain_view<T>(
+        &mut self,
+        seals: Option<&Seals>,
+        body: impl FnOnce(&mut Self) -> T,
+    ) -> T {
+        let Some(seals) = seals else { return body(self) };
+        let was_hidden = seals
+            .borrow()
+            .first()
+            .is_none_or(|&(con, _)| self.terms.cons[con].sight != Sight::Open);
+        self.set_hidden(seals, false);
+        let result = body(self);
+        self.set_hidden(seals, was_hidden);
+        result
+    }
+
+    fn set_hidden(&mut self, seals: &Seals, hidden: bool) {
         for &(con, sight) in seals.borrow().iter() {
             self.terms.cons[con].sight = if hidden { sight } else { Sight::Open };
         }
@@ -179,7 +196,8 @@ impl<'a> Front<'a, '_> {
                     inner = Some(Request { shadowed, ..request.clone() });
                     this.proceed((items.len() + request.shadowed.len()) as u64, *span);
                 }
-                if this.proceed(1, *span) {
+                let may_wait = matches!(item, Item::Val(..)) && request.shadowed.is_empty();
+                if this.proceed(1, *span) && !(may_wait && this.defer(item, Some(request))) {
                     this.as_item(|this| {
                         this.specification(item, *span, inner.as_ref().unwrap_or(request))
                     });
@@ -196,7 +214,7 @@ impl<'a> Front<'a, '_> {
         module
     }
 
-    fn specification(&mut self, item: &'a Item, span: Span, request: &Request<'a>) {
+    pub(super) fn specification(&mut self, item: &'a Item, span: Span, request: &Request<'a>) {
         match item {
             Item::Val(name, _) | Item::External(name, ..)
                 if request.shadowed.contains(&name.symbol) => {}

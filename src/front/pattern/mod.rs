@@ -1,5 +1,6 @@
 //! Patterns, checked against the type of what they match.
 
+mod alias;
 mod binders;
 mod rows;
 
@@ -115,7 +116,7 @@ impl Front<'_, '_> {
             }
             Pattern::Alias(inner, name) => {
                 let lowered = self.pattern(inner, matched, binders);
-                let ty = self.type_as_rebuilt(inner, matched).unwrap_or(matched);
+                let ty = self.type_as_rebuilt(inner, matched);
                 let var = self.pattern_var(name, ty, binders);
                 self.require_equal(self.of_var[var], ty, name.span);
                 (PatternKind::Alias(lowered, var), matched)

@@ -5,10 +5,9 @@
 
 use std::collections::BTreeMap;
 
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::super::Front;
-use super::super::data::DataCase;
 use super::super::terms::{Head, Tag, TagId, Ty};
 use super::Binders;
 use crate::program::Symbol;
@@ -117,73 +116,5 @@ impl Front<'_, '_> {
             }
         }
         below.into_values().for_each(|column| deeper(|| self.close_column(column, open, rows)));
-    }
-
-    /// The type of `x` in `pattern as x`, if it can be more general than `matched`. OCaml types `x`
-    /// as if the value were built again, so in `None as x` it is any option.
-    pub(super) fn type_as_rebuilt(&mut self, pattern: tree::PatternId, matched: Ty) -> Option<Ty> {
-        if self.is_qsc() {
-            return None;
-        }
-        let (ref node, span) = self.tree().patterns[pattern];
-        let with_tags = |this: &mut Self, wanted: &[TagId]| {
-            let mut tags = this.tags_of(matched)?;
-            tags.retain(|tag| wanted.contains(&tag.id));
-            tags.iter_mut().for_each(|tag| tag.presence = Ty::PRESENT);
-            let rest = this.fresh();
-            (!tags.is_empty()).then(|| this.terms.variants(&tags, rest))
-        };
-        let ty = match node {
-            Pattern::Variant(name, argument) => {
-                let id = self.terms.tags.id(name.symbol, argument.is_some());
-                with_tags(self, &[id])?
-            }
-            Pattern::Tags(path) => {
-                let ids: Vec<TagId> =
-                    self.tags_named(*path, span)?.iter().map(|tag| tag.id).collect();
-                with_tags(self, &ids)?
-            }
-            Pattern::Or(sides) => {
-                let ty = self.fresh();
-                for &side in sides {
-                    let side = deeper(|| self.type_as_rebuilt(side, matched))?;
-                    self.terms.unify(side, ty).ok()?;
-                }
-                ty
-            }
-            Pattern::Construct { path, .. } => {
-                let case = self.choose_case(*path, Some(matched)).ok()?;
-                let DataCase { variables, result, .. } = self.data.cases[case];
-                let nodes = self.terms.nodes(&[result]);
-                let shown = nodes.into_iter().filter_map(|node| match self.terms.head(node) {
-                    Head::Parameter(index) => Some(index),
-                    _ => None,
-                });
-                // An existential could not be told from its new copy.
-                if variables == 0 || shown.collect::<FxHashSet<_>>().len() < variables {
-                    return None;
-                }
-                let [old, new] =
-                    [Some(matched), None].map(|wanted| self.case_instance(case, wanted, span));
-                let equations = self.terms.equations.len();
-                let _ = self.terms.refine(old.result, matched);
-                self.terms.equations.truncate(equations);
-                if let Some((old, new)) = old.argument.zip(new.argument) {
-                    self.terms.unify(old, new).ok()?;
-                }
-                if old
-                    .variables
-                    .iter()
-                    .zip(&new.variables)
-                    .all(|(&a, &b)| self.terms.root(a) == self.terms.root(b))
-                {
-                    return None;
-                }
-                new.result
-            }
-            _ => return None,
-        };
-        self.cx.item.inexact = true;
-        Some(ty)
     }
 }

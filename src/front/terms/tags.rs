@@ -109,8 +109,12 @@ impl Terms {
             _ => a.rest,
         };
         if a.rest != b.rest {
-            self.extend(a.rest, &only_b, rest).map_err(whole)?;
-            self.extend(b.rest, &only_a, rest).map_err(whole)?;
+            let mut sides = [(a.rest, only_b), (b.rest, only_a)];
+            // A closed row goes first, so that an error shows the other as it was.
+            sides.sort_by_key(|&(end, _)| self.head(end) != Head::Mark(Mark::Closed));
+            for (end, tags) in sides {
+                self.extend(end, &tags, rest).map_err(whole)?;
+            }
         }
         for tag in &a.tags {
             if let Some(other) = b.find(tag.id) {

@@ -2,7 +2,10 @@
 
 mod errors;
 mod library;
+mod modules;
+mod ocaml;
 mod outline;
+mod project;
 mod robustness;
 
 use std::fmt::Write;

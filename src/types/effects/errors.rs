@@ -59,6 +59,8 @@ pub enum Sink {
     Top { top: Top, site: ExprId, handler: Option<HandlerId> },
     /// The set of the written type `ty`, as used at `site`.
     Written { ty: TypeExprId, site: Span },
+    /// The code that `genlet` is given, which it may move out of a handler.
+    Hoisted { site: Span },
 }
 
 impl Pass<'_> {
@@ -71,6 +73,7 @@ impl Pass<'_> {
         let mut reported = FxHashSet::default();
         arrivals.retain(|(sink, operation, _)| {
             let (Sink::Written { site: place, .. }
+            | Sink::Hoisted { site: place }
             | Sink::Top {
                 top: Top::Program(place) | Top::Macro(place) | Top::Splice(place),
                 ..
@@ -82,8 +85,17 @@ impl Pass<'_> {
                 self.unhandled(operation, origin, top, site, handler)
             }
             Sink::Written { ty, site } => self.undeclared(operation, origin, ty, site),
+            Sink::Hoisted { .. } => self.hoisted(operation, origin),
         };
         arrivals.into_iter().map(error).collect()
+    }
+
+    fn hoisted(&self, operation: OperationId, origin: Origin) -> Diagnostic {
+        let name = self.program.name(self.program.operations[operation].name);
+        let message = format!("`genlet` is given code that may perform `{name}`");
+        Diagnostic::new(ErrorCode::UndeclaredOperation, message)
+            .label(Role::Here, origin.span(self.program), "this would be moved out of its handler")
+            .help("give `genlet` the handler too, or bind this with a `let` in the quote")
     }
 
     fn unhandled(

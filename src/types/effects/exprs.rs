@@ -47,9 +47,10 @@ impl Pass<'_> {
         let span = self.program.exprs[expr].span;
         let shape = self.types.shapes.of_expr[expr];
         Ok(match &self.program.exprs[expr].kind {
-            ExprKind::Field { record, .. } => {
-                self.all(&[*record], context)?;
-                Type::INERT
+            ExprKind::Field { record, constructor, index } => {
+                let record = self.expr(*record, context)?;
+                let fields = self.argument(*constructor, record, span);
+                self.types.part(fields, *index)
             }
             ExprKind::Boundary(_, operands) => {
                 self.all(operands, context)?;
@@ -62,7 +63,7 @@ impl Pass<'_> {
             },
             ExprKind::Primitive(primitive, arguments) => {
                 let arguments = self.all(arguments, context)?;
-                self.primitive(expr, *primitive, &arguments)
+                self.primitive(expr, *primitive, &arguments, context)
             }
             // Γ, x : A ⊢ e : B ! Δ  gives  Γ ⊢ fun x -> e : A -Δ-> B
             ExprKind::Fun(cases) => {
@@ -109,7 +110,9 @@ impl Pass<'_> {
             ExprKind::Handle(body, handler) => self.handle(expr, *body, handler, context)?,
             // Op : A -> B  and  Γ ⊢ a : A' ≤ A  give  Γ ⊢ perform (Op a) : B ! {Op}
             ExprKind::Perform(operation, argument) => {
-                let [parameter, result] = self.signature(*operation, span);
+                let instance = [self.types.shapes.of_expr[*argument], shape]
+                    .map(|shape| self.types.fresh(shape));
+                let [parameter, result] = self.signature(*operation, instance, span);
                 self.check(*argument, parameter, context)?;
                 let Context { level, handler, .. } = context;
                 let target = self.target(expr, context);
@@ -159,8 +162,14 @@ impl Pass<'_> {
         })
     }
 
-    /// No primitive calls its argument, so only those on cells move a value with effects.
-    fn primitive(&mut self, expr: ExprId, primitive: Primitive, arguments: &[Type]) -> Type {
+    /// Only the primitives on cells, code and continuations move or run a value with effects.
+    fn primitive(
+        &mut self,
+        expr: ExprId,
+        primitive: Primitive,
+        arguments: &[Type],
+        context: Context,
+    ) -> Type {
         let result = self.types.fresh(self.types.shapes.of_expr[expr]);
         match (primitive, arguments) {
             (Primitive::Read | Primitive::ArrayGet, [cell, ..]) => {
@@ -169,8 +178,28 @@ impl Pass<'_> {
             (Primitive::Ref | Primitive::ArrayMake, [.., value]) => {
                 self.types.flow(*value, self.types.part(result, 0));
             }
-            (Primitive::Write | Primitive::ArraySet, [cell, .., value]) => {
+            (Primitive::Write | Primitive::ArraySet | Primitive::Fill, [cell, .., value]) => {
                 self.types.flow(*value, self.types.part(*cell, 0));
+            }
+            (Primitive::Persist, [value]) => self.types.flow(*value, self.types.part(result, 0)),
+            (Primitive::Close | Primitive::Letrec | Primitive::Cast, [.., value]) => {
+                self.types.flow(*value, result)
+            }
+            (Primitive::Genlet, [.., code]) => {
+                let sink = self.sinks.push(Sink::Hoisted { site: self.program.exprs[expr].span });
+                let sink = self.types.graph.sink(sink);
+                if let Some(latent) = self.types.form(*code).slot() {
+                    self.types.graph.include(latent.read, Mask::NONE, sink);
+                }
+                self.types.flow(*code, result);
+            }
+            (Primitive::Run, [code]) => {
+                self.run(*code, expr, context);
+                return self.types.part(*code, 0);
+            }
+            (Primitive::Discontinue, [continuation, _]) => {
+                self.run(*continuation, expr, context);
+                return self.types.part(*continuation, 1);
             }
             _ => {}
         }
@@ -209,7 +238,7 @@ impl Pass<'_> {
                 ClauseKind::Exception => Type::INERT,
                 ClauseKind::Effect { operation, continuation } => {
                     let site = self.program.exprs[clause.case.body].span;
-                    let [argument, result] = self.signature(operation, site);
+                    let [argument, result] = self.signature(operation, [Type::INERT; 2], site);
                     let resumes = self.types.make(Form::Arrow(outside.into()), &[result, answer]);
                     self.pattern(continuation, resumes);
                     argument

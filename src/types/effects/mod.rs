@@ -44,6 +44,8 @@ struct Pass<'a> {
     performed: IndexVec<OperationId, bool>,
     of_var: IndexVec<VarId, Type>,
     schemes: FxHashMap<VarId, Scheme>,
+    /// What the variables of an operation's signature stand for, at its latest use.
+    variables: FxHashMap<crate::program::Symbol, Type>,
     seeds: Vec<Seed>,
     sinks: IndexVec<SinkId, Sink>,
     handlers: IndexVec<HandlerId, Enclosing>,
@@ -69,6 +71,7 @@ pub fn infer(
         performed,
         of_var: index_vec![Type::INERT; program.vars.len()],
         schemes: FxHashMap::default(),
+        variables: FxHashMap::default(),
         seeds: Vec::new(),
         sinks: IndexVec::new(),
         handlers: IndexVec::new(),

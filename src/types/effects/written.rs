@@ -17,6 +17,9 @@ enum Gaps {
     Declaration(Type),
     /// An annotation: whatever it leaves out is as in this type.
     Annotation(Type),
+    /// An operation's signature: an unwritten set is empty, and a variable is as in this type,
+    /// wherever it occurs.
+    Signature(Type),
 }
 
 impl Pass<'_> {
@@ -26,11 +29,17 @@ impl Pass<'_> {
         written.map_or(Type::INERT, |ty| self.written(ty, Gaps::Declaration(data), site))
     }
 
-    /// The argument and the result of `operation`, as used at `site`.
-    pub(super) fn signature(&mut self, operation: OperationId, site: Span) -> [Type; 2] {
+    /// The argument and the result of `operation`, as used at `site`. `instance` has their shapes.
+    pub(super) fn signature(
+        &mut self,
+        operation: OperationId,
+        instance: [Type; 2],
+        site: Span,
+    ) -> [Type; 2] {
         let operation = &self.program.operations[operation];
-        [operation.argument, operation.result]
-            .map(|ty| self.written(ty, Gaps::Declaration(Type::INERT), site))
+        self.variables.clear();
+        [(operation.argument, instance[0]), (operation.result, instance[1])]
+            .map(|(ty, instance)| self.written(ty, Gaps::Signature(instance), site))
     }
 
     /// What a value of type `ty` becomes under an annotation.
@@ -52,7 +61,15 @@ impl Pass<'_> {
         let (form, parts): (Form, &[TypeExprId]) = match kind {
             TypeExprKind::Base(_) => return Type::INERT,
             TypeExprKind::Parameter(index) => return self.types.part(gaps.guide(), *index),
-            TypeExprKind::Named(_) | TypeExprKind::Wildcard => return gaps.guide(),
+            TypeExprKind::Named(_) | TypeExprKind::Wildcard => {
+                return match (gaps, kind) {
+                    (Gaps::Annotation(guide), _) => guide,
+                    (Gaps::Signature(guide), TypeExprKind::Named(name)) => {
+                        *self.variables.entry(*name).or_insert(guide)
+                    }
+                    _ => Type::INERT,
+                };
+            }
             TypeExprKind::Tuple(parts) => (Form::Tuple, parts),
             TypeExprKind::Arrow(a, effects, b) | TypeExprKind::Continuation(a, effects, b) => {
                 (Form::Arrow(slot(effects)), &[*a, *b])
@@ -66,6 +83,7 @@ impl Pass<'_> {
                 let gaps = match gaps {
                     Gaps::Declaration(_) => gaps,
                     Gaps::Annotation(guide) => Gaps::Annotation(self.types.part(guide, index)),
+                    Gaps::Signature(guide) => Gaps::Signature(self.types.part(guide, index)),
                 };
                 deeper(|| self.written(*part, gaps, site))
             })
@@ -89,7 +107,7 @@ impl Pass<'_> {
 
 impl Gaps {
     fn guide(self) -> Type {
-        let (Gaps::Declaration(guide) | Gaps::Annotation(guide)) = self;
+        let (Gaps::Declaration(guide) | Gaps::Annotation(guide) | Gaps::Signature(guide)) = self;
         guide
     }
 }

@@ -196,3 +196,34 @@ fn types_show_operations_and_the_variables_that_connect() {
     let generator = "effect S : int expr -> int expr macro share e = perform (S e)";
     assert_eq!(type_of(generator), "int expr -[S]-> int expr");
 }
+
+#[test]
+fn a_field_keeps_the_effects_of_what_it_holds() {
+    let template = "effect A : unit -> int  type 'a box = { mutable item : 'a }
+                    let b = { item = fun () -> 0 }  let () = b.item <- fun () -> ?  let n = b.item ()";
+    separates(template, "1", "perform (A ())", UnhandledOperation);
+}
+
+#[test]
+fn a_polymorphic_operation_gives_back_the_effects_that_it_was_given() {
+    let template = "effect A : unit -> int  effect Id : 'a -> 'a
+                    let n = try perform (Id (fun () -> ?)) () with effect Id x, k -> continue k x";
+    separates(template, "1", "perform (A ())", UnhandledOperation);
+}
+
+#[test]
+fn genlet_takes_only_code_that_performs_nothing() {
+    let template = "effect A : unit -> int
+                    let n = $(<< try $(genlet << 1 + ? >>) with effect A (), k -> continue k 1 >>)";
+    separates(template, "1", "perform (A ())", UndeclaredOperation);
+}
+
+#[test]
+fn discontinue_runs_the_rest_of_the_body() {
+    let template = "effect A : unit -> int  effect B : unit -> int
+                    let start () = match (try perform (A ()) with Exit -> ?) with
+                      | n -> (fun () -> n) | effect A (), k -> (fun () -> discontinue k Exit ())
+                    let resume = try start () with effect B (), k -> continue k 1
+                    let n = resume ()";
+    separates(template, "1", "perform (B ())", UnhandledOperation);
+}
