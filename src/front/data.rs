@@ -10,6 +10,7 @@ use super::Front;
 use super::expr::External;
 use super::scope::ExternalId;
 use super::terms::{ConId, Head, Parts, TagId, Ty};
+use crate::program::CellKind;
 use crate::program::{ConstructorId, OperationId, Symbol, VarId};
 use crate::span::Span;
 
@@ -111,7 +112,7 @@ impl Front<'_, '_> {
     pub(super) fn record_instance(&mut self, record: RecordId, wanted: Option<Ty>) -> (Ty, Parts) {
         let con = self.data.records[record].con;
         let head = match record {
-            RecordId::REF => Head::Cell(crate::program::CellKind::Ref),
+            RecordId::REF => Head::Cell(CellKind::Ref),
             _ => Head::Named(con),
         };
         self.with_head(wanted, head, self.terms.cons[con].parameters.len())

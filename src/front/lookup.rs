@@ -8,6 +8,8 @@ use super::modules::{Module, Signature};
 use super::scope::{Entry, Key, Meaning, Namespace, Unseen, Value};
 use super::terms::ConId;
 use crate::program::{BoundaryKind, Symbol};
+use crate::span::Span;
+use crate::stack::deeper;
 use crate::syntax::tree::{self, Path};
 
 /// The result of a lookup.
@@ -39,7 +41,7 @@ impl<'a> Front<'a, '_> {
         }
     }
 
-    fn find_name(&mut self, key: Key, span: crate::span::Span) -> Lookup<Entry<'a>> {
+    fn find_name(&mut self, key: Key, span: Span) -> Lookup<Entry<'a>> {
         if let Some(entry) = self.cx.home.scope.get(key) {
             return Lookup::Found(self.followed(entry.clone()));
         }
@@ -64,7 +66,7 @@ impl<'a> Front<'a, '_> {
         &mut self,
         module: &Module<'a>,
         key: Key,
-        span: crate::span::Span,
+        span: Span,
     ) -> Lookup<Entry<'a>> {
         match module {
             Module::Structure(structure) => match (structure.get(key), structure.unseen) {
@@ -110,7 +112,7 @@ impl<'a> Front<'a, '_> {
     /// The module before the last dot of a path.
     pub(super) fn qualifier(&mut self, module: tree::ModuleId) -> Module<'a> {
         match self.tree().modules[module].0 {
-            tree::Module::Path(path) => crate::stack::deeper(|| self.module_path(path)),
+            tree::Module::Path(path) => deeper(|| self.module_path(path)),
             _ => self.types_of(module),
         }
     }

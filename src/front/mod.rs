@@ -12,8 +12,6 @@
 //!
 //! An error stops nothing. The item that has it is left out, and its names become boundaries.
 
-#![allow(dead_code)] // PENDING
-
 mod coverage;
 mod data;
 mod declarations;
@@ -52,6 +50,7 @@ use crate::limits::{Limit, Limits};
 use crate::program::{Dialect, ExprId, Program, Symbol, VarId};
 use crate::project::{FileId, Files, Project, Workspace};
 use crate::span::Span;
+use crate::stack::deeper;
 use crate::syntax::tree::Tree;
 use crate::types::{Shapes, Typing};
 
@@ -259,7 +258,7 @@ impl<'a, 'f> Front<'a, 'f> {
     fn within<T>(&mut self, context: Context<'a>, body: impl FnOnce(&mut Self) -> T) -> T {
         let outer = std::mem::replace(&mut self.cx, context);
         let equations = std::mem::take(&mut self.terms.equations);
-        let result = crate::stack::deeper(|| body(self));
+        let result = deeper(|| body(self));
         (self.cx, self.terms.equations) = (outer, equations);
         result
     }
@@ -267,7 +266,7 @@ impl<'a, 'f> Front<'a, 'f> {
     /// Runs `body` on the syntax and the names of `home`, as part of the current place.
     fn at_home<T>(&mut self, home: Home<'a>, body: impl FnOnce(&mut Self) -> T) -> T {
         let outer = std::mem::replace(&mut self.cx.home, home);
-        let result = crate::stack::deeper(|| body(self));
+        let result = deeper(|| body(self));
         self.cx.home = outer;
         result
     }

@@ -11,6 +11,8 @@ use super::terms::{ConId, Ty};
 use super::{Front, Home};
 use crate::env::Env;
 use crate::program::{BoundaryId, BoundaryKind, ConstructorId, Symbol, VarId};
+use crate::project::LibraryId;
+use crate::stack::deeper;
 use crate::syntax::tree;
 
 define_index_type! { pub struct ExternalId = u32; }
@@ -98,7 +100,7 @@ pub struct Scope<'a> {
 }
 
 pub struct Opened {
-    pub library: crate::project::LibraryId,
+    pub library: LibraryId,
     pub earlier: Option<Rc<Opened>>,
 }
 
@@ -184,7 +186,7 @@ impl<'a> Front<'a, '_> {
     /// Runs `body`, which reads some items, and returns what they define.
     pub(super) fn enclosed(&mut self, body: impl FnOnce(&mut Self)) -> Vec<(Key, Entry<'a>)> {
         let (scope, exports) = (self.cx.home.scope.clone(), std::mem::take(&mut self.cx.exports));
-        crate::stack::deeper(|| body(self));
+        deeper(|| body(self));
         self.cx.home.scope = scope;
         std::mem::replace(&mut self.cx.exports, exports)
     }

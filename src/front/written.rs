@@ -6,6 +6,7 @@ use super::Front;
 use super::scope::Namespace;
 use super::terms::{ConId, GENERIC, Head, Parts, Sight, Tag, Ty};
 use crate::diagnostic::{Diagnostic, ErrorCode, Role};
+use crate::program::OperationId;
 use crate::program::{Label, Symbol};
 use crate::span::Span;
 use crate::stack::deeper;
@@ -303,10 +304,7 @@ impl Front<'_, '_> {
     }
 
     /// The operations that are written on a type, if any are.
-    pub(super) fn written_effects(
-        &mut self,
-        names: &[tree::Name],
-    ) -> Box<[crate::program::OperationId]> {
+    pub(super) fn written_effects(&mut self, names: &[tree::Name]) -> Box<[OperationId]> {
         let operation = |this: &mut Self, name: tree::Name| {
             let case = this.require(Namespace::Operation, Path { module: None, name }).ok()?;
             this.operation_of(&case)

@@ -1,10 +1,10 @@
 //! Levels. A quote goes from level −1 to level 0, a splice comes back, and a variable is used at
 //! the level where it is bound. MetaOCaml also lets it be used at a later one.
 
-use super::super::scope::{Entry, Meaning, Namespace};
-use super::super::{Front, Stage};
 use super::Mistake;
 use crate::diagnostic::{Diagnostic, ErrorCode, Role};
+use crate::front::scope::{Entry, Meaning, Namespace};
+use crate::front::{Front, Stage};
 use crate::program::{Level, Symbol, VarId};
 use crate::span::Span;
 use crate::syntax::tree::{self, Path};

@@ -1,9 +1,10 @@
 //! Type errors: what was expected, why, what was found, and the likely fix.
 
-use super::super::Front;
-use super::super::expr::Argument;
-use super::super::terms::{Clash, Head, Ty};
 use crate::diagnostic::{Diagnostic, ErrorCode, Role};
+use crate::front::Front;
+use crate::front::Stage;
+use crate::front::expr::Argument;
+use crate::front::terms::{Clash, Head, Ty};
 use crate::program::{
     Base, CellKind, ExprId, ExprKind, Label, OperationId, PatternId, PatternKind, Primitive,
     Surface,
@@ -292,9 +293,7 @@ impl Front<'_, '_> {
             {
                 "this is code and the earlier one is not: quote that too, with `<< … >>`, or `lift` it"
             }
-            (Head::Code, _, _)
-                if self.cx.stage > super::super::Stage::GENERATOR && !self.is_qsc() =>
-            {
+            (Head::Code, _, _) if self.cx.stage > Stage::GENERATOR && !self.is_qsc() => {
                 "this is code, and a quote wants what it stands for: splice it, as in `$c`"
             }
             (Head::Code, _, _) => {

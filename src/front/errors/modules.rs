@@ -1,9 +1,9 @@
 //! A module that does not fit its signature, or its place.
 
-use super::super::Front;
-use super::super::scope::{Key, Meaning, Value};
-use super::super::terms::{Clash, Ty};
 use crate::diagnostic::{Diagnostic, ErrorCode, Role};
+use crate::front::Front;
+use crate::front::scope::{Key, Meaning, Value};
+use crate::front::terms::{Clash, Ty};
 use crate::span::Span;
 use crate::syntax::tree::Name;
 

@@ -3,12 +3,13 @@
 //! In `<< power (n - 1) x >>`, each of `power`, `n` and `x` is used at the wrong level. There is
 //! one mistake, the missing `$( )`, and so there is one error.
 
-use super::super::expr::Builtin;
-use super::super::scope::Namespace;
-use super::super::{Front, Stage};
 use super::Mistake;
 use crate::diagnostic::{Diagnostic, ErrorCode, Role};
+use crate::front::expr::Builtin;
+use crate::front::scope::Namespace;
+use crate::front::{Front, Stage};
 use crate::program::{Base, Label, Level, TypeExprKind};
+use crate::project::FileId;
 use crate::span::Span;
 use crate::syntax::tree::{Expr, ExprId};
 
@@ -113,7 +114,7 @@ impl Front<'_, '_> {
     fn rest_of(&self, call: Span, part: Span) -> &str {
         let rest = self
             .files
-            .file(crate::project::FileId::MAIN)
+            .file(FileId::MAIN)
             .text
             .get(part.end as usize..call.end as usize)
             .unwrap_or_default()

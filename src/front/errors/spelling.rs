@@ -1,11 +1,13 @@
 //! Errors for unknown names, with the nearest spelling that is in scope.
 
-use super::super::Front;
-use super::super::modules::Module;
-use super::super::scope::{Namespace, Unseen};
 use super::Mistake;
 use crate::diagnostic::{Diagnostic, ErrorCode, Role};
+use crate::front::Front;
+use crate::front::modules::Module;
+use crate::front::scope::{Namespace, Unseen};
+use crate::library;
 use crate::program::{BoundaryKind, Symbol};
+use crate::syntax::MAX_ERRORS;
 use crate::syntax::is_operator;
 use crate::syntax::tree::Path;
 
@@ -146,15 +148,11 @@ impl<'a> Front<'a, '_> {
         let is_near = |candidate: &str| {
             candidate.len() <= LONGEST_COMPARED && candidate.len().abs_diff(text.len()) <= allowed
         };
-        let names = self
-            .program
-            .names
-            .iter()
-            .filter(|_| self.errors.told.len() < crate::syntax::MAX_ERRORS);
+        let names = self.program.names.iter().filter(|_| self.errors.told.len() < MAX_ERRORS);
         let known = names.filter(|&(symbol, candidate)| {
             is_near(candidate) && self.is_known(namespace, symbol, module)
         });
-        let modules = crate::library::MODULES
+        let modules = library::MODULES
             .iter()
             .copied()
             .filter(|name| namespace == Namespace::Module && is_near(name));

@@ -5,14 +5,14 @@
 
 use smallvec::SmallVec;
 
-use super::super::emit::{Group, Nature, single};
-use super::super::errors::Reason;
-use super::super::pattern::Binders;
-use super::super::scope::{Entry, Key, Meaning, Namespace, Value};
-use super::super::terms::{Head, Kind, Ty};
-use super::super::written::{Unbound, Variables};
-use super::super::{Front, Stage};
 use crate::diagnostic::{Diagnostic, ErrorCode, Role};
+use crate::front::emit::{Group, Nature, single};
+use crate::front::errors::Reason;
+use crate::front::pattern::Binders;
+use crate::front::scope::{Entry, Key, Meaning, Namespace, Value};
+use crate::front::terms::{Head, Kind, Ty};
+use crate::front::written::{Unbound, Variables};
+use crate::front::{Front, Stage};
 use crate::program::{Binding, Bindings, ExprId, ExprKind, PatternId, Primitive, Symbol, VarId};
 use crate::span::Span;
 use crate::syntax::tree::{self, Expr, Pattern, Type};

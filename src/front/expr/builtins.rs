@@ -5,11 +5,11 @@
 
 use smallvec::SmallVec;
 
-use super::super::emit::single;
-use super::super::errors::Reason;
-use super::super::scope::{ExternalId, Meaning, Unseen, Value};
-use super::super::terms::{ConId, GENERIC, Head, Kind, Ty};
-use super::super::{Front, Stage};
+use crate::front::emit::single;
+use crate::front::errors::Reason;
+use crate::front::scope::{ExternalId, Meaning, Unseen, Value};
+use crate::front::terms::{ConId, GENERIC, Head, Kind, Ty};
+use crate::front::{Front, Stage};
 use crate::program::{
     BoundaryKind, CellKind, ExprId, ExprKind, Item, Label, Level, Literal, PatternKind, Primitive,
     Symbol, VarId,

@@ -3,11 +3,11 @@
 //! As in OCaml, all the patterns are typed before any body. Each case keeps the equations that its
 //! own pattern has shown, and they hold again while its body is checked.
 
-use super::super::Front;
-use super::super::emit::{Group, single};
-use super::super::errors::{Expected, Reason};
-use super::super::pattern::{Binders, Refinement};
-use super::super::terms::{Head, Ty};
+use crate::front::Front;
+use crate::front::emit::{Group, single};
+use crate::front::errors::{Expected, Reason};
+use crate::front::pattern::{Binders, Refinement};
+use crate::front::terms::{Head, Ty};
 use crate::program::{Case, ExprId, ExprKind, Label, PatternId};
 use crate::span::Span;
 use crate::syntax::tree;

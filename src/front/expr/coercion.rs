@@ -3,9 +3,9 @@
 
 use rustc_hash::FxHashSet;
 
-use super::super::Front;
-use super::super::errors::{Expected, Reason};
-use super::super::terms::{Clash, Head, Sight, Ty};
+use crate::front::Front;
+use crate::front::errors::{Expected, Reason};
+use crate::front::terms::{Clash, Head, Sight, Ty};
 use crate::program::{ExprId, ExprKind, Surface};
 use crate::span::Span;
 use crate::stack::deeper;

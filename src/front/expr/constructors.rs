@@ -2,13 +2,13 @@
 //!
 //! In `(A : t)`, the `A` is that of `t`, even if a later type has another.
 
-use super::super::Front;
-use super::super::data::{Builds, CaseId};
-use super::super::errors::Reason;
-use super::super::lookup::Lookup;
-use super::super::scope::{Entry, Namespace, Unseen};
-use super::super::terms::{ConId, Head, Tag, TagId, Ty};
 use crate::diagnostic::{Diagnostic, ErrorCode, Role};
+use crate::front::Front;
+use crate::front::data::{Builds, CaseId};
+use crate::front::errors::Reason;
+use crate::front::lookup::Lookup;
+use crate::front::scope::{Entry, Namespace, Unseen};
+use crate::front::terms::{ConId, Head, Tag, TagId, Ty};
 use crate::program::{ConstructorId, DeclId, ExprId, ExprKind, Form};
 use crate::span::Span;
 use crate::syntax::tree::{self, Name, Path};

@@ -5,10 +5,10 @@
 
 use std::sync::Arc;
 
-use super::super::Front;
-use super::super::emit::Nature;
-use super::super::terms::{Head, Ty};
 use crate::diagnostic::{Diagnostic, ErrorCode, Role};
+use crate::front::Front;
+use crate::front::emit::Nature;
+use crate::front::terms::{Head, Ty};
 use crate::program::{BoundaryKind, ExprId, Literal, Surface};
 use crate::span::Span;
 

@@ -4,16 +4,17 @@
 //! that can fail, and a default that takes a step, are moved past the last parameter:
 //! `fun a -> fun o -> fun z -> match a with Some x -> let y = … in e`.
 
-use super::super::Front;
-use super::super::emit::{Nature, single};
-use super::super::errors::{Expected, Reason};
-use super::super::pattern::{Binders, Refinement};
-use super::super::scope::{Entry, Namespace};
-use super::super::terms::{Con, ConId, Head, Kind, Sight, Ty};
+use crate::front::Front;
+use crate::front::emit::{Nature, single};
+use crate::front::errors::{Expected, Reason};
+use crate::front::pattern::{Binders, Refinement};
+use crate::front::scope::{Entry, Namespace};
+use crate::front::terms::{Con, ConId, Head, Kind, Sight, Ty};
 use crate::program::{
     Case, ConstructorId, ExprId, ExprKind, Label, PatternId, PatternKind, Surface, Symbol,
 };
 use crate::span::Span;
+use crate::stack::deeper;
 use crate::syntax::tree::{self, Expr, Name};
 
 /// One parameter, typed.
@@ -242,7 +243,7 @@ impl Front<'_, '_> {
         }
         let (pair, parts) = self.with_head(Some(ty), Head::Tuple, 2);
         self.require_equal(pair, ty, name.span);
-        let first = crate::stack::deeper(|| self.paired_patterns(earlier, parts[0], binders));
+        let first = deeper(|| self.paired_patterns(earlier, parts[0], binders));
         let second = self.sole_pattern(*last, parts[1], binders);
         self.emit_pattern(PatternKind::Tuple(Box::new([first, second])), name.span)
     }

@@ -9,27 +9,28 @@
 //! A clause of the kernel names one operation. A handler with any other clause, such as
 //! `effect _, k`, is a boundary.
 
-use super::super::data::{Builds, CaseId};
-use super::super::errors::{Expected, Reason};
-use super::super::lookup::Lookup;
-use super::super::scope::{Entry, Namespace};
-use super::super::terms::{ConId, Head, Ty};
-use super::super::{Front, coverage};
 use super::cases::Arm;
-use super::{Argument, Builtin};
 use crate::diagnostic::{Diagnostic, ErrorCode, Role};
+use crate::front::data::{Builds, CaseId};
+use crate::front::errors::{Expected, Reason};
+use crate::front::lookup::Lookup;
+use crate::front::pattern::Binders;
+use crate::front::scope::{Entry, Namespace};
+use crate::front::terms::{ConId, Head, Ty};
+use crate::front::{Front, coverage};
+use crate::program::Symbol;
 use crate::program::{
     BoundaryKind, Case, Clause, ClauseKind, ExprId, ExprKind, Label, PatternId, PatternKind,
-    Primitive,
 };
 use crate::span::Span;
+use crate::stack::deeper;
 use crate::syntax::tree::{self, Expr, Name, Path, Pattern, Selector};
 
 /// The `fun (type a) (e : a Effect.t) -> …` around the clauses of a handler that is a record.
 #[derive(Clone, Copy, Default)]
-struct Wrapper {
-    result: Option<Name>,
-    operation: Option<tree::PatternId>,
+pub(super) struct Wrapper {
+    pub result: Option<Name>,
+    pub operation: Option<tree::PatternId>,
 }
 
 /// A clause whose pattern is typed. With no kind, it is for operations that it does not name.
@@ -56,7 +57,7 @@ impl Front<'_, '_> {
     }
 
     /// A handler around `body`, with the `lowered` clauses and then those that are written.
-    fn handle(
+    pub(super) fn handle(
         &mut self,
         body: ExprId,
         written: &[(Selector, tree::Case)],
@@ -227,138 +228,16 @@ impl Front<'_, '_> {
         self.broken(span)
     }
 
-    /// The handlers of OCaml 5.0, if the record is written out in the usual way:
-    ///
-    /// ```text
-    /// match_with f x { retc = …; exnc = …;
-    ///   effc = fun (type a) (e : a t) -> match e with Op p -> Some (fun k -> …) | _ -> None }
-    /// ```
-    pub(super) fn handler_record(
-        &mut self,
-        operands: &[Argument],
-        expected: Option<Expected>,
-        span: Span,
-    ) -> Option<ExprId> {
-        let Expr::Record { base: None, fields } = &self.tree().exprs[operands[2].expr].0 else {
-            return None;
-        };
-        let (mut written, mut calls, mut wrapper) = (Vec::new(), Vec::new(), None);
-        for &(field, value) in fields {
-            let (selector, kind) = match self.text(field.name.symbol) {
-                "retc" => (Selector::Value, ClauseKind::Return),
-                "exnc" => (Selector::Exception, ClauseKind::Exception),
-                "effc" => {
-                    wrapper = Some(self.effect_clauses(value, &mut written)?);
-                    continue;
-                }
-                _ => return None,
-            };
-            match self.tree().exprs[value].0 {
-                Expr::Name(_)
-                    if self.builtin(value) == Some(Builtin::Primitive(Primitive::Raise)) => {}
-                Expr::Name(_) => calls.push((kind, value)),
-                _ => written.extend(self.cases_of(value)?.into_iter().map(|case| (selector, case))),
-            }
-        }
-        let wrapper = wrapper?;
-        let mut answer = self.or_fresh(expected);
-        let (function, argument) = (self.infer(operands[0].expr), self.infer(operands[1].expr));
-        let body = self.apply_to(function, argument, span);
-        if fields.len() == 1 {
-            self.expect(body, Some(answer));
-            answer.reason = Reason::Context;
-        }
-        let mut lowered = Vec::new();
-        for (kind, function) in calls {
-            let ty =
-                if let ClauseKind::Return = kind { self.of_expr[body] } else { self.exn_type() };
-            let (var, pattern) = self.temporary("v", ty, span);
-            let (function, argument) = (self.infer(function), self.use_var(var, span));
-            let call = self.apply_to(function, argument, span);
-            self.expect(call, Some(answer));
-            lowered.push((Some(kind), Case { pattern, guard: None, body: call }, ty));
-        }
-        Some(self.handle(body, &written, lowered, wrapper, answer, span))
-    }
-
-    /// The cases of `fun p -> e` or of a `function`.
-    fn cases_of(&self, function: tree::ExprId) -> Option<Vec<tree::Case>> {
-        match self.tree().exprs[function].0 {
-            Expr::Fun { label: Label::Positional, pattern, body, .. } => {
-                Some(vec![tree::Case { pattern, guard: None, body }])
-            }
-            Expr::Function(ref cases) => Some(cases.to_vec()),
-            _ => None,
-        }
-    }
-
-    fn variable_of(&self, pattern: tree::PatternId) -> Option<crate::program::Symbol> {
+    pub(super) fn variable_of(&self, pattern: tree::PatternId) -> Option<Symbol> {
         match self.tree().patterns[pattern].0 {
             Pattern::Var(name) => Some(name),
-            Pattern::Annotated(inner, _) => crate::stack::deeper(|| self.variable_of(inner)),
+            Pattern::Annotated(inner, _) => deeper(|| self.variable_of(inner)),
             _ => None,
         }
-    }
-
-    fn without_annotations(&self, mut expr: tree::ExprId) -> tree::ExprId {
-        while let Expr::Annotated(inner, _) = self.tree().exprs[expr].0 {
-            expr = inner;
-        }
-        expr
-    }
-
-    /// Adds the clauses that the value of `effc` stands for.
-    fn effect_clauses(
-        &self,
-        effc: tree::ExprId,
-        clauses: &mut Vec<(Selector, tree::Case)>,
-    ) -> Option<Wrapper> {
-        let (exprs, mut wrapper) = (&self.tree().exprs, Wrapper::default());
-        let mut effc = self.without_annotations(effc);
-        if let Expr::Abstract(name, body) = exprs[effc].0 {
-            (wrapper.result, effc) = (Some(name), self.without_annotations(body));
-        }
-        let mut cases = self.cases_of(effc)?;
-        if let [tree::Case { pattern, guard: None, body }] = cases[..]
-            && let Expr::Match(scrutinee, ref inner) = exprs[self.without_annotations(body)].0
-            && let Expr::Name(Path { module: None, name }) = exprs[scrutinee].0
-            && self.variable_of(pattern) == Some(name.symbol)
-        {
-            let plain = |(selector, case): &(Selector, tree::Case)| {
-                matches!(selector, Selector::Value).then_some(*case)
-            };
-            (cases, wrapper.operation) =
-                (inner.iter().map(plain).collect::<Option<_>>()?, Some(pattern));
-        }
-        let constructed = |case: &tree::Case, name: &str| match exprs[case.body].0 {
-            Expr::Construct(path, argument) if self.text(path.name.symbol) == name => {
-                Some(argument)
-            }
-            _ => None,
-        };
-        while cases
-            .last()
-            .is_some_and(|case| case.guard.is_none() && constructed(case, "None").is_some())
-        {
-            cases.pop();
-        }
-        for case in cases {
-            let [tree::Case { pattern: continuation, guard: None, body }] =
-                self.cases_of(constructed(&case, "Some")??)?[..]
-            else {
-                return None;
-            };
-            clauses.push((Selector::Effect { continuation }, tree::Case { body, ..case }));
-        }
-        Some(wrapper)
     }
 
     /// Binds the variables of a pattern whose operation is unknown, so that they add no errors.
-    fn unseen_patterns(
-        &mut self,
-        pattern: tree::PatternId,
-        binders: &mut super::super::pattern::Binders,
-    ) -> PatternId {
+    fn unseen_patterns(&mut self, pattern: tree::PatternId, binders: &mut Binders) -> PatternId {
         match self.tree().patterns[pattern] {
             (Pattern::Construct { argument: None, .. }, span) => {
                 self.emit_pattern(PatternKind::Wildcard, span)

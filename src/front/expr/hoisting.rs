@@ -4,7 +4,7 @@
 //! makes a cell. But `genlet` can build `let x = ref [] in let f = fun () -> x in …`, where every
 //! call of `f` shares one cell. So `f` may not be polymorphic.
 
-use super::super::Stage;
+use crate::front::Stage;
 use crate::program::{ClauseKind, ExprKind, Primitive};
 
 #[derive(Default)]

@@ -4,6 +4,7 @@
 //! is how `(x : t).f`, a format string and a match on a GADT get their meaning.
 
 mod apply;
+mod arguments;
 mod bindings;
 mod builtins;
 mod cases;
@@ -11,6 +12,7 @@ mod coercion;
 mod constructors;
 mod format;
 mod function;
+mod handler_record;
 mod handlers;
 mod hoisting;
 mod opaque;

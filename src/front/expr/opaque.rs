@@ -3,10 +3,11 @@
 //! `object val mutable s = a method add e = s <- e end` hands `a` and `fun e -> …` to something
 //! unseen. So the code inside is still checked, and no open code may go in or come out.
 
-use super::super::Front;
-use super::super::errors::Reason;
-use super::super::scope::{Entry, Namespace, Unseen};
-use super::super::terms::Ty;
+use crate::front::Front;
+use crate::front::emit::single;
+use crate::front::errors::Reason;
+use crate::front::scope::{Entry, Namespace, Unseen};
+use crate::front::terms::Ty;
 use crate::program::{BoundaryKind, ExprId};
 use crate::span::Span;
 use crate::stack::deeper;
@@ -106,10 +107,7 @@ impl<'a> Front<'a, '_> {
     fn bind_from(&mut self, unseen: Unseen, pattern: tree::PatternId, span: Span) {
         let value = self.hand_over(unseen, &[], span);
         let pattern = self.binder(pattern, self.of_expr[value]);
-        self.cx
-            .local_groups
-            .get_or_insert_default()
-            .push(super::super::emit::single(pattern, value));
+        self.cx.local_groups.get_or_insert_default().push(single(pattern, value));
     }
 
     /// `[%name payload]`. What a preprocessor makes of it is unknown, so whatever the payload

@@ -3,14 +3,14 @@
 //! With `type t = { a : int; mutable b : int }`, the record `{ b = 2; a = 1 }` is lowered to
 //! `T (1, ref 2)`, and `r.b <- 3` to a write of the cell in its second part.
 
-use super::super::Front;
-use super::super::data::{Field, RecordId};
-use super::super::emit::single;
-use super::super::errors::{Expected, Reason};
-use super::super::lookup::Lookup;
-use super::super::scope::{Entry, Namespace, Unseen};
-use super::super::terms::{ConId, Definition, Head, Ty};
 use crate::diagnostic::{Diagnostic, ErrorCode, Role};
+use crate::front::Front;
+use crate::front::data::{Field, RecordId};
+use crate::front::emit::single;
+use crate::front::errors::{Expected, Reason};
+use crate::front::lookup::Lookup;
+use crate::front::scope::{Entry, Namespace, Unseen};
+use crate::front::terms::{ConId, Definition, Head, Ty};
 use crate::program::{ExprId, ExprKind, Primitive, Surface};
 use crate::span::Span;
 use crate::syntax::tree::{self, Path};

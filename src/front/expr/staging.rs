@@ -4,11 +4,12 @@
 //! in the code, which is called *persistence*, so the use is lowered to `.~(persist n)`. A `.qsc`
 //! file has no such thing, and gets an error.
 
-use super::super::emit::Nature;
-use super::super::errors::{Expected, Reason};
-use super::super::scope::{Meaning, Value};
-use super::super::terms::{Head, Ty};
-use super::super::{Front, Stage};
+use crate::front::emit::Nature;
+use crate::front::errors::{Expected, Reason};
+use crate::front::scope::Unseen;
+use crate::front::scope::{Meaning, Value};
+use crate::front::terms::{Head, Ty};
+use crate::front::{Front, Stage};
 use crate::program::{BoundaryKind, ExprId, ExprKind, Level, Primitive, Surface, VarId};
 use crate::span::Span;
 use crate::syntax::tree;
@@ -34,10 +35,8 @@ impl Front<'_, '_> {
             }
             Meaning::Broken(var) => {
                 self.is_in_stage(var, span);
-                let unseen = super::super::scope::Unseen {
-                    kind: BoundaryKind::Broken,
-                    name: self.program.vars[var].name,
-                };
+                let unseen =
+                    Unseen { kind: BoundaryKind::Broken, name: self.program.vars[var].name };
                 let boundary = self.boundary(unseen);
                 self.emit(ExprKind::Boundary(boundary, Box::new([])), ty, span)
             }

@@ -5,14 +5,16 @@ use std::rc::Rc;
 use index_vec::{IndexVec, define_index_type};
 use rustc_hash::FxHashMap;
 
-use super::super::lookup::Lookup;
-use super::super::scope::{Entry, Namespace, Scope, Unseen};
-use super::super::{Context, Front, Home};
 use super::Module;
 use crate::diagnostic::{Diagnostic, ErrorCode, Role};
+use crate::front::lookup::Lookup;
+use crate::front::scope::{Entry, Namespace, Scope, Unseen};
+use crate::front::{Context, Front, Home};
+use crate::library;
 use crate::program::{BoundaryKind, Item, Symbol};
 use crate::project::{FileId, Found, LibraryId};
 use crate::span::Span;
+use crate::stack::deeper;
 use crate::syntax::tree::{self, Name, Path, Tree};
 use crate::syntax::{self, Mode};
 
@@ -260,7 +262,7 @@ impl<'a> Front<'a, '_> {
             let is_own = self.cx.home.file == implementation || self.cx.home.file == interface;
             if is_own
                 || self.cx.home.scope.unseen.is_some()
-                || crate::library::source(self.text(name)).is_some()
+                || library::source(self.text(name)).is_some()
             {
                 return None;
             }
@@ -331,7 +333,7 @@ impl<'a> Front<'a, '_> {
             });
             self.define_module(Some(module), structure);
         } else {
-            crate::stack::deeper(|| self.items(&tree.items));
+            deeper(|| self.items(&tree.items));
         }
         (self.cx.home.tree, self.cx.home.file) = outer;
         self.modules.units.reading.pop();

@@ -8,11 +8,11 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::super::scope::{Entry, Namespace, Unseen};
-use super::super::terms::{ConId, Depth, Sight};
-use super::super::{Front, Home};
 use super::signatures::Request;
 use super::{Identity, Module};
+use crate::front::scope::{Entry, Namespace, Unseen};
+use crate::front::terms::{ConId, Depth, Sight};
+use crate::front::{Front, Home};
 use crate::limits::Limit;
 use crate::program::BoundaryKind;
 use crate::span::Span;

@@ -1,10 +1,10 @@
 //! The items of a structure.
 
-use super::super::emit::Group;
-use super::super::scope::{Entry, Meaning, Namespace, Unseen, Value};
-use super::super::terms::{ConId, GENERIC};
-use super::super::{Front, Stage};
 use super::{Module, Signature};
+use crate::front::emit::Group;
+use crate::front::scope::{Entry, Meaning, Namespace, Unseen, Value};
+use crate::front::terms::{ConId, GENERIC};
+use crate::front::{Front, Stage};
 use crate::program::{BoundaryKind, ExprId, Item, Level, Symbol};
 use crate::span::Span;
 use crate::syntax::tree::{self, Name};

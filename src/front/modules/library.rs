@@ -10,12 +10,12 @@ use index_vec::{IndexVec, define_index_type};
 use lasso::Rodeo;
 use rustc_hash::FxHashMap;
 
-use super::super::lookup::Lookup;
-use super::super::scope::{Entry, Key, Namespace, Scope, Structure, Value};
-use super::super::terms::{ConId, Ty};
-use super::super::{Context, Front, Home};
 use super::signatures::Request;
 use super::{Identity, Module, UnitId};
+use crate::front::lookup::Lookup;
+use crate::front::scope::{Entry, Key, Namespace, Scope, Structure, Value};
+use crate::front::terms::{ConId, Ty};
+use crate::front::{Context, Front, Home};
 use crate::limits::Limits;
 use crate::program::{ExprKind, Item, Symbol};
 use crate::span::Span;

@@ -4,12 +4,12 @@
 //! the `A` inside takes the real one. So the signature's type is declared anew, and then *redirected*:
 //! its constructors build what those of the actual type build.
 
-use super::super::Front;
-use super::super::data::{CaseId, RecordId};
-use super::super::scope::{Entry, Namespace, Value};
-use super::super::terms::{ConId, Definition, Head, Sight, Ty};
 use super::Module;
 use super::signatures::Request;
+use crate::front::Front;
+use crate::front::data::{CaseId, RecordId};
+use crate::front::scope::{Entry, Namespace, Value};
+use crate::front::terms::{ConId, Definition, Head, Sight, Ty};
 use crate::span::Span;
 use crate::syntax::tree::{self, Extension, Name};
 

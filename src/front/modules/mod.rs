@@ -8,18 +8,19 @@ mod functors;
 mod items;
 mod library;
 mod matching;
+mod models;
 mod packages;
 mod signatures;
 
 use std::rc::Rc;
 
 use index_vec::{IndexVec, define_index_type};
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 pub use self::files::UnitId;
 pub use self::functors::{Application, Functor};
 pub use self::library::{DeferredId, Prelude};
-use super::scope::{Entry, Namespace, Opened, Structure, Unseen};
+use super::scope::{Entry, Meaning, Namespace, Opened, Structure, Unseen, Value};
 use super::{Front, Home};
 use crate::program::{BoundaryKind, ExprId};
 use crate::project::LibraryId;
@@ -56,6 +57,8 @@ pub struct Modules<'a> {
     library: library::Library<'a>,
     applications: functors::Applications,
     packages: packages::Packages<'a>,
+    /// The aliases that are being handed to something unseen, by address.
+    handing: FxHashSet<usize>,
     /// The `F (X)` of each `F (X).t`, by the addresses of `F` and `X`, which are kept alive with it.
     qualifiers: FxHashMap<(usize, usize), [Module<'a>; 3]>,
 }
@@ -195,21 +198,45 @@ impl<'a> Front<'a, '_> {
 
     /// Adds a use of every value in `entry`, for handing them all to something unseen.
     pub(super) fn values_in(&mut self, entry: &Entry<'a>, values: &mut Vec<ExprId>, span: Span) {
-        match entry {
-            Entry::Value(value)
-                if !matches!(
-                    value.meaning,
-                    super::scope::Meaning::Unseen(_) | super::scope::Meaning::External(_)
-                ) =>
-            {
-                values.push(self.use_value(*value, span));
+        if !self.proceed(1, span) {
+            return;
+        }
+        match entry.clone() {
+            entry @ (Entry::Value(_) | Entry::Deferred(_)) => {
+                let is_seen = |value: &Value| {
+                    !matches!(value.meaning, Meaning::Unseen(_) | Meaning::External(_))
+                };
+                values.extend(
+                    self.value_of(&entry).filter(is_seen).map(|value| self.use_value(value, span)),
+                );
             }
-            Entry::Module(Module::Structure(structure))
-                if self.proceed(structure.len() as u64, span) =>
-            {
+            Entry::Module(Module::Structure(structure)) => {
                 structure
                     .entries()
                     .for_each(|(_, entry)| deeper(|| self.values_in(entry, values, span)));
+            }
+            // Whoever gets a functor may apply it to anything.
+            Entry::Module(functor @ Module::Functor(_)) => {
+                let unseen = self
+                    .unseen(BoundaryKind::Library, "the argument of a functor that is handed over");
+                let (groups, mut inner) = self.locally(|this| {
+                    let (result, mut inner) = (
+                        this.apply_functor(&functor, Some(Module::Unseen(unseen)), span),
+                        Vec::new(),
+                    );
+                    deeper(|| this.values_in(&Entry::Module(result), &mut inner, span));
+                    inner
+                });
+                inner.extend([(); 2].map(|()| self.unit(span)));
+                let result = self.tuple(inner.into(), span);
+                let body = self.under(groups, result, span);
+                values.push(self.thunk(body, span));
+            }
+            // Two files may each have an alias of the other.
+            Entry::Alias(alias) if self.modules.handing.insert(Rc::as_ptr(&alias).addr()) => {
+                let module = self.followed(Entry::Alias(alias.clone()));
+                deeper(|| self.values_in(&module, values, span));
+                self.modules.handing.remove(&Rc::as_ptr(&alias).addr());
             }
             _ => {}
         }

@@ -7,16 +7,16 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
 
-use super::super::Front;
-use super::super::emit::single;
-use super::super::errors::Reason;
-use super::super::lookup::Lookup;
-use super::super::scope::{Entry, Meaning, Namespace, Structure, Unseen, Value};
-use super::super::terms::{Con, ConId, Definition, Head, Ty};
-use super::super::written::Variables;
 use super::signatures::{Override, Request};
 use super::{Module, Signature};
 use crate::diagnostic::{Diagnostic, ErrorCode, Role};
+use crate::front::Front;
+use crate::front::emit::single;
+use crate::front::errors::Reason;
+use crate::front::lookup::Lookup;
+use crate::front::scope::{Entry, Meaning, Namespace, Structure, Unseen, Value};
+use crate::front::terms::{Con, ConId, Definition, Head, Ty};
+use crate::front::written::Variables;
 use crate::program::{
     BoundaryKind, ConstructorId, ExprId, ExprKind, Form, Level, RecordField, Symbol, VarId,
 };

@@ -5,9 +5,9 @@
 
 use rustc_hash::FxHashSet;
 
-use super::super::Front;
-use super::super::data::DataCase;
-use super::super::terms::{Head, TagId, Ty};
+use crate::front::Front;
+use crate::front::data::DataCase;
+use crate::front::terms::{Head, TagId, Ty};
 use crate::span::Span;
 use crate::stack::deeper;
 use crate::syntax::tree::{self, Path, Pattern};

@@ -2,11 +2,11 @@
 
 use rustc_hash::FxHashMap;
 
-use super::super::Front;
-use super::super::scope::{Entry, Key, Meaning, Namespace, Unseen, Value};
-use super::super::terms::Ty;
 use super::rows::RowUse;
 use crate::diagnostic::{Diagnostic, ErrorCode, Role};
+use crate::front::Front;
+use crate::front::scope::{Entry, Key, Meaning, Namespace, Unseen, Value};
+use crate::front::terms::Ty;
 use crate::program::{ExprId, PatternId, Symbol, VarId};
 use crate::span::Span;
 use crate::syntax::tree::{self, Name};

@@ -7,9 +7,9 @@ use std::collections::BTreeMap;
 
 use rustc_hash::FxHashMap;
 
-use super::super::Front;
-use super::super::terms::{Head, Tag, TagId, Ty};
 use super::Binders;
+use crate::front::Front;
+use crate::front::terms::{Head, Tag, TagId, Ty};
 use crate::program::Symbol;
 use crate::span::Span;
 use crate::stack::deeper;

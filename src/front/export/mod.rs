@@ -3,166 +3,27 @@
 //! A shape sees through every abbreviation and every signature, and has no labels. The polymorphic
 //! variants whose tags have met become one declared variant, which is called a *family*.
 
+mod shapes;
+
 use index_vec::IndexVec;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::modules::Module;
-use super::scope::Namespace;
-use super::terms::{Head, TagId, Terms, Ty};
-use super::{Front, Read, Wanted};
+use self::shapes::Exporter;
 use crate::diagnostic::{Diagnostic, ErrorCode, Role};
+use crate::front::modules::Module;
+use crate::front::scope::Namespace;
+use crate::front::terms::{Head, TagId, Ty};
+use crate::front::{Front, Read, Wanted};
 use crate::limits::Limit;
+use crate::program::Dialect;
 use crate::program::{DeclId, ExprKind, Program, TypeDecl, TypeExprId, TypeExprKind};
+use crate::project::FileId;
 use crate::span::Span;
 use crate::stack::deeper;
-use crate::types::{Shape, ShapeId, Shapes, TypeVar};
-
-struct Exporter<'e> {
-    terms: &'e mut Terms,
-    table: IndexVec<ShapeId, Shape>,
-    tree_sizes: IndexVec<ShapeId, u64>,
-    known: FxHashMap<Shape, ShapeId>,
-    /// The shape of each node so far, by its number.
-    of_node: Vec<Option<ShapeId>>,
-    variables: usize,
-    max_size: u64,
-    /// How many nodes and expansions lie around the one being exported.
-    depth: u64,
-    families: IndexVec<TagId, DeclId>,
-    /// The arguments of the tags in the rows met so far, still to be exported.
-    payloads: Vec<(TagId, Ty)>,
-}
-
-type Exported<T> = Result<T, Limit>;
-
-impl Exporter<'_> {
-    fn shape(&mut self, ty: Ty) -> Exported<ShapeId> {
-        let ty = self.terms.root(ty);
-        if let Some(&Some(known)) = self.of_node.get(ty.number()) {
-            return Ok(known);
-        }
-        self.depth += 1;
-        if self.depth > self.max_size.saturating_mul(4) {
-            return Err(Limit::TypeSize);
-        }
-        let shape = deeper(|| self.rule(ty))?;
-        self.depth -= 1;
-        self.remember(ty, shape);
-        Ok(shape)
-    }
-
-    fn remember(&mut self, root: Ty, shape: ShapeId) {
-        if self.of_node.len() <= root.number() {
-            self.of_node.resize(root.number() + 1, None);
-        }
-        self.of_node[root.number()] = Some(shape);
-    }
-
-    fn rule(&mut self, ty: Ty) -> Exported<ShapeId> {
-        let (head, types) = (self.terms.head(ty), self.terms.parts(ty));
-        if let Head::Named(con) = head
-            && let Some(manifest) = self.terms.manifest(con, &types)?
-        {
-            return self.shape(manifest);
-        }
-        if let Head::Tags(_) = head {
-            let tags = self.terms.row(ty).tags;
-            self.payloads.extend(tags.iter().map(|tag| (tag.id, tag.argument)));
-            return self
-                .intern(tags.first().map_or(Shape::Unseen, |tag| {
-                    Shape::Data(self.families[tag.id], Box::new([]))
-                }));
-        }
-        let parts = types.iter().map(|&part| self.shape(part)).collect::<Exported<Box<[_]>>>()?;
-        let shape = match head {
-            Head::Unknown(..) => {
-                self.variables += 1;
-                Shape::Var(TypeVar::new(self.variables - 1))
-            }
-            Head::Parameter(index) => Shape::Parameter(index as usize),
-            Head::Base(base) => Shape::Base(base),
-            Head::Tuple => Shape::Tuple(parts),
-            Head::Arrow(_) => Shape::Arrow(parts[0], parts[1]),
-            Head::Continuation => Shape::Continuation(parts[0], parts[1]),
-            Head::Code => Shape::Code(parts[0]),
-            Head::Cell(kind) => Shape::Cell(kind, parts[0]),
-            Head::Named(con) => {
-                self.terms.cons[con].decl.map_or(Shape::Unseen, |decl| Shape::Data(decl, parts))
-            }
-            Head::Rigid(_) | Head::Unseen | Head::Tags(_) | Head::Mark(_) => Shape::Unseen,
-        };
-        self.intern(shape)
-    }
-
-    fn intern(&mut self, shape: Shape) -> Exported<ShapeId> {
-        let size = shape
-            .parts()
-            .iter()
-            .fold(1, |size: u64, &part| size.saturating_add(self.tree_sizes[part]));
-        if size > self.max_size {
-            return Err(Limit::TypeSize);
-        }
-        Ok(*self.known.entry(shape).or_insert_with_key(|shape| {
-            self.tree_sizes.push(size);
-            self.table.push(shape.clone())
-        }))
-    }
-
-    /// The same kind of shape as `shape`, with these parts.
-    fn rebuilt(&mut self, shape: ShapeId, parts: Box<[ShapeId]>) -> Exported<ShapeId> {
-        self.intern(match self.table[shape] {
-            Shape::Tuple(_) => Shape::Tuple(parts),
-            Shape::Arrow(..) => Shape::Arrow(parts[0], parts[1]),
-            Shape::Continuation(..) => Shape::Continuation(parts[0], parts[1]),
-            Shape::Code(_) => Shape::Code(parts[0]),
-            Shape::Cell(kind, _) => Shape::Cell(kind, parts[0]),
-            Shape::Data(decl, _) => Shape::Data(decl, parts),
-            Shape::Var(_) | Shape::Parameter(_) | Shape::Base(_) | Shape::Unseen => {
-                return Ok(shape);
-            }
-        })
-    }
-
-    /// `shape` in a declaration with this many `parameters`. Any other variable is unseen there.
-    fn declared(&mut self, shape: ShapeId, parameters: usize) -> Exported<ShapeId> {
-        self.terms.spend(1)?;
-        match self.table[shape] {
-            Shape::Parameter(index) if index < parameters => Ok(shape),
-            Shape::Parameter(_) | Shape::Var(_) => self.intern(Shape::Unseen),
-            _ => {
-                let parts = self.table[shape]
-                    .parts()
-                    .into_iter()
-                    .map(|part| deeper(|| self.declared(part, parameters)));
-                let parts = parts.collect::<Exported<_>>()?;
-                self.rebuilt(shape, parts)
-            }
-        }
-    }
-
-    /// One shape for two arguments of one tag. A variable gives way, and a clash is unseen.
-    fn joined(&mut self, a: ShapeId, b: ShapeId) -> Exported<ShapeId> {
-        self.terms.spend(1)?;
-        let (left, right) = (self.table[a].parts(), self.table[b].parts());
-        match [a, b].map(|shape| matches!(self.table[shape], Shape::Var(_) | Shape::Parameter(_))) {
-            _ if a == b => Ok(a),
-            [_, true] => Ok(a),
-            [true, _] => Ok(b),
-            _ if left.len() == right.len()
-                && !left.is_empty()
-                && self.rebuilt(a, right[..].into())? == b =>
-            {
-                let parts = left.into_iter().zip(right).map(|(a, b)| deeper(|| self.joined(a, b)));
-                let parts = parts.collect::<Exported<_>>()?;
-                self.rebuilt(a, parts)
-            }
-            _ => self.intern(Shape::Unseen),
-        }
-    }
-}
+use crate::types::{Shape, ShapeId, Shapes};
 
 impl<'a> Front<'a, '_> {
-    pub(super) fn finish(mut self, main: &Module<'a>, wanted: Wanted) -> Read {
+    pub(in crate::front) fn finish(mut self, main: &Module<'a>, wanted: Wanted) -> Read {
         let has_effects =
             |kind: &ExprKind| matches!(kind, ExprKind::Perform(..) | ExprKind::Continue { .. });
         if !self.is_qsc() && self.program.exprs.iter().any(|expr| has_effects(&expr.kind)) {
@@ -179,7 +40,7 @@ impl<'a> Front<'a, '_> {
         let shapes = match (!self.stopped()).then(|| self.shapes()) {
             Some(Ok(shapes)) => Some(shapes),
             Some(Err((limit, span))) => {
-                self.cx.home.file = Some(crate::project::FileId::MAIN);
+                self.cx.home.file = Some(FileId::MAIN);
                 self.within_limits(Err(limit), span)
             }
             None => None,
@@ -233,20 +94,7 @@ impl<'a> Front<'a, '_> {
     fn shapes(&mut self) -> Result<Shapes, (Limit, Span)> {
         let families = self.declare_families();
         let (program, nowhere) = (&self.program, |limit| (limit, Span::LIBRARY));
-        let (table, tree_sizes, known, of_node, payloads) = Default::default();
-        let max_size = self.limits.type_size;
-        let mut exporter = Exporter {
-            terms: &mut self.terms,
-            table,
-            tree_sizes,
-            known,
-            of_node,
-            variables: 0,
-            max_size,
-            depth: 0,
-            families,
-            payloads,
-        };
+        let mut exporter = Exporter::new(&mut self.terms, families, self.limits.type_size);
         for &variable in &self.notes.hidden_variables {
             let (root, unseen) =
                 (exporter.terms.root(variable), exporter.intern(Shape::Unseen).map_err(nowhere)?);
@@ -329,10 +177,8 @@ impl<'a> Front<'a, '_> {
             inexact,
         };
         tags.sort_unstable();
-        for constructor in tags
-            .into_iter()
-            .filter(|_| self.program.dialect == crate::program::Dialect::Qsc)
-            .collect::<Vec<_>>()
+        for constructor in
+            tags.into_iter().filter(|_| self.program.dialect == Dialect::Qsc).collect::<Vec<_>>()
         {
             let span = self.program.constructors[constructor].span;
             let written = shapes.constructor_arguments[constructor]
@@ -358,7 +204,7 @@ impl<'a> Front<'a, '_> {
             Shape::Cell(kind, _) => TypeExprKind::Cell(kind, parts[0]),
             Shape::Data(decl, _) => TypeExprKind::Data(decl, parts),
             Shape::Var(_) | Shape::Parameter(_) | Shape::Unseen => {
-                self.cx.home.file = Some(crate::project::FileId::MAIN);
+                self.cx.home.file = Some(FileId::MAIN);
                 self.report(
                     Diagnostic::new(ErrorCode::TypeMismatch, "the argument of this tag has no one type")
                         .label(Role::Here, span, "first used here")

@@ -1,0 +1,234 @@
+//! Labelled and optional arguments.
+//!
+//! The kernel has no labels. With `f : ?a:int -> b:int -> int -> t`, the call `f 1 ~b:2` is lowered to
+//! `f None 2 1`, and the call `f 1` to `fun b -> f None b 1`.
+
+use super::apply::{Argument, Arguments};
+use crate::front::Front;
+use crate::front::emit::{Group, Nature, single};
+use crate::front::errors::{Expected, Reason};
+use crate::front::terms::ConId;
+use crate::front::terms::{Head, Ty};
+use crate::program::{Case, ConstructorId, ExprId, ExprKind, Label, Surface};
+use crate::span::Span;
+use crate::syntax::tree::{self, Expr};
+
+/// What one parameter gets, from the first that the call leaves out.
+struct Step {
+    label: Label,
+    parameter: Ty,
+    result: Ty,
+    given: Option<(ExprId, Option<Surface>)>,
+}
+
+impl Front<'_, '_> {
+    /// Whether the type of `expr` owes nothing to its context.
+    pub(super) fn is_inferred(&self, mut expr: tree::ExprId) -> bool {
+        loop {
+            expr = match &self.tree().exprs[expr].0 {
+                Expr::Name(_) | Expr::Apply(..) | Expr::Field(..) | Expr::Annotated(..) => {
+                    return true;
+                }
+                _ if self.is_qsc() => return false,
+                Expr::Local(item, body) if matches!(**item, tree::Item::Open(_)) => *body,
+                Expr::Sequence(parts) if !parts.is_empty() => parts[parts.len() - 1],
+                Expr::If(_, then, Some(otherwise))
+                    if matches!(self.tree().exprs[*then].0, Expr::Name(_)) =>
+                {
+                    *otherwise
+                }
+                _ => return false,
+            };
+        }
+    }
+
+    /// An expression that is wanted at `ty`. If that is a plain function's type, and the expression
+    /// starts with optional parameters, as in `List.map genlet codes`, they are left out.
+    pub(in crate::front) fn argument(
+        &mut self,
+        expr: tree::ExprId,
+        ty: Ty,
+        reason: Reason,
+    ) -> ExprId {
+        if self.terms.expanded_head(ty) != Head::Arrow(Label::Positional) || !self.is_inferred(expr)
+        {
+            return self.check(expr, ty, reason);
+        }
+        let mut function = self.infer(expr);
+        while let Head::Arrow(Label::Optional(_)) = self.terms.expanded_head(self.of_expr[function])
+            && self.proceed(1, self.span_of(function))
+        {
+            let (span, (parameter, result)) =
+                (self.span_of(function), self.sides(self.of_expr[function]));
+            let none = self.none(parameter, span);
+            function = self.applied_to(function, (none, Some(Surface::Omitted)), result, span);
+        }
+        self.expect(function, Some(Expected { ty, reason }));
+        function
+    }
+
+    pub(super) fn applied_to(
+        &mut self,
+        function: ExprId,
+        given: (ExprId, Option<Surface>),
+        ty: Ty,
+        span: Span,
+    ) -> ExprId {
+        let call = self.emit(ExprKind::Apply { function, argument: given.0 }, ty, span);
+        self.program.surface.extend(given.1.map(|surface| (call, surface)));
+        call
+    }
+
+    /// Gives each parameter of `function` its argument, for as long as there are arguments.
+    pub(super) fn apply(&mut self, mut function: ExprId, mut arguments: Arguments) -> ExprId {
+        let (mut ty, mut steps) = (self.of_expr[function], Vec::new());
+        let ignores_labels = self.is_total(ty, &arguments);
+        let Some(whole) = arguments.back().map(|last| last.call) else { return function };
+        while let Some(&next) = arguments.front()
+            && self.proceed(1 + arguments.len() as u64 / 64, whole)
+        {
+            let label = match self.terms.expanded_head(ty) {
+                Head::Arrow(label) => label,
+                Head::Unknown(..) | Head::Unseen => next.label,
+                _ if self.is_qsc() && next.label == Label::Positional => {
+                    self.not_a_function(function, next, ty, !steps.is_empty());
+                    Label::Positional
+                }
+                _ => return self.surplus(function, ty, steps, arguments, whole),
+            };
+            let (arrow, parts) = self.with_head(Some(ty), Head::Arrow(label), 2);
+            self.require_equal(arrow, ty, whole);
+            let (parameter, result) = (parts[0], parts[1]);
+            let is_positional = |argument: &Argument| argument.label == Label::Positional;
+            let position = match label {
+                Label::Positional => arguments.iter().position(is_positional),
+                Label::Named(_) if ignores_labels => Some(0),
+                Label::Named(name) | Label::Optional(name) => arguments.iter().position(|argument| {
+                    matches!(argument.label, Label::Named(own) | Label::Optional(own) if own == name)
+                }),
+            };
+            let (given, span) = match position.and_then(|position| arguments.remove(position)) {
+                Some(argument) => {
+                    (Some(self.pass(argument, label, parameter, function)), argument.call)
+                }
+                None if matches!(label, Label::Optional(_))
+                    && arguments.iter().any(is_positional) =>
+                {
+                    (Some((self.none(parameter, whole), Some(Surface::Omitted))), whole)
+                }
+                None => (None, whole),
+            };
+            match given {
+                Some(given) if steps.is_empty() => {
+                    function = self.applied_to(function, given, result, span)
+                }
+                given => steps.push(Step { label, parameter, result, given }),
+            }
+            ty = result;
+        }
+        if steps.is_empty() { function } else { self.abstracted(function, steps, whole) }
+    }
+
+    /// A call that gives every argument, and no label, may leave the labels out.
+    fn is_total(&mut self, mut ty: Ty, arguments: &Arguments) -> bool {
+        let (mut required, mut has_label) = (0, false);
+        while let Head::Arrow(label) = self.terms.expanded_head(ty)
+            && required <= arguments.len()
+        {
+            required += usize::from(!matches!(label, Label::Optional(_)));
+            has_label |= matches!(label, Label::Named(_));
+            ty = self.sides(ty).1;
+        }
+        has_label
+            && required == arguments.len()
+            && !matches!(self.terms.expanded_head(ty), Head::Unknown(..))
+            && arguments.iter().all(|argument| argument.label == Label::Positional)
+    }
+
+    /// The value for a parameter that has this `label`.
+    fn pass(
+        &mut self,
+        argument: Argument,
+        label: Label,
+        parameter: Ty,
+        function: ExprId,
+    ) -> (ExprId, Option<Surface>) {
+        let reason = Reason::Argument(function, label);
+        if let (Label::Optional(name), Label::Named(_)) = (label, argument.label) {
+            let (option, parts) = self.with_head(Some(parameter), Head::Named(ConId::OPTION), 1);
+            let value = self.argument(argument.expr, parts[0], reason);
+            let some = self.emit(
+                ExprKind::Construct(ConstructorId::SOME, Some(value)),
+                option,
+                self.span_of(value),
+            );
+            return (some, Some(Surface::Supplied(name)));
+        }
+        let surface =
+            (argument.label != Label::Positional).then_some(Surface::Argument(argument.label));
+        (self.argument(argument.expr, parameter, reason), surface)
+    }
+
+    /// `let a = … in fun b -> function b a`, for a call that leaves out an early parameter.
+    fn abstracted(&mut self, function: ExprId, steps: Vec<Step>, span: Span) -> ExprId {
+        let mut groups = Vec::new();
+        let mut call = self.named(function, "f", &mut groups);
+        let mut missing = Vec::new();
+        for Step { label, parameter, result, given } in steps {
+            let given = match given {
+                Some((value, surface)) => (self.named(value, "a", &mut groups), surface),
+                None => {
+                    let name = match label {
+                        Label::Named(name) | Label::Optional(name) => self.text(name).to_owned(),
+                        Label::Positional => "x".to_owned(),
+                    };
+                    let (var, pattern) = self.temporary(&name, parameter, span);
+                    missing.push((label, pattern, parameter));
+                    (
+                        self.use_var(var, span),
+                        (label != Label::Positional).then_some(Surface::Argument(label)),
+                    )
+                }
+            };
+            call = self.applied_to(call, given, result, span);
+        }
+        let function = missing.into_iter().rfold(call, |body, (label, pattern, parameter)| {
+            let ty = self.terms.make(Head::Arrow(label), &[parameter, self.of_expr[body]]);
+            let function =
+                self.emit(ExprKind::Fun(Box::new([Case { pattern, guard: None, body }])), ty, span);
+            self.program.surface.extend(
+                (label != Label::Positional).then_some((function, Surface::Parameter(label))),
+            );
+            function
+        });
+        self.under(groups, function, span)
+    }
+
+    /// `value`, or a variable for it if it must be evaluated just once.
+    pub(super) fn named(&mut self, value: ExprId, name: &str, groups: &mut Vec<Group>) -> ExprId {
+        if self.notes.natures[value] == Nature::Value {
+            return value;
+        }
+        let span = self.span_of(value);
+        let (var, pattern) = self.temporary(name, self.of_expr[value], span);
+        groups.push(single(pattern, value));
+        self.use_var(var, span)
+    }
+
+    /// There are `arguments` left, and `ty` has no parameter for them.
+    fn surplus(
+        &mut self,
+        function: ExprId,
+        ty: Ty,
+        steps: Vec<Step>,
+        arguments: Arguments,
+        span: Span,
+    ) -> ExprId {
+        self.not_a_function(function, arguments[0], ty, !steps.is_empty());
+        let given = steps.into_iter().filter_map(|step| Some(step.given?.0));
+        let mut operands = Vec::from_iter([function].into_iter().chain(given));
+        operands.extend(arguments.into_iter().map(|argument| self.infer(argument.expr)));
+        let unseen = self.blamed_for_errors();
+        self.hand_over(unseen, &operands, span)
+    }
+}

@@ -1,0 +1,81 @@
+//! A module that serves as a signature: `module type of M`, and `with module M = N`.
+
+use std::rc::Rc;
+
+use super::Module;
+use super::signatures::Request;
+use crate::front::Front;
+use crate::front::lookup::Lookup;
+use crate::front::scope::{Entry, Meaning, Structure, Value};
+use crate::span::Span;
+use crate::stack::deeper;
+
+impl<'a> Front<'a, '_> {
+    /// `module type of model`: the members of the actual module that `model` has too.
+    pub(super) fn like(&mut self, model: &Module<'a>, request: &Request<'a>) -> Module<'a> {
+        let Module::Structure(structure) = model else { return request.actual.clone() };
+        if let Some((home, items)) = &structure.signature {
+            let request = Request { seals: None, ..request.clone() };
+            return self.at_home(home.clone(), |this| this.realise_items(items, &request));
+        }
+        if let Module::Unseen(_) = request.actual {
+            self.cx.item.guessed |= !request.overrides.is_empty();
+            return self.with_types_of(model, &request.actual, request.span);
+        }
+        self.proceed(structure.len() as u64, request.span);
+        let mut entries = Vec::new();
+        for (key, own) in structure.entries() {
+            match (own, self.member(&request.actual, *key, request.span)) {
+                (Entry::Module(model), Lookup::Found(Entry::Module(actual))) => {
+                    let inner = deeper(|| self.like(model, &request.inside(key.1, actual)));
+                    entries.push((*key, Entry::Module(inner)));
+                }
+                (_, Lookup::Found(entry)) => entries.push((*key, entry)),
+                (_, Lookup::Unseen(_) | Lookup::Unknown) => {}
+            }
+        }
+        let unseen = match &request.actual {
+            Module::Structure(actual) => actual.unseen.or(structure.unseen),
+            _ => structure.unseen,
+        };
+        let identity = self.identity(&**structure);
+        Module::Structure(Rc::new(Structure::new(identity, entries, unseen)))
+    }
+
+    /// A module with the types of `model`, and the values of `actual`.
+    pub(super) fn with_types_of(
+        &mut self,
+        model: &Module<'a>,
+        actual: &Module<'a>,
+        span: Span,
+    ) -> Module<'a> {
+        let Module::Structure(structure) = model else { return actual.clone() };
+        self.proceed(structure.len() as u64, span);
+        let mut entries = Vec::new();
+        for (key, own) in structure.entries() {
+            let guessed = self.cx.item.guessed;
+            let found = self.member(actual, *key, span);
+            self.cx.item.guessed = guessed;
+            let entry = match (own, found) {
+                (Entry::Module(model), Lookup::Found(Entry::Module(actual))) => {
+                    Entry::Module(deeper(|| self.with_types_of(model, &actual, span)))
+                }
+                (Entry::Module(model), Lookup::Unseen(unseen)) => Entry::Module(deeper(|| {
+                    self.with_types_of(model, &Module::Unseen(unseen), span)
+                })),
+                (Entry::Value(_) | Entry::Deferred(_), found) => {
+                    let meaning = match found {
+                        Lookup::Found(entry) => self.value_of(&entry).map(|value| value.meaning),
+                        Lookup::Unseen(unseen) => Some(Meaning::Unseen(self.boundary(unseen))),
+                        Lookup::Unknown => None,
+                    };
+                    let Some((own, meaning)) = self.value_of(own).zip(meaning) else { continue };
+                    Entry::Value(Value { meaning, ..own })
+                }
+                _ => own.clone(),
+            };
+            entries.push((*key, entry));
+        }
+        Module::Structure(Rc::new(Structure::new(structure.identity, entries, structure.unseen)))
+    }
+}
