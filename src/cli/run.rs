@@ -29,14 +29,26 @@ impl Args {
     pub fn run(self, console: &mut Console, limits: &Limits) -> Exit {
         let (file, check) = self.generator.load(console, limits)?;
         if file.dialect == Dialect::MetaOcaml {
-            let run = machine::run_script(&file.typed.program, check, limits, &mut console.out);
+            let run = machine::run_script(
+                &file.typed.program,
+                check,
+                limits,
+                &mut console.out,
+                &mut console.err,
+            );
             let result = pipeline::generated(run.outcome).map(std::mem::forget);
             return file.unless_unread(console, result);
         }
         let generated = file.typed.generate(check, limits, &mut console.err);
         let generated = ManuallyDrop::new(generated.map_err(|error| file.fail(console, &[error]))?);
         console.err.give_way();
-        let result = machine::execute(&file.typed.program, &generated, limits, &mut console.out);
+        let result = machine::execute_apart(
+            &file.typed.program,
+            &generated,
+            limits,
+            &mut console.out,
+            &mut console.err,
+        );
         file.unless_unread(console, result)
     }
 }

@@ -62,7 +62,7 @@ impl State<'_> {
             (Value::String(a), Value::String(b)) => {
                 std::ptr::eq(self.heap.text(a), self.heap.text(b))
             }
-            (Value::Float(a), Value::Float(b)) => a.to_bits() == b.to_bits(),
+            (Value::Float(a), Value::Float(b)) => a.is(b),
             _ => a == b,
         }
     }
@@ -123,8 +123,8 @@ impl State<'_> {
             | (V::Nativeint(a), V::Nativeint(b)) => a.cmp(&b),
             (V::Int32(a), V::Int32(b)) => a.cmp(&b),
             (V::Char(a), V::Char(b)) => a.cmp(&b),
-            (V::Float(a), V::Float(b)) => match (a.partial_cmp(&b), nan) {
-                (None, Nan::Least) => b.is_nan().cmp(&a.is_nan()),
+            (V::Float(a), V::Float(b)) => match (a.get().partial_cmp(&b.get()), nan) {
+                (None, Nan::Least) => b.get().is_nan().cmp(&a.get().is_nan()),
                 (order, _) => return Ok(order),
             },
             (V::String(a), V::String(b)) => {

@@ -17,6 +17,7 @@ mod dispatch;
 mod driver;
 mod exports;
 mod failure;
+mod float;
 mod handlers;
 mod heap;
 mod meter;
@@ -93,9 +94,11 @@ pub fn run_script(
     check: Check,
     limits: &Limits,
     out: &mut dyn io::Write,
+    errors: &mut dyn io::Write,
 ) -> Run {
     let core = elaborate::generator(program, check.into());
     let mut machine = Machine::new(State::new(program, core, limits, out), ());
+    machine.state.output.errors = Some(errors);
     if program.dialect == Dialect::MetaOcaml {
         machine.failures.tolerated = u64::MAX;
     }
@@ -196,9 +199,21 @@ pub fn execute(
     limits: &Limits,
     out: &mut dyn io::Write,
 ) -> Result<(), Diagnostic> {
+    execute_apart(program, generated, limits, out, &mut io::sink())
+}
+
+/// As [`execute`], and what it prints to standard error goes to `errors`.
+pub fn execute_apart(
+    program: &Program,
+    generated: &Generated,
+    limits: &Limits,
+    out: &mut dyn io::Write,
+    errors: &mut dyn io::Write,
+) -> Result<(), Diagnostic> {
     let core = elaborate::runnable(program, generated, meter::max_bytes(limits) / 2)
         .map_err(|reason| refuse(reason, program, limits))?;
     let mut machine = Machine::new(State::new(program, core, limits, out), ());
+    machine.state.output.errors = Some(errors);
     match machine.run() {
         Ok(_) => Ok(()),
         Err(halt) if matches!(halt.cause, Cause::Exited(0)) => Ok(()),

@@ -104,7 +104,7 @@ impl State<'_> {
             (Literal::Unit, Value::Unit) => true,
             (Literal::Bool(wanted), Value::Bool(found)) => *wanted == found,
             (Literal::Int(wanted), Value::Int(found)) => *wanted == found,
-            (Literal::Float(wanted), Value::Float(found)) => *wanted == found,
+            (Literal::Float(wanted), Value::Float(found)) => *wanted == found.get(),
             (Literal::Char(wanted), Value::Char(found)) => *wanted == found,
             (Literal::Int32(wanted), Value::Int32(found)) => *wanted == found,
             (Literal::Int64(wanted), Value::Int64(found)) => *wanted == found,

@@ -25,7 +25,7 @@ impl State<'_> {
             Value::Unit => text.push_str("()"),
             Value::Bool(bool) => text.push_str(&bool.to_string()),
             Value::Int(int) => text.push_str(&int.to_string()),
-            Value::Float(float) => text.push_str(&show_float(float)),
+            Value::Float(float) => text.push_str(&show_float(float.get())),
             Value::Char(byte) => text.push_str(&format!("'{}'", byte.escape_ascii())),
             Value::Int32(value) => text.push_str(&format!("{value}l")),
             Value::Int64(value) => text.push_str(&format!("{value}L")),
@@ -72,7 +72,7 @@ impl State<'_> {
     fn write_applied(&self, name: &str, argument: Value, text: &mut String) {
         let needs_parentheses = match argument {
             Value::Int(int) => int < 0,
-            Value::Float(float) => float.is_sign_negative(),
+            Value::Float(float) => float.get().is_sign_negative(),
             Value::Data(id, _) => id != ConstructorId::CONS,
             Value::Ref(_) => true,
             _ => false,

@@ -135,7 +135,7 @@ impl<M: Monitor> Machine<'_, M> {
             Value::Unit => Literal::Unit,
             Value::Bool(bool) => Literal::Bool(bool),
             Value::Int(int) => Literal::Int(int),
-            Value::Float(float) => Literal::Float(float),
+            Value::Float(float) => Literal::Float(float.get()),
             Value::Char(char) => Literal::Char(char),
             Value::Int32(int) => Literal::Int32(int),
             Value::Int64(int) => Literal::Int64(int),

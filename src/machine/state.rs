@@ -4,6 +4,7 @@ use std::io;
 
 use index_vec::IndexVec;
 
+use super::float::Float;
 use super::heap::Heap;
 use super::meter::Meter;
 use super::pattern::Puzzle;
@@ -58,7 +59,7 @@ impl<'a> State<'a> {
             puzzle: None,
             last_cast: None,
             meter: Meter::new(limits),
-            output: Output { sink: Some(out), buffer: Vec::new() },
+            output: Output { sink: Some(out), errors: None, buffer: Vec::new() },
             matched: IndexVec::from_vec(vec![Value::Unit; program.vars.len()]),
         }
     }
@@ -107,7 +108,7 @@ impl<'a> State<'a> {
             Literal::Unit => Value::Unit,
             Literal::Bool(bool) => Value::Bool(*bool),
             Literal::Int(int) => Value::Int(*int),
-            Literal::Float(float) => Value::Float(*float),
+            Literal::Float(float) => Value::Float(Float::constant(literal.raw(), *float)),
             Literal::Char(value) => Value::Char(*value),
             Literal::Int32(value) => Value::Int32(*value),
             Literal::Int64(value) => Value::Int64(*value),
@@ -132,12 +133,25 @@ impl<'a> State<'a> {
 /// What the program prints. Once a write has failed, as to a closed pipe, the run is interrupted.
 pub(super) struct Output<'a> {
     sink: Option<&'a mut dyn io::Write>,
+    /// Where standard error goes, if not to `sink` with the rest.
+    pub errors: Option<&'a mut dyn io::Write>,
     buffer: Vec<u8>,
 }
 
 impl Output<'_> {
     pub fn write(&mut self, bytes: &[u8]) {
         self.buffer.extend_from_slice(bytes);
+    }
+
+    pub fn write_error(&mut self, bytes: &[u8]) {
+        if self.errors.is_none() {
+            return self.write(bytes);
+        }
+        self.flush();
+        if let Some(errors) = &mut self.errors {
+            // Nobody may be reading, and that stops nothing.
+            errors.write_all(bytes).and_then(|()| errors.flush()).ok();
+        }
     }
 
     pub fn is_closed(&self) -> bool {

@@ -2,6 +2,7 @@
 
 use index_vec::define_index_type;
 
+use super::float::Float;
 use crate::code::{CodeId, Param};
 use crate::elaborate::core::TermId;
 use crate::program::ConstructorId;
@@ -51,7 +52,7 @@ pub enum Value {
     Unit,
     Bool(bool),
     Int(i64),
-    Float(f64),
+    Float(Float),
     Char(u8),
     Int32(i32),
     Int64(i64),
@@ -78,5 +79,16 @@ impl Value {
     /// The integer of 63 bits that `int` wraps round to.
     pub fn wrapping(int: i64) -> Value {
         Value::Int(int << 1 >> 1)
+    }
+
+    #[inline(always)]
+    pub fn float(float: f64) -> Value {
+        Value::Float(Float::fresh(float))
+    }
+
+    /// What an array gives back. It keeps floats without their boxes.
+    #[inline(always)]
+    pub fn out_of_array(self) -> Value {
+        if let Value::Float(float) = self { Value::float(float.get()) } else { self }
     }
 }

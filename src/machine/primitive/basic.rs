@@ -16,33 +16,33 @@ fn numeric(basic: Basic, arguments: [Value; 3]) -> Option<Value> {
     use Basic as B;
     use Value::{Char, Float, Int, Int32, Int64, Nativeint};
     Some(match (basic, arguments) {
-        (B::Log10, [Float(a), ..]) => Float(a.log10()),
-        (B::Expm1, [Float(a), ..]) => Float(a.exp_m1()),
-        (B::Log1p, [Float(a), ..]) => Float(a.ln_1p()),
-        (B::Tan, [Float(a), ..]) => Float(a.tan()),
-        (B::Acos, [Float(a), ..]) => Float(a.acos()),
-        (B::Asin, [Float(a), ..]) => Float(a.asin()),
-        (B::Cosh, [Float(a), ..]) => Float(a.cosh()),
-        (B::Sinh, [Float(a), ..]) => Float(a.sinh()),
-        (B::Tanh, [Float(a), ..]) => Float(a.tanh()),
-        (B::Acosh, [Float(a), ..]) => Float(libm::acosh(a)),
-        (B::Asinh, [Float(a), ..]) => Float(libm::asinh(a)),
-        (B::Atanh, [Float(a), ..]) => Float(libm::atanh(a)),
-        (B::Cbrt, [Float(a), ..]) => Float(a.cbrt()),
-        (B::Exp2, [Float(a), ..]) => Float(a.exp2()),
-        (B::Log2, [Float(a), ..]) => Float(a.log2()),
-        (B::Erf, [Float(a), ..]) => Float(libm::erf(a)),
-        (B::Erfc, [Float(a), ..]) => Float(libm::erfc(a)),
-        (B::Trunc, [Float(a), ..]) => Float(a.trunc()),
-        (B::Round, [Float(a), ..]) => Float(a.round()),
-        (B::Atan2, [Float(a), Float(b), _]) => Float(a.atan2(b)),
-        (B::Hypot, [Float(a), Float(b), _]) => Float(a.hypot(b)),
-        (B::Copysign, [Float(a), Float(b), _]) => Float(a.copysign(b)),
-        (B::ModFloat, [Float(a), Float(b), _]) => Float(a % b),
-        (B::NextAfter, [Float(a), Float(b), _]) => Float(libm::nextafter(a, b)),
-        (B::Fma, [Float(a), Float(b), Float(c)]) => Float(a.mul_add(b, c)),
-        (B::Ldexp, [Float(a), Int(power), _]) => Float(libm::ldexp(a, power as i32)),
-        (B::FloatExponent, [Float(a), ..]) => Int(libm::frexp(a).1.into()),
+        (B::Log10, [Float(a), ..]) => Value::float(a.get().log10()),
+        (B::Expm1, [Float(a), ..]) => Value::float(a.get().exp_m1()),
+        (B::Log1p, [Float(a), ..]) => Value::float(a.get().ln_1p()),
+        (B::Tan, [Float(a), ..]) => Value::float(a.get().tan()),
+        (B::Acos, [Float(a), ..]) => Value::float(a.get().acos()),
+        (B::Asin, [Float(a), ..]) => Value::float(a.get().asin()),
+        (B::Cosh, [Float(a), ..]) => Value::float(a.get().cosh()),
+        (B::Sinh, [Float(a), ..]) => Value::float(a.get().sinh()),
+        (B::Tanh, [Float(a), ..]) => Value::float(a.get().tanh()),
+        (B::Acosh, [Float(a), ..]) => Value::float(libm::acosh(a.get())),
+        (B::Asinh, [Float(a), ..]) => Value::float(libm::asinh(a.get())),
+        (B::Atanh, [Float(a), ..]) => Value::float(libm::atanh(a.get())),
+        (B::Cbrt, [Float(a), ..]) => Value::float(a.get().cbrt()),
+        (B::Exp2, [Float(a), ..]) => Value::float(a.get().exp2()),
+        (B::Log2, [Float(a), ..]) => Value::float(a.get().log2()),
+        (B::Erf, [Float(a), ..]) => Value::float(libm::erf(a.get())),
+        (B::Erfc, [Float(a), ..]) => Value::float(libm::erfc(a.get())),
+        (B::Trunc, [Float(a), ..]) => Value::float(a.get().trunc()),
+        (B::Round, [Float(a), ..]) => Value::float(a.get().round()),
+        (B::Atan2, [Float(a), Float(b), _]) => Value::float(a.get().atan2(b.get())),
+        (B::Hypot, [Float(a), Float(b), _]) => Value::float(a.get().hypot(b.get())),
+        (B::Copysign, [Float(a), Float(b), _]) => Value::float(a.get().copysign(b.get())),
+        (B::ModFloat, [Float(a), Float(b), _]) => Value::float(a.get() % b.get()),
+        (B::NextAfter, [Float(a), Float(b), _]) => Value::float(libm::nextafter(a.get(), b.get())),
+        (B::Fma, [Float(a), Float(b), Float(c)]) => Value::float(a.get().mul_add(b.get(), c.get())),
+        (B::Ldexp, [Float(a), Int(power), _]) => Value::float(libm::ldexp(a.get(), power as i32)),
+        (B::FloatExponent, [Float(a), ..]) => Int(libm::frexp(a.get()).1.into()),
         (B::Int64Add, [Int64(a), Int64(b), _]) => Int64(a.wrapping_add(b)),
         (B::Int64Sub, [Int64(a), Int64(b), _]) => Int64(a.wrapping_sub(b)),
         (B::Int64Mul, [Int64(a), Int64(b), _]) => Int64(a.wrapping_mul(b)),
@@ -63,17 +63,17 @@ fn numeric(basic: Basic, arguments: [Value; 3]) -> Option<Value> {
             Int64((a as u64).wrapping_shr(by as u32) as i64)
         }
         (B::Int64OfInt, [Int(a), ..]) | (B::Int64OfNativeint, [Nativeint(a), ..]) => Int64(a),
-        (B::Int64OfFloat, [Float(a), ..]) => Int64(a as i64),
+        (B::Int64OfFloat, [Float(a), ..]) => Int64(a.get() as i64),
         (B::Int64OfInt32, [Int32(a), ..]) => Int64(a.into()),
         (B::Int64ToInt, [Int64(a), ..]) => Value::wrapping(a),
-        (B::Int64ToFloat, [Int64(a), ..]) => Float(a as f64),
+        (B::Int64ToFloat, [Int64(a), ..]) => Value::float(a as f64),
         (B::Int64ToInt32, [Int64(a), ..]) | (B::Int32OfInt, [Int(a), ..]) => Int32(a as i32),
         (B::Int64ToNativeint, [Int64(a), ..]) => Nativeint(a),
-        (B::Int64BitsOfFloat, [Float(a), ..]) => Int64(a.to_bits() as i64),
-        (B::Int64FloatOfBits, [Int64(a), ..]) => Float(f64::from_bits(a as u64)),
+        (B::Int64BitsOfFloat, [Float(a), ..]) => Int64(a.get().to_bits() as i64),
+        (B::Int64FloatOfBits, [Int64(a), ..]) => Value::float(f64::from_bits(a as u64)),
         (B::Int32ToInt, [Int32(a), ..]) => Int(a.into()),
-        (B::Int32BitsOfFloat, [Float(a), ..]) => Int32((a as f32).to_bits() as i32),
-        (B::Int32FloatOfBits, [Int32(a), ..]) => Float(f32::from_bits(a as u32).into()),
+        (B::Int32BitsOfFloat, [Float(a), ..]) => Int32((a.get() as f32).to_bits() as i32),
+        (B::Int32FloatOfBits, [Int32(a), ..]) => Value::float(f32::from_bits(a as u32).into()),
         (B::CharCode, [Char(a), ..]) => Int(a.into()),
         (B::CharUnsafeChr, [Int(a), ..]) => Char(a as u8),
         _ => return None,
@@ -135,7 +135,7 @@ impl State<'_> {
                 Ok(self.heap.string(text))
             }
             (B::FormatFloat, [String(spec), Float(number), _]) => {
-                let text = self.directive(spec, 0)?.float(number);
+                let text = self.directive(spec, 0)?.float(number.get());
                 Ok(self.heap.string(text))
             }
             (B::FormatString, [String(spec), String(string), _]) => {
@@ -144,7 +144,7 @@ impl State<'_> {
             }
             (B::PrerrString, [String(string), ..]) => {
                 self.meter.charge(self.heap.text(string).len());
-                // Only standard output is kept.
+                self.output.write_error(self.heap.text(string));
                 Ok(Value::Unit)
             }
             (B::Stop, [Int(status), ..]) => Err(Fault::Halt(Cause::Exited(status))),

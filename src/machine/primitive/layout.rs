@@ -133,7 +133,7 @@ impl State<'_> {
             leaves -= 1;
             hash = match (value, self.immediate(value)) {
                 (_, Some(int)) => mix(hash, folded(int << 1 | 1)),
-                (Value::Float(float), _) => mix_float(hash, float),
+                (Value::Float(float), _) => mix_float(hash, float.get()),
                 (Value::String(string), _) => {
                     self.meter.charge(self.heap.text(string).len() / BYTES_PER_STEP);
                     mix_string(hash, self.heap.text(string))
@@ -194,7 +194,7 @@ impl State<'_> {
     fn field_text(&self, field: Value) -> String {
         match (field, self.immediate(field)) {
             (_, Some(int)) => int.to_string(),
-            (Value::Float(float), _) => show_float(float),
+            (Value::Float(float), _) => show_float(float.get()),
             (Value::String(string), _) => {
                 format!("\"{}\"", String::from_utf8_lossy(&escaped(self.heap.text(string), b'"')))
             }

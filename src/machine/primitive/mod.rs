@@ -82,7 +82,7 @@ impl<M: Monitor> Machine<'_, M> {
             }
             (Primitive::ArrayGet, [Array(block), Int(index), _]) => {
                 let place = state.element(block, index)?;
-                Ok(self.read(place))
+                Ok(self.read(place).out_of_array())
             }
             (Primitive::ArraySet, [Array(block), Int(index), value]) => {
                 let place = state.element(block, index)?;
@@ -134,23 +134,23 @@ pub(super) fn arithmetic(primitive: Primitive, first: Value, second: Value) -> O
         (P::LessEqual, Int(a), Int(b)) => Bool(a <= b),
         (P::Greater, Int(a), Int(b)) => Bool(a > b),
         (P::GreaterEqual, Int(a), Int(b)) => Bool(a >= b),
-        (P::FloatAdd, Float(a), Float(b)) => Float(a + b),
-        (P::FloatSubtract, Float(a), Float(b)) => Float(a - b),
-        (P::FloatMultiply, Float(a), Float(b)) => Float(a * b),
-        (P::FloatDivide, Float(a), Float(b)) => Float(a / b),
-        (P::FloatPower, Float(a), Float(b)) => Float(a.powf(b)),
-        (P::FloatNegate, Float(a), _) => Float(-a),
-        (P::Sqrt, Float(a), _) => Float(a.sqrt()),
-        (P::Exp, Float(a), _) => Float(a.exp()),
-        (P::Log, Float(a), _) => Float(a.ln()),
-        (P::Sin, Float(a), _) => Float(a.sin()),
-        (P::Cos, Float(a), _) => Float(a.cos()),
-        (P::Atan, Float(a), _) => Float(a.atan()),
-        (P::Floor, Float(a), _) => Float(a.floor()),
-        (P::Ceil, Float(a), _) => Float(a.ceil()),
-        (P::FloatAbs, Float(a), _) => Float(a.abs()),
-        (P::FloatOfInt, Int(a), _) => Float(a as f64),
-        (P::IntOfFloat, Float(a), _) => Value::wrapping(a as i64),
+        (P::FloatAdd, Float(a), Float(b)) => Value::float(a.get() + b.get()),
+        (P::FloatSubtract, Float(a), Float(b)) => Value::float(a.get() - b.get()),
+        (P::FloatMultiply, Float(a), Float(b)) => Value::float(a.get() * b.get()),
+        (P::FloatDivide, Float(a), Float(b)) => Value::float(a.get() / b.get()),
+        (P::FloatPower, Float(a), Float(b)) => Value::float(a.get().powf(b.get())),
+        (P::FloatNegate, Float(a), _) => Value::float(-a.get()),
+        (P::Sqrt, Float(a), _) => Value::float(a.get().sqrt()),
+        (P::Exp, Float(a), _) => Value::float(a.get().exp()),
+        (P::Log, Float(a), _) => Value::float(a.get().ln()),
+        (P::Sin, Float(a), _) => Value::float(a.get().sin()),
+        (P::Cos, Float(a), _) => Value::float(a.get().cos()),
+        (P::Atan, Float(a), _) => Value::float(a.get().atan()),
+        (P::Floor, Float(a), _) => Value::float(a.get().floor()),
+        (P::Ceil, Float(a), _) => Value::float(a.get().ceil()),
+        (P::FloatAbs, Float(a), _) => Value::float(a.get().abs()),
+        (P::FloatOfInt, Int(a), _) => Value::float(a as f64),
+        (P::IntOfFloat, Float(a), _) => Value::wrapping(a.get() as i64),
         (P::Not, Bool(a), _) => Bool(!a),
         _ => return None,
     })
@@ -199,18 +199,18 @@ impl State<'_> {
             }
             (P::StringOfInt, [Int(int), ..]) => Ok(self.formatted(&int.to_string())),
             (P::StringOfFloat, [Float(float), ..]) => {
-                Ok(self.formatted(&number::show_float(float)))
+                Ok(self.formatted(&number::show_float(float.get())))
             }
             (P::IntOfString, [String(string), ..]) => self
                 .parsed(string, primitive, |text| number::parse_int(text, 63).map(Value::wrapping)),
             (P::FloatOfString, [String(string), ..]) => {
-                self.parsed(string, primitive, |text| number::parse_float(text).map(Float))
+                self.parsed(string, primitive, |text| number::parse_float(text).map(Value::float))
             }
             (P::PrintString, [String(string), ..]) => self.print(&self.heap.shared_text(string)),
             (P::PrintInt, [Int(int), ..]) => self.print(int.to_string().as_bytes()),
             (P::PrintFloat, [Float(float), ..]) => {
                 self.meter.charge(FORMATTING_STEPS);
-                self.print(number::show_float(float).as_bytes())
+                self.print(number::show_float(float.get()).as_bytes())
             }
             (P::PrintEndline, [String(string), ..]) => {
                 self.print(&self.heap.shared_text(string))?;
@@ -290,7 +290,7 @@ impl State<'_> {
             Value::Unit => Literal::Unit,
             Value::Bool(bool) => Literal::Bool(bool),
             Value::Int(int) => Literal::Int(int),
-            Value::Float(float) => Literal::Float(float),
+            Value::Float(float) => Literal::Float(float.get()),
             Value::String(string) => Literal::String(self.heap.shared_text(string)),
             _ => return None,
         })

@@ -195,7 +195,7 @@ impl Registers {
                     }
                     I::Get { to, array, index } => {
                         let Some(element) = element(r!(array), int!(index)) else { spill!() };
-                        r!(to) = state.heap.get(element);
+                        r!(to) = state.heap.get(element).out_of_array();
                     }
                     I::Set { to, array, index, from } => {
                         let Some(element) = element(r!(array), int!(index)) else { spill!() };
