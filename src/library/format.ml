@@ -276,6 +276,8 @@ let directive' ppf text rest =
 let rec interpret' call ppf width = function
   | [] -> ()
   | Internal'.Text' "" :: rest -> interpret' call ppf width rest
+  | Internal'.Text' "@" :: Internal'.Text' "%" :: rest ->
+    interpret' call ppf width (Internal'.Data' "%" :: rest)
   | Internal'.Text' text :: rest ->
     (match String.index_opt text '@' with
      | Some 0 when text <> "@" ->

@@ -18,9 +18,9 @@ module Hashtbl = struct
   let mem = Hashtbl.mem
   let remove = Hashtbl.remove
   let replace a ~key ~data = Hashtbl.replace a key data
-  let iter ~f a = Hashtbl.iter f a
-  let filter_map_inplace ~f a = Hashtbl.filter_map_inplace f a
-  let fold ~f a ~init = Hashtbl.fold f a init
+  let iter ~f a = Hashtbl.iter (fun key data -> f ~key ~data) a
+  let filter_map_inplace ~f a = Hashtbl.filter_map_inplace (fun key data -> f ~key ~data) a
+  let fold ~f a ~init = Hashtbl.fold (fun key data acc -> f ~key ~data acc) a init
   let length = Hashtbl.length
   let randomize = Hashtbl.randomize
   let is_randomized = Hashtbl.is_randomized
@@ -72,9 +72,9 @@ module Hashtbl = struct
 
     let add a ~key ~data = add a key data
     let replace a ~key ~data = replace a key data
-    let iter ~f a = iter f a
-    let filter_map_inplace ~f a = filter_map_inplace f a
-    let fold ~f a ~init = fold f a init
+    let iter ~f a = iter (fun key data -> f ~key ~data) a
+    let filter_map_inplace ~f a = filter_map_inplace (fun key data -> f ~key ~data) a
+    let fold ~f a ~init = fold (fun key data acc -> f ~key ~data acc) a init
   end
 
   module type SeededS = sig
@@ -109,9 +109,9 @@ module Hashtbl = struct
 
     let add a ~key ~data = add a key data
     let replace a ~key ~data = replace a key data
-    let iter ~f a = iter f a
-    let filter_map_inplace ~f a = filter_map_inplace f a
-    let fold ~f a ~init = fold f a init
+    let iter ~f a = iter (fun key data -> f ~key ~data) a
+    let filter_map_inplace ~f a = filter_map_inplace (fun key data -> f ~key ~data) a
+    let fold ~f a ~init = fold (fun key data acc -> f ~key ~data acc) a init
   end
 end
 
@@ -178,8 +178,8 @@ module Map = struct
     let find_first_opt ~f a = find_first_opt f a
     let find_last ~f a = find_last f a
     let find_last_opt ~f a = find_last_opt f a
-    let iter ~f a = iter f a
-    let fold ~f a ~init = fold f a init
+    let iter ~f a = iter (fun key data -> f ~key ~data) a
+    let fold ~f a ~init = fold (fun key data acc -> f ~key ~data acc) a init
     let map ~f a = map f a
     let mapi ~f a = mapi f a
     let filter ~f a = filter f a

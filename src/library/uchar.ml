@@ -10,7 +10,7 @@ let rep = Scalar' 0xFFFD
 let is_valid n = (0 <= n && n < 0xD800) || (0xDFFF < n && n <= 0x10FFFF)
 let unsafe_of_int n = Scalar' n
 let of_int n =
-  if is_valid n then Scalar' n else invalid_arg (shown' "%X" n ^ " is not an Unicode scalar value")
+  if is_valid n then Scalar' n else invalid_arg (shown' "%X" n ^ " is not a Unicode scalar value")
 let to_int (Scalar' n) = n
 let succ (Scalar' n) =
   if n = 0x10FFFF then invalid_arg "U+10FFFF has no successor"
