@@ -25,6 +25,8 @@
 
 mod annotation;
 
+mod cancel;
+
 mod classifiers;
 
 #[doc(hidden)]
@@ -50,6 +52,8 @@ mod library;
 mod limits;
 
 mod lint;
+
+mod lsp;
 
 mod machine;
 

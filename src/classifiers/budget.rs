@@ -23,7 +23,7 @@ impl Budget {
 
     /// Takes `steps`, and says whether work may go on.
     pub fn spend(&self, steps: usize) -> bool {
-        match self.steps.get().checked_sub(steps as u64) {
+        match crate::cancel::spend(self.steps.get(), steps as u64) {
             Some(left) => self.steps.set(left),
             None => self.pass(Limit::Steps),
         }

@@ -28,6 +28,7 @@ mod expand;
 mod explain;
 mod fuzz;
 mod graph;
+mod lsp;
 mod run;
 mod trace;
 mod types;
@@ -60,6 +61,7 @@ commands! {
     Trace => trace,
     Compare => compare,
     Fuzz => fuzz,
+    Lsp => lsp,
     Explain => explain,
     Completions => completions,
 }

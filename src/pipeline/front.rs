@@ -31,7 +31,22 @@ struct Read {
     released: bool,
 }
 
-/// The one call of the front end.
+/// What the choice of a dialect needs to know of one attempt to read a file.
+pub(super) trait Reading {
+    fn errors(&self) -> &[Diagnostic];
+    fn is_released(&self) -> bool;
+}
+
+impl Reading for Read {
+    fn errors(&self) -> &[Diagnostic] {
+        self.typed.as_ref().err().map_or(&[], Vec::as_slice)
+    }
+
+    fn is_released(&self) -> bool {
+        self.released
+    }
+}
+
 fn front(files: &mut dyn Files, dialect: Dialect, limits: &Limits) -> Read {
     let front::Read { program, shapes, errors, interface, released, .. } = front::read(
         files,
@@ -68,10 +83,9 @@ impl Unit {
             Ok(project) => project,
             Err(error) => return Unit::unread(path, error),
         };
-        let (dialect, read) = match dialect {
-            Some(dialect) => (dialect, front(&mut project, dialect, limits)),
-            None => by_name_and_content(&mut project, path, limits),
-        };
+        let (dialect, read) = in_its_dialect(&mut project, path, dialect, |files, dialect| {
+            front(files, dialect, limits)
+        });
         Unit { sources: Arc::new(Sources::of(&project)), dialect, typed: read.typed }
     }
 
@@ -82,9 +96,18 @@ impl Unit {
     }
 }
 
-fn by_name_and_content(files: &mut dyn Files, path: &Path, limits: &Limits) -> (Dialect, Read) {
+/// Reads the main file with `front`, in the dialect that was `chosen` or else by the table above.
+pub(super) fn in_its_dialect<R: Reading>(
+    files: &mut dyn Files,
+    path: &Path,
+    chosen: Option<Dialect>,
+    mut front: impl FnMut(&mut dyn Files, Dialect) -> R,
+) -> (Dialect, R) {
     let text = Arc::clone(&files.file(FileId::MAIN).text);
-    let mut read = |dialect| (dialect, front(files, dialect, limits));
+    let mut read = |dialect| (dialect, front(files, dialect));
+    if let Some(dialect) = chosen {
+        return read(dialect);
+    }
     let extension = path.extension().and_then(|extension| extension.to_str());
     let marks = match extension {
         Some("qsc") => return read(Dialect::Qsc),
@@ -96,14 +119,14 @@ fn by_name_and_content(files: &mut dyn Files, path: &Path, limits: &Limits) -> (
     }
     let as_qsc = read(Dialect::Qsc);
     let is_ml = extension == Some("ml");
-    match &as_qsc.1 {
-        Read { typed: Ok(_), released: true } => as_qsc,
+    match as_qsc.1.errors() {
+        [] if as_qsc.1.is_released() => as_qsc,
         _ if is_ml && marks.is_none() => read(Dialect::MetaOcaml),
-        Read { typed: Err(errors), .. }
-            if is_ml || errors.iter().any(|error| error.code == ErrorCode::Syntax) =>
-        {
-            Some(read(Dialect::MetaOcaml)).filter(|other| other.1.typed.is_ok()).unwrap_or(as_qsc)
+        errors @ [_, ..] if is_ml || errors.iter().any(|error| error.code == ErrorCode::Syntax) => {
+            Some(read(Dialect::MetaOcaml))
+                .filter(|other| other.1.errors().is_empty())
+                .unwrap_or(as_qsc)
         }
-        Read { .. } => as_qsc,
+        _ => as_qsc,
     }
 }

@@ -5,6 +5,7 @@
 //! `eager` reject and the others accept; `poly` decides, so the status is [`Status::Accepted`].
 
 mod comparison;
+mod draft;
 mod findings;
 mod front;
 mod once;
@@ -18,6 +19,7 @@ use std::io::Write;
 use std::sync::Arc;
 
 pub use comparison::{COMPARED, Comparison};
+pub use draft::Draft;
 pub use findings::{LocatedDiagnostic, LocatedLabel, Report};
 pub use once::Once;
 pub use source::{Position, Source, Sources};

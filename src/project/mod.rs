@@ -29,7 +29,7 @@ use index_vec::define_index_type;
 
 pub use disk::{Disk, Entry, Memory, unreadable};
 pub use lookup::Project;
-pub use paths::relative;
+pub use paths::{canonical_file, relative};
 pub use staged::{are_staged, marks};
 pub use workspace::Workspace;
 

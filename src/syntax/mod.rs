@@ -16,7 +16,7 @@ mod scan;
 #[cfg(test)]
 mod tests;
 mod token;
-#[allow(dead_code)] // PENDING
+#[allow(dead_code, reason = "only the parser's tests read some parts, such as a method's name")]
 pub mod tree;
 
 pub use decode::decode;
@@ -33,7 +33,6 @@ pub const MAX_ERRORS: usize = 50;
 
 /// What kind of file a text is.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[allow(dead_code)] // PENDING
 pub enum Mode {
     /// A `.qsc` file, with `<< >>`, `$`, `macro` and `effect` items.
     Qsc,

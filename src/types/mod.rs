@@ -31,11 +31,24 @@ impl Typing {
         shapes: Shapes,
         limits: &Limits,
     ) -> Result<Typing, Vec<Diagnostic>> {
+        let (typing, errors) = Typing::despite_errors(program, shapes, limits);
+        if errors.is_empty() { Ok(typing) } else { Err(errors) }
+    }
+
+    /// The same, but with the shapes alone if the effects have errors.
+    pub fn despite_errors(
+        program: &Program,
+        shapes: Shapes,
+        limits: &Limits,
+    ) -> (Typing, Vec<Diagnostic>) {
         let effects = match program.dialect {
-            Dialect::Qsc => effects::infer(program, &shapes, limits)?,
-            Dialect::MetaOcaml => Effects::default(),
+            Dialect::Qsc => effects::infer(program, &shapes, limits),
+            Dialect::MetaOcaml => Ok(Effects::default()),
         };
-        Ok(Typing { shapes, effects })
+        match effects {
+            Ok(effects) => (Typing { shapes, effects }, Vec::new()),
+            Err(errors) => (Typing { shapes, effects: Effects::default() }, errors),
+        }
     }
 }
 

@@ -4,7 +4,7 @@ use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
 
 use super::{Shape, ShapeId, TypeVar};
-use crate::program::{CellKind, Program};
+use crate::program::{CellKind, Dialect, Program};
 use crate::stack::deeper;
 
 /// A part of a type that can be decorated.
@@ -129,7 +129,8 @@ impl<'a> TypePrinter<'a> {
             }
             Shape::Code(value) => {
                 let Decoration { effects, suffix, .. } = out.decoration();
-                self.applied(&[*value], &effects, "expr", out);
+                let name = if self.program.dialect == Dialect::Qsc { "expr" } else { "code" };
+                self.applied(&[*value], &effects, name, out);
                 out.text += &suffix;
             }
             Shape::Cell(CellKind::Ref, content) => self.applied(&[*content], "", "ref", out),

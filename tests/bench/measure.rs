@@ -8,6 +8,7 @@ use std::time::Instant;
 
 use tempfile::TempDir;
 
+use crate::editor::seconds_for_an_edit;
 use crate::workloads::Workload;
 
 /// No further run of a command starts after this long.
@@ -68,6 +69,15 @@ impl Bench {
         println!("{:13} {size:>7}  {command:38} {figures}", workload.name());
         self.measured.insert(key, cost.clone());
         cost
+    }
+
+    /// The seconds that the language server takes to answer one keystroke.
+    pub fn edit(&self, workload: Workload, size: usize) -> Result<f64, String> {
+        let (path, size) = (self.folder.path().join(workload.file()), (size / self.shrink).max(1));
+        let seconds = seconds_for_an_edit(&path, &workload.source(size), self.runs)
+            .map_err(|error| error.to_string())?;
+        println!("{:13} {size:>7}  {:38} {seconds:8.3} s", workload.name(), "qsc lsp, one edit");
+        Ok(seconds)
     }
 
     fn best(&self, workload: Workload, size: usize, command: &str) -> io::Result<Cost> {

@@ -4,6 +4,7 @@
 //! groups of targets that contain it, `--runs=N` takes each figure from at most N runs, and `--quick`
 //! divides every size by 100, which tries the benchmark out but says nothing about the targets.
 
+mod editor;
 mod measure;
 mod workloads;
 
@@ -27,6 +28,7 @@ const GROUPS: &[(&str, Group)] = &[
     ("constructors", |bench| growth(bench, (Constructors, 1_000, STATIC), &[TIME, MEMORY], 13.0)),
     ("wide-ml", |bench| vec![against_ocamlc(bench, [WideMl, WideOcaml], 100_000, 0.3)]),
     ("modules-ml", modules),
+    ("editor", edits),
     ("functors-ml", |bench| vec![ends(bench, (Functors, 40, STATIC))]),
     ("chain", |bench| vec![ends(bench, (Chain, 7_000_000, CHECK))]),
     ("compute", compute),
@@ -101,6 +103,16 @@ fn modules(bench: &mut Bench) -> Vec<Target> {
     let mut targets = Vec::from([(20_000, 0.5), (10, 1.0)].map(against));
     targets.extend(growth(bench, (ModulesMl, 2_000, STATIC), &[TIME, MEMORY], 13.0));
     targets
+}
+
+fn edits(bench: &mut Bench) -> Vec<Target> {
+    let against_ocamlc = |[staged, erased]: [Workload; 2]| {
+        let typing = bench.cost(erased, 5_000, OCAMLC);
+        let figure = typing.and_then(|typing| Ok(bench.edit(staged, 5_000)? / typing.seconds));
+        let name = format!("{} 5000, an edit in lsp against ocamlc: time", staged.name());
+        Target { name, figure, most: 1.0, unit: "×" }
+    };
+    [[WideMl, WideOcaml], [ModulesMl, ModulesOcaml]].map(against_ocamlc).into()
 }
 
 fn compute(bench: &mut Bench) -> Vec<Target> {

@@ -7,6 +7,7 @@ mod ci;
 mod commands;
 mod compare;
 mod docs;
+mod editor;
 mod examples;
 mod explain;
 mod fuzz;

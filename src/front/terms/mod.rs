@@ -249,8 +249,13 @@ impl Terms {
 
     /// Counts `steps` of work, and says whether the limits allow it.
     pub fn spend(&mut self, steps: u64) -> Result<(), Limit> {
-        self.steps += steps;
-        if self.steps > self.limits.steps { Err(Limit::Steps) } else { Ok(()) }
+        let left = self
+            .limits
+            .steps
+            .checked_sub(self.steps)
+            .and_then(|left| crate::cancel::spend(left, steps));
+        self.steps = left.map_or(u64::MAX, |left| self.limits.steps - left);
+        left.map(drop).ok_or(Limit::Steps)
     }
 
     pub fn bytes(&self) -> u64 {

@@ -70,7 +70,7 @@ impl Terms {
                 pending.extend(self.parts(ty).into_iter().rev());
             }
         }
-        self.steps += nodes.len() as u64;
+        self.steps = self.steps.saturating_add(nodes.len() as u64);
         nodes
     }
 
