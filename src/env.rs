@@ -4,12 +4,14 @@
 //! `union` and `difference` do not mean what their names suggest.
 
 use std::hash::Hash;
+use std::rc::Rc;
 
 use rustc_hash::FxBuildHasher;
 
-/// A map that is cheap to extend while the old version stays valid.
+/// A map that is cheap to extend while the old version stays valid. Extending it copies a few
+/// nodes of 32 entries, which are small because their values are shared.
 #[derive(Clone)]
-pub struct Env<K, V>(im::HashMap<K, V, FxBuildHasher>);
+pub struct Env<K, V>(im::HashMap<K, Rc<V>, FxBuildHasher>);
 
 impl<K: Clone + Eq + Hash, V: Clone> Default for Env<K, V> {
     fn default() -> Self {
@@ -19,11 +21,11 @@ impl<K: Clone + Eq + Hash, V: Clone> Default for Env<K, V> {
 
 impl<K: Clone + Eq + Hash, V: Clone> Env<K, V> {
     pub fn get(&self, key: &K) -> Option<&V> {
-        self.0.get(key)
+        self.0.get(key).map(Rc::as_ref)
     }
 
     /// Binds `key`, shadowing any earlier binding. Clones made before do not see it.
     pub fn bind(&mut self, key: K, value: V) {
-        self.0.insert(key, value);
+        self.0.insert(key, Rc::new(value));
     }
 }
