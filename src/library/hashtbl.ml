@@ -29,7 +29,9 @@ let create ?(random : bool option) n = ignore random; sized' n
 let length t = t.size'
 let clear t = t.size' <- 0; t.buckets' <- Array.make (Array.length t.buckets') []
 let reset t = t.size' <- 0; t.buckets' <- Array.make t.initial' []
-let copy t = { size' = t.size'; buckets' = Array.copy t.buckets'; initial' = t.initial' }
+(* With [map], unlike [copy], the analysis keeps the scopes of the two tables apart. *)
+let copy t =
+  { size' = t.size'; buckets' = Array.map (fun bucket -> bucket) t.buckets'; initial' = t.initial' }
 
 let fold f t acc =
   let rec through acc = function [] -> acc | (k, v) :: rest -> through (f k v acc) rest in
