@@ -35,6 +35,14 @@ macro_rules! primitives {
                 }
             }
 
+            /// How many arguments it takes.
+            pub fn arity(self) -> usize {
+                match self {
+                    $(Primitive::$variant => const { outer_arrows($signature) },)*
+                    $(Primitive::Basic(Basic::$basic) => const { outer_arrows($basic_signature) },)*
+                }
+            }
+
             /// Its type, as a `.qsc` file writes it. The only variables are `'a` and `'b`.
             pub const fn signature(self) -> &'static str {
                 match self {
@@ -203,18 +211,17 @@ primitives! {
     Stop "stop": "int -> unit",
 }
 
-impl Primitive {
-    /// The number of arrows in its signature that are outside parentheses.
-    pub fn arity(self) -> usize {
-        let (mut depth, mut arrows) = (0, 0);
-        for byte in self.signature().bytes() {
-            match byte {
-                b'(' => depth += 1,
-                b')' => depth -= 1,
-                b'>' if depth == 0 => arrows += 1,
-                _ => {}
-            }
+/// The number of arrows in `signature` that are outside parentheses.
+const fn outer_arrows(signature: &str) -> usize {
+    let (mut bytes, mut depth, mut arrows) = (signature.as_bytes(), 0, 0);
+    while let [byte, rest @ ..] = bytes {
+        match byte {
+            b'(' => depth += 1,
+            b')' => depth -= 1,
+            b'>' if depth == 0 => arrows += 1,
+            _ => {}
         }
-        arrows
+        bytes = rest;
     }
+    arrows
 }

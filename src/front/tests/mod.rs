@@ -2,6 +2,7 @@
 
 mod errors;
 mod library;
+mod metaocaml_robustness;
 mod modules;
 mod ocaml;
 mod outline;

@@ -7,10 +7,14 @@ use crate::syntax::{MAX_ERRORS, decode};
 
 /// The text of every example, in a fixed order.
 pub fn examples() -> Vec<String> {
-    let folder = walkdir::WalkDir::new(concat!(env!("CARGO_MANIFEST_DIR"), "/examples"));
+    texts("examples", "qsc")
+}
+
+/// The same for the files below `folder` that have this `extension`.
+pub(super) fn texts(folder: &str, extension: &str) -> Vec<String> {
+    let folder = walkdir::WalkDir::new(format!("{}/{folder}", env!("CARGO_MANIFEST_DIR")));
     let paths = folder.sort_by_file_name().into_iter().map(|entry| entry.unwrap().into_path());
-    let programs =
-        paths.filter(|path| path.extension().is_some_and(|extension| extension == "qsc"));
+    let programs = paths.filter(|path| path.extension().is_some_and(|own| own == extension));
     programs.map(|path| std::fs::read_to_string(path).unwrap()).collect()
 }
 
