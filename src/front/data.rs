@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 
 use super::Front;
 use super::expr::External;
-use super::scope::ExternalId;
+use super::scope::{ExternalId, Unseen};
 use super::terms::{ConId, Head, Parts, TagId, Ty};
 use crate::program::CellKind;
 use crate::program::{ConstructorId, OperationId, Symbol, VarId};
@@ -46,6 +46,9 @@ pub struct DataCase {
     /// An exception or operation that is declared in an expression is a new one each time. Its
     /// values in the kernel start with the cell in this variable, which tells them apart.
     pub instance: Option<VarId>,
+    /// A signature declares it, for a module that is unseen. It may then be any other exception or
+    /// operation, so each use is a boundary.
+    pub unseen: Option<Unseen>,
 }
 
 #[derive(Clone, Copy)]

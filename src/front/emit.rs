@@ -1,5 +1,7 @@
 //! Builds the kernel's nodes, each with its type.
 
+use std::collections::BTreeSet;
+
 use index_vec::IndexVec;
 use rustc_hash::FxHashMap;
 
@@ -39,6 +41,10 @@ pub struct Notes {
     pub generalised: Vec<(ExprId, Vec<Ty>)>,
     /// The variables that OCaml generalises and the kernel does not. They are unseen there.
     pub hidden_variables: Vec<Ty>,
+    /// The `x` of each `val x` in a class.
+    pub instance_variables: BTreeSet<Symbol>,
+    /// How many members modules have been given, copies included.
+    pub members: u64,
     boundaries: FxHashMap<(BoundaryKind, Symbol), BoundaryId>,
 }
 

@@ -91,7 +91,9 @@ impl<'a> Front<'a, '_> {
     fn unseen_member(&mut self, unseen: Unseen, member: Symbol) -> Unseen {
         self.cx.item.guessed |= unseen.is_valid();
         let name = match unseen.kind {
-            BoundaryKind::Node | BoundaryKind::Broken | BoundaryKind::Object => member,
+            BoundaryKind::Node | BoundaryKind::Broken => member,
+            // These are named by a phrase, such as "an object".
+            BoundaryKind::Object | BoundaryKind::Unfollowed => unseen.name,
             _ => self.qualified(Some(unseen.name), member),
         };
         Unseen { name, ..unseen }

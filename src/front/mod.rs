@@ -275,7 +275,8 @@ impl<'a, 'f> Front<'a, 'f> {
     fn proceed(&mut self, steps: u64, span: Span) -> bool {
         let nodes =
             self.program.exprs.len() + self.program.patterns.len() + self.program.vars.len();
-        let bytes = nodes as u64 * emit::BYTES_PER_NODE + self.terms.bytes();
+        let members = self.notes.members * scope::BYTES_PER_MEMBER;
+        let bytes = nodes as u64 * emit::BYTES_PER_NODE + members + self.terms.bytes();
         let room = if bytes >> 20 > self.limits.memory_mib { Err(Limit::Memory) } else { Ok(()) };
         let spent = self.terms.spend(steps).and(room);
         self.within_limits(spent, span);

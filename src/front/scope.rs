@@ -12,10 +12,17 @@ use super::{Front, Home};
 use crate::env::Env;
 use crate::program::{BoundaryId, BoundaryKind, ConstructorId, Symbol, VarId};
 use crate::project::LibraryId;
+use crate::span::Span;
 use crate::stack::deeper;
 use crate::syntax::tree;
 
 define_index_type! { pub struct ExternalId = u32; }
+
+/// About what a member of a module takes up, with its entry in a scope.
+pub const BYTES_PER_MEMBER: u64 = 400;
+
+/// Binding a name takes about as long as this many steps of unification.
+pub const STEPS_PER_NAME: u64 = 32;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, PartialOrd, Ord)]
 pub enum Namespace {
@@ -92,11 +99,21 @@ impl Unseen {
 pub struct Scope<'a> {
     /// Names bound within the current expression. Kept apart, they are cheap to save and restore.
     pub locals: Env<Key, Entry<'a>>,
+    /// What `locals` are on top of, after `M.( … )`.
+    pub layer: Option<Rc<Layer<'a>>>,
     pub globals: Env<Key, Entry<'a>>,
     /// The newest unseen thing that was opened. Any unknown name may be one of its.
     pub unseen: Option<Unseen>,
     /// The opened modules whose members are files, and so are found on demand.
     pub opened: Option<Rc<Opened>>,
+}
+
+/// A module that is opened in an expression, and what it hides. Copying its names into the scope
+/// would cost its whole length at each `M.(x)`.
+pub struct Layer<'a> {
+    structure: Rc<Structure<'a>>,
+    locals: Env<Key, Entry<'a>>,
+    below: Option<Rc<Layer<'a>>>,
 }
 
 pub struct Opened {
@@ -106,7 +123,26 @@ pub struct Opened {
 
 impl<'a> Scope<'a> {
     pub fn get(&self, key: Key) -> Option<&Entry<'a>> {
-        self.locals.get(&key).or_else(|| self.globals.get(&key))
+        let in_layers = || {
+            let mut layers = self.layers();
+            layers.find_map(|layer| layer.structure.get(key).or_else(|| layer.locals.get(&key)))
+        };
+        self.locals.get(&key).or_else(in_layers).or_else(|| self.globals.get(&key))
+    }
+
+    fn layers(&self) -> impl Iterator<Item = &Layer<'a>> {
+        std::iter::successors(self.layer.as_deref(), |layer| layer.below.as_deref())
+    }
+
+    /// Opens `structure` as a layer, unless there are so many that lookups would be slow.
+    pub fn add_layer(&mut self, structure: &Rc<Structure<'a>>) -> bool {
+        const MOST: usize = 8;
+        let has_room = self.layers().count() < MOST;
+        if has_room {
+            let (locals, below) = (std::mem::take(&mut self.locals), self.layer.take());
+            self.layer = Some(Rc::new(Layer { structure: structure.clone(), locals, below }));
+        }
+        has_room
     }
 }
 
@@ -170,16 +206,23 @@ impl<'a> Front<'a, '_> {
     pub(super) fn define(&mut self, key: Key, entry: Entry<'a>) {
         self.bind(key, entry.clone());
         self.cx.exports.push((key, entry));
+        self.notes.members += 1;
+    }
+
+    /// Counts the work of giving a module this many members, and says whether the limits allow it.
+    pub(super) fn proceed_with_members(&mut self, members: usize, span: Span) -> bool {
+        self.notes.members += members as u64;
+        self.proceed((members as u64 + 1) * STEPS_PER_NAME, span)
     }
 
     /// Runs `body`, a part of an expression, and then forgets the names that it bound.
     pub(super) fn scoped<T>(&mut self, body: impl FnOnce(&mut Self) -> T) -> T {
-        let Scope { locals, unseen, opened, .. } = &self.cx.home.scope;
-        let outer = (locals.clone(), *unseen, opened.clone(), self.cx.in_expression);
+        let Scope { locals, layer, unseen, opened, .. } = &self.cx.home.scope;
+        let outer = (locals.clone(), layer.clone(), *unseen, opened.clone(), self.cx.in_expression);
         self.cx.in_expression = true;
         let result = body(self);
         let scope = &mut self.cx.home.scope;
-        (scope.locals, scope.unseen, scope.opened, self.cx.in_expression) = outer;
+        (scope.locals, scope.layer, scope.unseen, scope.opened, self.cx.in_expression) = outer;
         result
     }
 

@@ -304,8 +304,8 @@ fn describe(halt: Halt, state: &State, subject: &str, limits: &Limits) -> Diagno
                 BoundaryKind::RecursiveModule => {
                     (format!("`{name}`, of a recursive module, which qsc does not run"), None)
                 }
-                BoundaryKind::Object => {
-                    (format!("an object (`{name}`), which qsc does not run"), None)
+                BoundaryKind::Object | BoundaryKind::Unfollowed => {
+                    (format!("{name}, which qsc does not run"), None)
                 }
                 BoundaryKind::NestedQuote => {
                     ("a quote inside a quote, which qsc does not run".to_owned(), None)

@@ -20,7 +20,11 @@ pub enum BoundaryKind {
     /// An extension node, which a preprocessor would replace.
     Node,
     RecursiveModule,
+    /// An object, or another construct that is checked as one: only closed code may go in, and so
+    /// only closed code comes out.
     Object,
+    /// A look into a value that nothing has shown to be closed, such as `lazy (Some c)` as a pattern.
+    Unfollowed,
     /// A quote inside a quote, or one of its splices.
     NestedQuote,
     /// The parameter of a functor that is not applied.

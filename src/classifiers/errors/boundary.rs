@@ -105,9 +105,16 @@ fn of_boundary(kind: BoundaryKind, name: &str) -> Words {
             "define the functions that deal in code with `let rec`".to_owned(),
         ),
         BoundaryKind::Object => (
-            "an object, which qsc cannot see into".to_owned(),
+            format!("{name}, which qsc cannot see into"),
             "qsc does not follow code through this",
-            "keep the code in a record, whose fields qsc follows".to_owned(),
+            "let only closed code through. qsc does follow code through a record, and through a \
+             handler whose clauses each name one operation"
+                .to_owned(),
+        ),
+        BoundaryKind::Unfollowed => (
+            format!("{name}, which qsc does not follow"),
+            "qsc does not follow code through this",
+            "pass the code as an argument or a result, or in a variant or a record".to_owned(),
         ),
         BoundaryKind::NestedQuote => (
             "a quote inside a quote, and something that could carry code out of its binder"

@@ -232,6 +232,7 @@ impl Inference<'_> {
             | BoundaryKind::Unavailable
             | BoundaryKind::Node
             | BoundaryKind::RecursiveModule
+            | BoundaryKind::Unfollowed
             | BoundaryKind::Object
             | BoundaryKind::Broken => {}
         }

@@ -59,6 +59,7 @@ impl BoundaryKind {
             | BoundaryKind::Unavailable
             | BoundaryKind::Node
             | BoundaryKind::RecursiveModule
+            | BoundaryKind::Unfollowed
             | BoundaryKind::Broken => true,
             BoundaryKind::Object | BoundaryKind::NestedQuote | BoundaryKind::Parameter => false,
         }

@@ -125,6 +125,7 @@ impl Front<'_, '_> {
             arity,
             generalised,
             instance,
+            unseen: None,
         };
         let id = self.data.cases.push(case);
         self.data.case_of.insert((con, name), id);

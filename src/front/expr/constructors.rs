@@ -20,6 +20,11 @@ impl Front<'_, '_> {
         path: Path,
         wanted: Option<Ty>,
     ) -> Result<CaseId, Unseen> {
+        let case = self.named_case(path, wanted)?;
+        self.data.cases[case].unseen.map_or(Ok(case), Err)
+    }
+
+    fn named_case(&mut self, path: Path, wanted: Option<Ty>) -> Result<CaseId, Unseen> {
         let con = wanted.map(|ty| self.terms.expand_private(ty)).and_then(|ty| self.con_of(ty));
         let by_type = con.and_then(|con| self.data.case_of.get(&(con, path.name.symbol)).copied());
         let by_type = by_type.filter(|_| con != Some(ConId::EFFECT) || !self.is_qsc());

@@ -166,7 +166,7 @@ impl Front<'_, '_> {
             }
         });
         if let Some(name) = wrapper.operation.and_then(|pattern| self.variable_of(pattern)) {
-            let unseen = self.unseen(BoundaryKind::Object, "an operation as a value");
+            let unseen = self.unseen(BoundaryKind::Unfollowed, "an operation as a value");
             let value = self.unseen_value(unseen);
             self.bind((Namespace::Variable, name), Entry::Value(value));
         }
@@ -188,6 +188,7 @@ impl Front<'_, '_> {
             _ => None,
         };
         case.or_else(|| self.data.case_of.get(&(ConId::EFFECT, path.name.symbol)).copied())
+            .filter(|&case| self.data.cases[case].unseen.is_none())
     }
 
     /// `perform (Op e)`, or `perform Op` for `perform (Op ())`.

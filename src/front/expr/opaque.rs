@@ -6,6 +6,7 @@
 use crate::front::Front;
 use crate::front::emit::single;
 use crate::front::errors::Reason;
+use crate::front::lookup::Lookup;
 use crate::front::scope::{Entry, Namespace, Unseen};
 use crate::front::terms::Ty;
 use crate::program::{BoundaryKind, ExprId};
@@ -24,17 +25,47 @@ impl<'a> Front<'a, '_> {
                 let unseen = self.unseen(BoundaryKind::Node, "a literal with a suffix");
                 return self.hand_over(unseen, &[], span);
             }
+            Expr::New(path) => return self.class_named(*path, span),
             Expr::Send(operand, _) | Expr::SetVariable(_, operand) => vec![self.infer(*operand)],
             Expr::Override(fields) => fields.iter().map(|&(_, value)| self.infer(value)).collect(),
             _ => Vec::new(),
         };
-        let unseen = self.unseen(BoundaryKind::Object, "an object");
-        self.hand_over(unseen, &operands, span)
+        let object = self.object();
+        self.hand_over(object, &operands, span)
+    }
+
+    pub(in crate::front) fn object(&mut self) -> Unseen {
+        self.unseen(BoundaryKind::Object, "an object")
+    }
+
+    /// A class declares a type of its own name, which tells whether qsc has read it.
+    fn class_named(&mut self, path: tree::Path, span: Span) -> ExprId {
+        let unseen = match self.find(Namespace::Type, path) {
+            Lookup::Unseen(unseen) => unseen,
+            Lookup::Found(_) | Lookup::Unknown => self.object(),
+        };
+        self.hand_over(unseen, &[], span)
+    }
+
+    /// After `inherit`, `x` may be a variable of the parent, if any class so far has a `val x`. Or
+    /// it may still be the outer `x`, so that one is handed over too.
+    fn inherit_variables(&mut self, object: Unseen, operands: &mut Vec<ExprId>, span: Span) {
+        self.proceed(self.notes.instance_variables.len() as u64 * 8, span);
+        for name in self.notes.instance_variables.clone() {
+            let key = (Namespace::Variable, name);
+            if let Some(outer) =
+                self.cx.home.scope.get(key).cloned().or_else(|| self.in_prelude(key))
+            {
+                self.values_in(&outer, operands, span);
+                let value = self.unseen_value(object);
+                self.bind(key, Entry::Value(value));
+            }
+        }
     }
 
     pub(in crate::front) fn class(&mut self, class: tree::ClassId) -> ExprId {
         let (ref node, span) = self.tree().classes[class];
-        let object = self.unseen(BoundaryKind::Object, "an object");
+        let object = self.object();
         self.cx.item.guessed = true;
         let (groups, operands) = self
             .scoped(|this| this.locally(|this| deeper(|| this.class_parts(node, object, span))));
@@ -44,7 +75,7 @@ impl<'a> Front<'a, '_> {
 
     fn class_parts(&mut self, class: &'a Class, object: Unseen, span: Span) -> Vec<ExprId> {
         match class {
-            Class::Path(_) => Vec::new(),
+            Class::Path(path) => vec![self.class_named(*path, span)],
             Class::Object(this, members) => {
                 this.iter().for_each(|&pattern| self.bind_from(object, pattern, span));
                 // It may inherit variables, and the types of its methods may bind names.
@@ -59,9 +90,13 @@ impl<'a> Front<'a, '_> {
                         Member::Method(_) | Member::Node(_) => {}
                     }
                 }
+                if members.iter().any(|member| matches!(member, Member::Inherit(..))) {
+                    self.inherit_variables(object, &mut operands, span);
+                }
                 for member in members {
                     if let Member::Variable { name, .. } | Member::Inherit(_, Some(name)) = *member
                     {
+                        self.notes.instance_variables.insert(name.symbol);
                         let value = self.unseen_value(object);
                         self.bind((Namespace::Variable, name.symbol), Entry::Value(value));
                     }

@@ -51,6 +51,10 @@ impl Front<'_, '_> {
             Lookup::Unseen(unseen) => return Err(unseen),
             _ => return Err(self.unknown_member(Namespace::Field, first, is_unseen)),
         };
+        let rivals = self.data.records_with.get(&first.name.symbol).map_or(0, Vec::len);
+        if !fits(self, latest, complete) {
+            self.proceed(4 * rivals as u64, first.name.span);
+        }
         let earlier = self.data.records_with.get(&first.name.symbol).into_iter().flatten().rev();
         let mut candidates = [latest].into_iter().chain(earlier.copied());
         let chosen = candidates.clone().find(|&record| fits(self, record, complete));

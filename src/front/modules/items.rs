@@ -3,9 +3,9 @@
 use super::{Module, Signature};
 use crate::front::emit::Group;
 use crate::front::scope::{Entry, Meaning, Namespace, Unseen, Value};
-use crate::front::terms::{ConId, GENERIC};
+use crate::front::terms::{ConId, GENERIC, Head, Ty};
 use crate::front::{Front, Stage};
-use crate::program::{BoundaryKind, ExprId, Item, Level, Symbol};
+use crate::program::{BoundaryKind, ExprId, ExprKind, Item, Level, Literal, Symbol};
 use crate::span::Span;
 use crate::syntax::tree::{self, Name};
 
@@ -229,8 +229,11 @@ impl<'a> Front<'a, '_> {
         for body in classes.iter().filter_map(|&(_, body)| body) {
             self.cx.depth += 1;
             let class = self.class(body);
+            // `new` evaluates its variables, at any time and under any handler.
+            let (object, later) = (self.object(), self.thunk(class, span));
+            let handed = self.hand_over(object, &[later], span);
             self.cx.depth -= 1;
-            self.add_unrun(class, span);
+            self.add_skipped(handed, span);
         }
     }
 
@@ -294,6 +297,27 @@ impl<'a> Front<'a, '_> {
         let thunk = self.thunk(expr, span);
         let group = self.discarding(thunk);
         self.add_group(Level::Compile, group);
+    }
+
+    /// Adds `let _ = if false then expr`, so that `expr` is never run, but the handlers around it are
+    /// checked against what it may perform.
+    pub(super) fn add_skipped(&mut self, expr: ExprId, span: Span) {
+        let condition = self.emit(ExprKind::Literal(Literal::Bool(false)), Ty::BOOL, span);
+        let body = Box::new([expr, self.unit(span)]);
+        let then = self.emit(ExprKind::Sequence(body), Ty::UNIT, span);
+        let skipped = self.emit(ExprKind::If { condition, then, otherwise: None }, Ty::UNIT, span);
+        let group = self.discarding(skipped);
+        self.add_group(Level::Compile, group);
+    }
+
+    /// Makes the static verdict `undecided`, by taking code from `unseen`.
+    pub(in crate::front) fn give_up(&mut self, unseen: Unseen, span: Span) {
+        if self.is_qsc() || self.cx.stage != Stage::GENERATOR {
+            return;
+        }
+        let taken = self.hand_over(unseen, &[], span);
+        self.of_expr[taken] = self.terms.make(Head::Code, &[Ty::UNIT]);
+        self.add_unrun(taken, span);
     }
 
     /// Adds a declaration, which only the printer needs among the items.

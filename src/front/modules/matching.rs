@@ -10,6 +10,7 @@ use crate::front::Front;
 use crate::front::data::{CaseId, RecordId};
 use crate::front::scope::{Entry, Namespace, Value};
 use crate::front::terms::{ConId, Definition, Head, Sight, Ty};
+use crate::program::BoundaryKind;
 use crate::span::Span;
 use crate::syntax::tree::{self, Extension, Name};
 
@@ -158,6 +159,7 @@ impl<'a> Front<'a, '_> {
         }
         (self.data.cases[case].builds, self.data.cases[case].instance) =
             (actual.builds, actual.instance);
+        self.data.cases[case].unseen = actual.unseen;
         let Some((record, theirs)) = self.inline_record_of(case).zip(actual.argument) else {
             return true;
         };
@@ -209,6 +211,12 @@ impl<'a> Front<'a, '_> {
         let groups = self.cx.local_groups.take();
         self.extension(con, parameters, extension);
         self.cx.local_groups = groups;
+        if let (Err(unseen), Some(&Entry::Case(case))) = (&actual, self.cx.home.scope.get(key))
+            && con.is_some()
+            && unseen.kind != BoundaryKind::Parameter
+        {
+            self.data.cases[case].unseen = Some(*unseen);
+        }
         if let (Ok(Entry::Case(actual)), Some(&Entry::Case(case))) =
             (actual, self.cx.home.scope.get(key))
             && con.is_some()

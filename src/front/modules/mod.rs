@@ -20,9 +20,11 @@ use rustc_hash::{FxHashMap, FxHashSet};
 pub use self::files::UnitId;
 pub use self::functors::{Application, Functor};
 pub use self::library::{DeferredId, Prelude};
-use super::scope::{Entry, Meaning, Namespace, Opened, Structure, Unseen, Value};
+use super::data::CaseId;
+use super::scope::{Entry, Meaning, Namespace, Opened, STEPS_PER_NAME, Structure, Unseen, Value};
+use super::terms::{Definition, Head, Ty};
 use super::{Front, Home};
-use crate::program::{BoundaryKind, ExprId};
+use crate::program::{BoundaryKind, ExprId, PatternKind};
 use crate::project::LibraryId;
 use crate::span::Span;
 use crate::stack::deeper;
@@ -143,10 +145,15 @@ impl<'a> Front<'a, '_> {
     pub(super) fn open(&mut self, module: &Module<'a>, span: Span) {
         match module {
             Module::Structure(structure) => {
-                self.proceed(structure.len() as u64, span);
-                for (key, entry) in structure.entries() {
-                    if !structure.is_library || self.is_visible(key.1) {
-                        self.bind(*key, entry.clone());
+                // The library has private names, which a layer would not hide.
+                let may_layer = self.cx.in_expression && !structure.is_library;
+                if !(may_layer && self.cx.home.scope.add_layer(structure))
+                    && self.proceed(structure.len() as u64 * STEPS_PER_NAME / 4, span)
+                {
+                    for (key, entry) in structure.entries() {
+                        if !structure.is_library || self.is_visible(key.1) {
+                            self.bind(*key, entry.clone());
+                        }
                     }
                 }
                 structure.unseen.into_iter().for_each(|unseen| self.open_unseen(unseen));
@@ -164,7 +171,7 @@ impl<'a> Front<'a, '_> {
     fn include(&mut self, module: &Module<'a>, span: Span) {
         match module {
             Module::Structure(structure) => {
-                self.proceed(structure.len() as u64, span);
+                self.proceed(structure.len() as u64 * STEPS_PER_NAME, span);
                 for (key, entry) in structure.entries() {
                     if !structure.is_library || self.is_visible(key.1) {
                         self.define(*key, entry.clone());
@@ -238,8 +245,25 @@ impl<'a> Front<'a, '_> {
                 deeper(|| self.values_in(&module, values, span));
                 self.modules.handing.remove(&Rc::as_ptr(&alias).addr());
             }
+            Entry::Case(case) => values.extend(self.taker_of(case, span)),
             _ => {}
         }
+    }
+
+    /// Whoever can name `exception E of t` can raise it with a `t` of their own, and catch ours. So
+    /// they get `fun (_ : t) -> ()`. For an operation, that also takes its result.
+    fn taker_of(&mut self, case: CaseId, span: Span) -> Option<ExprId> {
+        let con = self.con_of(self.data.cases[case].result)?;
+        if !matches!(self.terms.cons[con].definition, Definition::Extensible(_)) {
+            return None;
+        }
+        let instance = self.case_instance(case, None, span);
+        let built = self.terms.expand(instance.result);
+        let mut parts = self.terms.parts(built);
+        parts.extend([instance.argument.unwrap_or(Ty::UNIT), Ty::UNIT]);
+        let taken = self.terms.make(Head::Tuple, &parts);
+        let (pattern, body) = (self.emit_pattern(PatternKind::Wildcard, span), self.unit(span));
+        Some(self.lambda(pattern, taken, body, span))
     }
 
     /// Something unseen gets `module`, and may call any of its functions at any time.
@@ -250,7 +274,7 @@ impl<'a> Front<'a, '_> {
         }
         if !values.is_empty() {
             let handed = self.hand_over(unseen, &values, span);
-            self.add_unrun(handed, span);
+            self.add_skipped(handed, span);
         }
     }
 }

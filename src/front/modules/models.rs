@@ -22,7 +22,9 @@ impl<'a> Front<'a, '_> {
             self.cx.item.guessed |= !request.overrides.is_empty();
             return self.with_types_of(model, &request.actual, request.span);
         }
-        self.proceed(structure.len() as u64, request.span);
+        if !self.proceed_with_members(structure.len(), request.span) {
+            return request.actual.clone();
+        }
         let mut entries = Vec::new();
         for (key, own) in structure.entries() {
             match (own, self.member(&request.actual, *key, request.span)) {
@@ -50,7 +52,9 @@ impl<'a> Front<'a, '_> {
         span: Span,
     ) -> Module<'a> {
         let Module::Structure(structure) = model else { return actual.clone() };
-        self.proceed(structure.len() as u64, span);
+        if !self.proceed_with_members(structure.len(), span) {
+            return actual.clone();
+        }
         let mut entries = Vec::new();
         for (key, own) in structure.entries() {
             let guessed = self.cx.item.guessed;

@@ -122,8 +122,8 @@ impl<'a> Front<'a, '_> {
                 substituted: false,
             });
         }
-        let unseen = self
-            .unseen(BoundaryKind::RecursiveModule, "a first-class module with types of its own");
+        let unseen =
+            self.unseen(BoundaryKind::Unfollowed, "a first-class module with types of its own");
         let request = Request { overrides, ..Request::new(Module::Unseen(unseen), Span::LIBRARY) };
         let (first, application) = (self.terms.cons.next_idx(), self.cx.application.take());
         let module = self.scoped(|this| this.realise_named(&package.signature, &request));

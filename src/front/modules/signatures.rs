@@ -12,7 +12,7 @@ use rustc_hash::FxHashSet;
 use super::{Module, Signature};
 use crate::front::Front;
 use crate::front::lookup::Lookup;
-use crate::front::scope::{Entry, Key, Namespace, Structure, Unseen};
+use crate::front::scope::{Entry, Key, Namespace, STEPS_PER_NAME, Structure, Unseen};
 use crate::front::terms::{ConId, Sight};
 use crate::program::{BoundaryKind, Symbol};
 use crate::span::Span;
@@ -121,7 +121,7 @@ impl<'a> Front<'a, '_> {
         request: &Request<'a>,
     ) -> Module<'a> {
         let (ref node, span) = self.tree().module_types[signature];
-        if !self.proceed(1 + request.overrides.len() as u64, span) {
+        if !self.proceed(4 * STEPS_PER_NAME + request.overrides.len() as u64, span) {
             return request.actual.clone();
         }
         deeper(|| match node {
@@ -277,7 +277,13 @@ impl<'a> Front<'a, '_> {
                 let module = self.qualifier(*module);
                 self.open(&module, span);
             }
-            Item::Classes(classes) => self.classes(classes, span),
+            Item::Classes(classes) => match request.actual {
+                // They stay unknown names, so that `new c` is that module's doing.
+                Module::Unseen(unseen) if unseen.kind != BoundaryKind::Parameter => {
+                    self.include_unseen(unseen)
+                }
+                _ => self.classes(classes, span),
+            },
             Item::Broken(names) => self.broken_item(names),
             Item::Node(node) => {
                 self.include_unseen(Unseen { kind: BoundaryKind::Node, name: node.name.symbol })
@@ -295,6 +301,9 @@ impl<'a> Front<'a, '_> {
         name: Name,
     ) -> Result<Entry<'a>, Unseen> {
         if let Module::Unseen(unseen) = request.actual {
+            if unseen.kind == BoundaryKind::Unfollowed {
+                return Err(unseen);
+            }
             return Err(Unseen { name: self.qualified(self.cx.path, key.1), ..unseen });
         }
         match self.member(&request.actual, key, request.span) {

@@ -53,7 +53,7 @@ impl Front<'_, '_> {
             match self.data.cases[case].builds {
                 Builds::Constructor(id) => Ok((case, id)),
                 Builds::Operation(_) => {
-                    Err(self.unseen(BoundaryKind::Object, "an operation as a value"))
+                    Err(self.unseen(BoundaryKind::Unfollowed, "an operation as a value"))
                 }
             }
         });

@@ -200,13 +200,24 @@ impl Front<'_, '_> {
         let (ty, value) = self.lazy_type(Some(matched));
         let position = binders.refinement.forced.len();
         let inner = self.pattern(inner, value, binders);
+        let suspension = |this: &mut Self| {
+            let name = this.intern("suspension");
+            this.new_var(name, ty, span)
+        };
         if binders.is_guarded || binders.in_alternative || !self.is_irrefutable(inner) {
             self.not_in_qsc("a `lazy` pattern that can fail, or that has a guard", span);
-            let unseen = self.unseen(BoundaryKind::Object, "a `lazy` pattern that can fail");
-            return (PatternKind::Boundary(self.boundary(unseen), Box::new([inner])), ty);
+            let unseen = self.unseen(BoundaryKind::Unfollowed, "a `lazy` pattern that can fail");
+            let boundary = PatternKind::Boundary(self.boundary(unseen), Box::new([inner]));
+            if binders.in_alternative || binders.refinement.forced.len() > position {
+                self.give_up(unseen, span);
+                return (boundary, ty);
+            }
+            // The body forces it again, so that what it raises or performs is still counted.
+            let (var, ignored) = (suspension(self), self.emit_pattern(PatternKind::Wildcard, span));
+            binders.refinement.forced.push((var, ignored));
+            return (PatternKind::Alias(self.emit_pattern(boundary, span), var), ty);
         }
-        let name = self.intern("suspension");
-        let var = self.new_var(name, ty, span);
+        let var = suspension(self);
         binders.refinement.forced.insert(position, (var, inner));
         (PatternKind::Var(var), ty)
     }

@@ -80,7 +80,8 @@ impl Terms {
             tags.extend(own.map(|(&id, pair)| Tag { id, presence: pair[0], argument: pair[1] }));
             ty = parts[parts.len() - 1];
             // A row that is its own rest has no more tags, and so does one that is too long.
-            if self.spend(parts.len() as u64).is_err() || tags.len() > 2 * self.tags.names.len() {
+            if self.spend(4 * parts.len() as u64).is_err() || tags.len() > 2 * self.tags.names.len()
+            {
                 ty = Ty::UNSEEN;
             }
         }

@@ -66,6 +66,40 @@ fn deep_nesting_stops_at_the_limit() {
 }
 
 #[test]
+fn modules_that_double_or_grow_meet_a_limit() {
+    let chain = |link: &str| -> String {
+        let link = |n: usize| link.replace('P', &n.to_string()).replace('N', &(n + 1).to_string());
+        (0..3_000).map(link).collect()
+    };
+    let doubling = chain(" module MN = struct module A = MP module B = MP end");
+    for source in [
+        format!("module M0 = struct end {doubling} module X : module type of M99 = M99"),
+        format!("module M0 = struct let x = 1 end {doubling} module X = Missing.F (M99)"),
+        format!(
+            "module M0 = struct end {}",
+            chain(" module MN = struct include MP let xN = 1 end")
+        ),
+        format!(
+            "module type S0 = sig end {} module F (X : S99) = struct end",
+            chain(" module type SN = sig module A : SP module B : SP end")
+        ),
+    ] {
+        assert_eq!(
+            codes(&source, Limits { memory_mib: 32, ..Limits::default() }),
+            [ErrorCode::Limit]
+        );
+    }
+}
+
+#[test]
+fn a_local_open_does_not_cost_the_length_of_its_module() {
+    let members: String = (0..2_000).map(|n| format!(" let x{n} = {n}")).collect();
+    let uses = " let y = let x1 = \"\" and z = 1 in M.(let x2 = true in if x2 then x1 else z)";
+    let source = format!("module M = struct {members} end {}", uses.repeat(2_000));
+    assert_eq!(codes(&source, Limits { steps: 2_000_000, ..Limits::default() }), []);
+}
+
+#[test]
 fn nesting_within_the_limit_is_checked() {
     for (start, opener, inside, closer) in [
         ("", "module M = struct ", "let x = 1", " end"),

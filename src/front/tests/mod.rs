@@ -8,6 +8,7 @@ mod ocaml;
 mod outline;
 mod project;
 mod robustness;
+mod unseen;
 
 use std::fmt::Write;
 

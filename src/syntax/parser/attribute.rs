@@ -55,7 +55,9 @@ impl Parser<'_> {
             self.marked = Some(Vec::new());
             self.pattern()?;
             self.marked = None;
-            self.after(Token::When, Self::sequence)?;
+            let guard = self.after(Token::When, Self::sequence)?;
+            let item = |guard| (self.evaluated(guard), self.tree.exprs[guard].1);
+            return Ok(guard.map(item).into_iter().collect());
         } else if !self.eat(Token::Colon) {
             return self.payload_items(Body::Structure);
         } else if self.at_item_keyword() || matches!(self.text(), "]" | ";;") {

@@ -1,0 +1,111 @@
+//! What lowering hands to something unseen must take all of its code with it.
+
+use crate::{Checker, Dialect, Options, System, Verdict};
+
+const PRELUDE: &str = "open Effect  let kept : int code ref = ref .<0>.
+    exception Found of int code  type _ t += Give : int code -> unit t | Ask : int code t";
+
+fn verdict(items: &str) -> Option<Verdict> {
+    let (dialect, classifiers) = (Some(Dialect::MetaOcaml), Some(System::Poly));
+    let options = Options { dialect, classifiers, static_only: true, ..Options::default() };
+    let report = crate::check(format!("{PRELUDE} {items}").as_bytes(), &options);
+    report.verdict(Checker::Static(System::Poly))
+}
+
+/// In each program, `{{ e }}` stands for a quote that does `e` under its binder `x`.
+#[track_caller]
+fn none_is_accepted(programs: &[&str]) {
+    for program in programs {
+        let program =
+            program.replace("{{", "ignore .<fun x -> .~(").replace("}}", "; .<x + 0>.)>.");
+        let verdict = verdict(&program);
+        assert!(matches!(verdict, Some(Verdict::Undecided | Verdict::Rejected)), "{program}");
+    }
+}
+
+#[test]
+fn an_operation_that_is_matched_as_a_value_may_hold_open_code() {
+    let keep = "(match e with Give c -> kept := c | _ -> ())";
+    let give = "{{ perform (Give .<x>.) }}";
+    none_is_accepted(&[
+        &format!("let () = try {give} with effect e, _ -> {keep}"),
+        &format!("let () = try {give} with effect (Give _ as e), _ -> {keep}"),
+        &format!("let () = try {give} with Unhandled e -> {keep}"),
+        &format!("let keep (e : unit t) = {keep}  let () = {{{{ keep (Give .<x>.) }}}}"),
+    ]);
+}
+
+#[test]
+fn an_exception_or_operation_of_an_unseen_module_may_be_any_other() {
+    let unpacked = |item: &str, actual: &str| {
+        format!("module type S = sig {item} end  module M = (val (module struct {actual} end : S))")
+    };
+    let exception = unpacked("exception E of int code", "exception E = Found");
+    let operation = unpacked("type _ t += E : int code -> unit t", "type _ t += E = Give");
+    let missing = "module L : sig exception E of int code  type _ t += F : int code t
+        val run : (unit -> unit) -> unit end = Lib";
+    none_is_accepted(&[
+        &format!("{exception} let () = try {{{{ raise (Found .<x>.) }}}} with M.E c -> kept := c"),
+        &format!(
+            "{operation} let () = try {{{{ perform (Give .<x>.) }}}} with effect M.E c, _ -> kept := c"
+        ),
+        &format!("{missing} let () = L.run (fun () -> {{{{ raise (L.E .<x>.) }}}})"),
+        &format!("{missing} let () = L.run (fun () -> kept := perform L.F)"),
+        "module X = Lib.Make (struct exception E = Found end)",
+    ]);
+}
+
+#[test]
+fn a_lazy_pattern_that_can_fail_still_forces() {
+    let raising = "let l = lazy ({{ raise (Found .<x>.) }}; 1)";
+    let forced = |scrutinee: &str, pattern: &str| {
+        format!(
+            "{raising} let () = try (match {scrutinee} with {pattern} -> () | _ -> ())
+             with Found c -> kept := c"
+        )
+    };
+    none_is_accepted(&[
+        &forced("l", "lazy 1"),
+        &forced("l", "lazy 1 | lazy 2"),
+        &forced("lazy l", "lazy (lazy 1)"),
+        "let () = {{ (match lazy (Some .<x>.) with lazy (Some c) -> kept := c | _ -> ()) }}",
+    ]);
+}
+
+#[test]
+fn a_class_hides_none_of_its_code() {
+    none_is_accepted(&[
+        "class a = object val v = {{ raise (Found .<x>.) }} end
+         let () = try ignore (new a) with Found c -> kept := c",
+        "let k _ = ()  class a = object val k = fun c -> kept := c end
+         class b = object inherit a method go = {{ k .<x>. }} end",
+        "let _ = (new Lib.gen)#with_var (fun c -> kept := c)",
+        "class c = object inherit Lib.gen end  let _ = (new c)#with_var (fun c -> kept := c)",
+        "module L : sig class gen : object end end = Lib
+         let _ = (new L.gen)#with_var (fun c -> kept := c)",
+    ]);
+}
+
+#[test]
+fn a_missing_functor_runs_its_argument_under_the_handlers_around_it() {
+    none_is_accepted(&["let ask () = kept := perform Ask
+        let () = {{ (try let module X = Lib.Make (struct let f = ask end) in ()
+                     with effect Ask, k -> Deep.continue k .<x>.) }}"]);
+}
+
+#[test]
+fn the_guard_in_a_payload_is_checked() {
+    none_is_accepted(&["let () = {{ let c = .<x>. in [%keep? _ when (kept := c; true)] }}"]);
+}
+
+#[test]
+fn without_code_these_cost_no_verdict() {
+    for program in [
+        "type _ t += N : int -> unit t  let f (e : unit t) = match e with N n -> n | _ -> 0",
+        "let f l = match l with lazy 1 -> .<1>. | _ -> .<2>.",
+        "let n = 1  class a = object val n = 2 end  class b = object inherit a method m = n end",
+        "module X = Lib.Make (struct exception E of string end)",
+    ] {
+        assert_eq!(verdict(program), Some(Verdict::Accepted), "{program}");
+    }
+}
