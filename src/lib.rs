@@ -99,7 +99,7 @@ pub fn check(source: &[u8], options: &Options) -> Report {
 /// ```
 /// let files = [("app/main.ml", "let () = print_int Size.n"), ("lib/size.ml", "let n = 3")];
 /// let report = qsc::check_project("app/main.ml", files, &["lib"], &qsc::Options::default());
-/// # let _ = report; // PENDING
+/// assert_eq!(report.status(), qsc::Status::Accepted);
 /// ```
 pub fn check_project(
     main: impl AsRef<Path>,

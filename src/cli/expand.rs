@@ -7,7 +7,8 @@ use crate::limits::Limits;
 /// Print the generated program
 ///
 /// The output has no macros, quotes or splices, and is OCaml 5.3. What the generator itself prints
-/// goes to standard error.
+/// goes to standard error. For a MetaOCaml program, it is each piece of code that is closed, run,
+/// printed or bound at the top level.
 #[derive(clap::Args)]
 #[command(after_help = "\
 Examples:

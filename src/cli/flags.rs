@@ -7,6 +7,7 @@ use clap::{Args, ValueEnum, ValueHint, value_parser};
 
 use super::Console;
 use super::input::Loaded;
+use crate::front::Wanted;
 use crate::limits::{Limits, SOURCE_BYTES_CEILING};
 use crate::pipeline::{Checker, Dialect, Dynamic, Status, System};
 
@@ -80,7 +81,16 @@ pub struct Main {
 
 impl Main {
     pub fn load(&self, console: &mut Console, limits: &Limits) -> Result<Loaded, Status> {
-        Loaded::new(&self.file, &self.read, console, limits)
+        self.load_with(Wanted::default(), console, limits)
+    }
+
+    pub fn load_with(
+        &self,
+        wanted: Wanted,
+        console: &mut Console,
+        limits: &Limits,
+    ) -> Result<Loaded, Status> {
+        Loaded::new(&self.file, &self.read, wanted, console, limits)
     }
 }
 

@@ -9,6 +9,7 @@ use std::{fs, io};
 use super::flags::ReadFlags;
 use super::{Console, Exit, disk, folder};
 use crate::diagnostic::{Diagnostic, ErrorCode};
+use crate::front::Wanted;
 use crate::limits::Limits;
 use crate::pipeline::{Dialect, Sources, Status, Typed, Unit};
 use crate::project::{Workspace, unreadable};
@@ -47,6 +48,7 @@ pub fn is_folder(path: &Path) -> bool {
 pub struct Reader {
     workspace: Workspace,
     dialect: Option<Dialect>,
+    wanted: Wanted,
     limits: Limits,
 }
 
@@ -59,7 +61,12 @@ impl Reader {
             console.complain(&format!("warning: -I {}: there is no such folder\n", visible(&name)));
         }
         let workspace = Workspace::new(Arc::new(disk::Real), &flags.includes);
-        Reader { workspace, dialect: flags.dialect.map(|named| named.0), limits: *limits }
+        Reader {
+            workspace,
+            dialect: flags.dialect.map(|named| named.0),
+            wanted: Wanted::default(),
+            limits: *limits,
+        }
     }
 
     /// The programs that `paths` name.
@@ -93,7 +100,8 @@ impl Reader {
             None => fs::File::open(&input.path).and_then(|file| disk::read(file, most)),
         };
         let bytes = bytes.map_err(|error| unreadable("the file", &error))?;
-        Ok(Unit::load(&self.workspace, &input.path, &bytes, self.dialect, &self.limits))
+        let Reader { workspace, dialect, wanted, limits } = self;
+        Ok(Unit::load_with(workspace, &input.path, &bytes, *dialect, *wanted, limits))
     }
 }
 
@@ -118,11 +126,12 @@ impl Loaded {
     pub fn new(
         path: &Path,
         flags: &ReadFlags,
+        wanted: Wanted,
         console: &mut Console,
         limits: &Limits,
     ) -> Result<Loaded, Status> {
         let input = Input::new(path, None);
-        let unit = Reader::new(flags, console, limits).read(&input);
+        let unit = Reader { wanted, ..Reader::new(flags, console, limits) }.read(&input);
         let Unit { sources, dialect, typed } = unit.map_err(|error| input.fail(console, error))?;
         match typed {
             Ok(typed) => Ok(Loaded { sources, dialect, typed: ManuallyDrop::new(typed) }),

@@ -2,8 +2,11 @@
 //!
 //! `tests/cli/help.rs` follows each piece of advice, and requires the result to be accepted.
 
-use super::known::{definition, spine, variable};
-use crate::program::{ClauseKind, ExprId, ExprKind, Form, Level, Primitive, Program, VarId};
+use super::known::{definition, origin, spine, variable};
+use crate::diagnostic::{Diagnostic, Role};
+use crate::program::{
+    ClauseKind, ConstructorId, ExprId, ExprKind, Form, Level, Primitive, Program, VarId,
+};
 
 /// Something mutable that is written to.
 pub struct Store {
@@ -52,11 +55,21 @@ impl Store {
         store(format!("`{name}`"), kind, target.copied())
     }
 
-    pub fn help(&self, program: &Program, bound: VarId, name: &str) -> String {
+    /// What makes it, if the text leaves no doubt.
+    pub fn origin(&self, program: &Program) -> Option<ExprId> {
+        origin(program, self.holder.filter(|_| self.field.is_none())?)
+    }
+
+    /// `is_lent` says that the binder hands the variable to a callback, as a loop's does.
+    pub fn help(&self, program: &Program, bound: VarId, name: &str, is_lent: bool) -> String {
         let Store { kind, holder, field, .. } = self;
         let field = field.iter().map(|field| format!(".{field}")).collect::<String>();
         let held = holder.map(|holder| format!("`{}{field}`", program.var_name(holder)));
         let held = held.unwrap_or_else(|| format!("the {kind}"));
+        let inside = |binder| match is_lent {
+            true => format!("inside the function that is handed `{name}`"),
+            false => format!("inside the {binder} of `{name}`"),
+        };
         let advice = if is_inserted(program, bound) {
             format!(
                 "make the {kind} under the handler that inserts `{name}`, or pass the code along \
@@ -64,28 +77,48 @@ impl Store {
             )
         } else if is_let_bound(program, bound) {
             format!(
-                "make the {kind} inside the `let` of `{name}`, or pass its contents along as an \
-                 argument in place of storing them. If many `let`s share it, bind `{name}` with \
-                 `genlet`, or have a handler insert the `let`s and make the {kind} under that \
-                 handler"
+                "make the {kind} {}, or pass its contents along as an argument in place of storing \
+                 them. If many `let`s share it, bind `{name}` with `genlet`, or have a handler \
+                 insert the `let`s and make the {kind} under that handler",
+                inside("`let`")
             )
         } else {
             format!(
-                "make the {kind} inside the binder of `{name}`, or pass the code along as an \
-                 argument or a result in place of storing it"
+                "make the {kind} {}, or pass the code along as an argument or a result in place of \
+                 storing it",
+                inside("binder")
             )
         };
         format!("{held} outlives `{name}`: {advice}")
     }
 }
 
-/// Whether a user would see `expr` as making something mutable. `Queue.create ()` does, but not
-/// `Queue.add x q`, although it makes a cell too.
-pub fn is_creation(program: &Program, expr: ExprId) -> bool {
-    match variable(program, program.callee(expr).0).map(|function| program.var_name(function)) {
-        Some(name) => matches!(name, "ref" | "create" | "make" | "init" | "copy" | "make_matrix"),
-        None => true,
-    }
+/// Labels `expr`, if a user would see it as making something mutable. `Queue.create ()` does, but not
+/// `Queue.add x q`, although it makes a cell too. The cell of a mutable field stands for its record.
+pub fn made_here(error: Diagnostic, program: &Program, expr: ExprId, text: &str) -> Diagnostic {
+    let is_record = |constructor: ConstructorId| {
+        matches!(program.constructors[constructor].form, Form::Record(_))
+    };
+    let is_creation = match &program.exprs[program.callee(expr).0].kind {
+        &ExprKind::Var(function) => {
+            let name = program.var_name(function);
+            program.callee(expr).1 > 0
+                && matches!(name, "ref" | "create" | "make" | "init" | "copy")
+        }
+        &ExprKind::Construct(constructor, _) => is_record(constructor),
+        ExprKind::Primitive(primitive, _) => {
+            matches!(primitive, Primitive::Ref | Primitive::ArrayMake)
+        }
+        kind => matches!(kind, ExprKind::Array(_)),
+    };
+    let record = program.exprs.iter().find(|record| {
+        let ExprKind::Construct(constructor, Some(parts)) = record.kind else { return false };
+        let Form::Record(fields) = &program.constructors[constructor].form else { return false };
+        let ExprKind::Tuple(parts) = &program.exprs[parts].kind else { return false };
+        fields.iter().zip(parts).any(|(field, &part)| field.mutable && part == expr)
+    });
+    let span = record.unwrap_or(&program.exprs[expr]).span;
+    if is_creation { error.label(Role::Related, span, text) } else { error }
 }
 
 /// For `r.f`: `r`, the name `f`, and whether it is mutable.

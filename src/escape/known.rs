@@ -54,6 +54,28 @@ impl<'p> Known<'p> {
         }
     }
 
+    /// Whether the variable is quoted in an argument of a callback, as in `body .<a.(i)>.`.
+    pub fn is_lent(&self) -> bool {
+        let program = self.program;
+        let Some(quoted) = self.quoted.map(|quoted| program.exprs[quoted].span) else {
+            return false;
+        };
+        let calls = program.exprs.iter().filter_map(|expr| match expr.kind {
+            ExprKind::Apply { function, argument } => Some((function, &program.exprs[argument])),
+            _ => None,
+        });
+        let lending = calls.filter(|(_, argument)| {
+            matches!(argument.kind, ExprKind::Quote(_)) && argument.span.contains(quoted)
+        });
+        let innermost = lending.max_by_key(|(_, argument)| argument.span.start);
+        let binder = program.vars[self.variable].span;
+        let outside = innermost.filter(|(_, argument)| !argument.span.contains(binder));
+        let callee =
+            outside.and_then(|(function, _)| variable(program, program.callee(function).0));
+        callee
+            .is_some_and(|f| !program.vars[f].span.is_library() && definition(program, f).is_none())
+    }
+
     /// Labels the binder, the quote, the user's name and the calls.
     pub fn story(&self, mut error: Diagnostic) -> Diagnostic {
         let program = self.program;
@@ -107,6 +129,53 @@ pub fn definition(program: &Program, var: VarId) -> Option<ExprId> {
     bindings(program).find(|b| program.sole_variable(b.pattern) == Some(var)).map(|b| b.value)
 }
 
+/// The one expression that `var` can stand for: its definition or, for a parameter, what every call
+/// of its function passes. The search gives up after a few variables.
+pub fn origin(program: &Program, var: VarId) -> Option<ExprId> {
+    const MOST: usize = 4;
+    let (mut vars, mut found) = (vec![var], None);
+    for next in 0..=MOST {
+        let Some(&var) = vars.get(next) else { return found };
+        let values = definition(program, var).map(|value| vec![value]);
+        for value in values.or_else(|| arguments_for(program, var))? {
+            match variable(program, value) {
+                Some(var) => vars.extend((!vars.contains(&var)).then_some(var)),
+                None if found.replace(value).is_some() => return None,
+                None => {}
+            }
+        }
+    }
+    None
+}
+
+/// The function that has `parameter`, and how many arguments a call needs to reach it.
+fn function_of(program: &Program, parameter: VarId) -> Option<(&Binding, usize)> {
+    bindings(program).find_map(|binding| {
+        let mut parameters = parameters(program, binding.value).into_iter();
+        Some((binding, parameters.position(|p| program.sole_variable(p) == Some(parameter))? + 1))
+    })
+}
+
+/// What each use of its function passes for `parameter`, if all of them pass something.
+fn arguments_for(program: &Program, parameter: VarId) -> Option<Vec<ExprId>> {
+    let (binding, position) = function_of(program, parameter)?;
+    let function = program.sole_variable(binding.pattern)?;
+    let (mut uses, mut arguments) = (0, Vec::new());
+    for (call, expr) in program.exprs.iter_enumerated() {
+        match expr.kind {
+            ExprKind::Var(var) if var == function => uses += 1,
+            ExprKind::Apply { argument, .. } | ExprKind::Pipe { argument, .. } => {
+                let (callee, count) = program.callee(call);
+                if count == position && variable(program, callee) == Some(function) {
+                    arguments.push(argument);
+                }
+            }
+            _ => {}
+        }
+    }
+    (arguments.len() == uses).then_some(arguments)
+}
+
 /// The `a` and `b` of `fun a b -> e`.
 fn parameters(program: &Program, mut function: ExprId) -> Vec<PatternId> {
     let mut parameters = Vec::new();
@@ -139,12 +208,9 @@ fn alias(
     let (lending, _) = applications.clone().find(|&(_, argument)| is_lone(argument))?;
     let (callback, lent_at) = program.callee(lending);
     let callback = variable(program, callback)?;
-    let (helper, callback_at) = bindings(program).find_map(|binding| {
-        let mut parameters = parameters(program, binding.value).into_iter();
-        let at = parameters.position(|p| program.sole_variable(p) == Some(callback))?;
-        let binds = span(binding.value).contains(program.vars[bound].span);
-        Some((program.sole_variable(binding.pattern).filter(|_| binds)?, at + 1))
-    })?;
+    let (binding, callback_at) = function_of(program, callback)?;
+    let binds = span(binding.value).contains(program.vars[bound].span);
+    let helper = program.sole_variable(binding.pattern).filter(|_| binds)?;
 
     let is_callback = |&(_, argument): &(ExprId, ExprId)| {
         matches!(program.exprs[argument].kind, ExprKind::Fun(_) | ExprKind::Var(_))

@@ -5,7 +5,7 @@ mod known;
 mod open;
 
 use help::Store;
-pub use help::is_creation;
+pub use help::made_here;
 use known::Known;
 pub use open::{Demand, OpenCode};
 
@@ -61,10 +61,13 @@ impl Escape {
         let known = Known::new(program, self.variable, self.quoted, self.quoted_in, &self.calls);
         let name = known.name();
         let span = |expr: ExprId| program.exprs[expr].span;
+        let mut made_at = None;
         let (code, route, action, help) = match self.carrier {
             Carrier::Write => {
                 let store = Store::of(program, self.escapes);
-                let help = store.help(program, self.variable, name);
+                let help = store.help(program, self.variable, name, known.is_lent());
+                // A run knows which cell it is, and labels that itself.
+                made_at = store.origin(program).filter(|_| self.evidence == Evidence::Static);
                 (ErrorCode::EscapeByCell, store.route, "write", help)
             }
             Carrier::Perform(operation) => {
@@ -85,6 +88,9 @@ impl Escape {
         let message = format!("{} {verb} its scope through {route}", known.in_full());
         let mut error = known.story(Diagnostic::new(code, message).help(help));
         error = error.label(Role::Escapes, span(self.escapes), format!("escapes by this {action}"));
+        if let Some(made_at) = made_at {
+            error = made_here(error, program, made_at, "made here");
+        }
         if let Some(used) = self.used {
             let text = match self.other_instance {
                 true => format!(

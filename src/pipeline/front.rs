@@ -47,13 +47,9 @@ impl Reading for Read {
     }
 }
 
-fn front(files: &mut dyn Files, dialect: Dialect, limits: &Limits) -> Read {
-    let front::Read { program, shapes, errors, interface, released, .. } = front::read(
-        files,
-        dialect,
-        Wanted { interface: dialect == Dialect::MetaOcaml, hovers: false },
-        limits,
-    );
+fn front(files: &mut dyn Files, dialect: Dialect, wanted: Wanted, limits: &Limits) -> Read {
+    let front::Read { program, shapes, errors, interface, released, .. } =
+        front::read(files, dialect, wanted, limits);
     let typed = || {
         if !errors.is_empty() {
             return Err(errors);
@@ -79,12 +75,25 @@ impl Unit {
         dialect: Option<Dialect>,
         limits: &Limits,
     ) -> Unit {
+        Unit::load_with(workspace, path, bytes, dialect, Wanted::default(), limits)
+    }
+
+    /// The same, with what else is `wanted` of the front end.
+    pub fn load_with(
+        workspace: &Workspace,
+        path: &Path,
+        bytes: &[u8],
+        dialect: Option<Dialect>,
+        wanted: Wanted,
+        limits: &Limits,
+    ) -> Unit {
         let mut project = match Project::new(workspace, path, bytes, limits) {
             Ok(project) => project,
             Err(error) => return Unit::unread(path, error),
         };
         let (dialect, read) = in_its_dialect(&mut project, path, dialect, |files, dialect| {
-            front(files, dialect, limits)
+            let interface = wanted.interface && dialect == Dialect::MetaOcaml;
+            front(files, dialect, Wanted { interface, ..wanted }, limits)
         });
         Unit { sources: Arc::new(Sources::of(&project)), dialect, typed: read.typed }
     }

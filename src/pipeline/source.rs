@@ -56,8 +56,7 @@ impl Sources {
     pub fn place(&self, span: Span) -> String {
         let source = self.at(span);
         let Position { line, column } = source.start(span);
-        let file = if source.base == 0 { String::new() } else { format!("{}:", source.name) };
-        format!("{file}{line}:{column}")
+        if source.base == 0 { format!("{line}:{column}") } else { source.place(span) }
     }
 }
 
@@ -145,6 +144,12 @@ impl Source {
     /// Where `span` starts.
     pub fn start(&self, span: Span) -> Position {
         self.position(self.range(span).start)
+    }
+
+    /// `lib/gen.ml:3:14`
+    pub fn place(&self, span: Span) -> String {
+        let Position { line, column } = self.start(span);
+        format!("{}:{line}:{column}", self.name)
     }
 
     /// The bytes of the line with this number, without its newline.

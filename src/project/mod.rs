@@ -10,9 +10,6 @@
 //! Project     the files of one program, numbered as they are found; it implements Files
 //! ```
 
-// PENDING: the front end is the caller of most of this.
-#![allow(dead_code, unused_imports)]
-
 mod disk;
 mod dune;
 mod lookup;

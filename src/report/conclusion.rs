@@ -25,8 +25,7 @@ pub fn conclusions(report: &Report) -> Vec<Conclusion> {
 fn try_classifiers(report: &Report) -> Option<Conclusion> {
     let text = match (report.decider, report.verdict(report.decider)?) {
         (Checker::Dynamic(_), Verdict::Rejected) => {
-            "a run stops at its first fault; --classifiers looks for the others, and compares the \
-             checks"
+            "--classifiers looks beyond this run and its first fault"
         }
         (Checker::Dynamic(_), Verdict::Undecided | Verdict::Failed) => {
             "--classifiers --static-only gives a verdict without running the generator"
@@ -136,7 +135,9 @@ fn stopped(report: &Report) -> Vec<Conclusion> {
             text.extend(
                 primary(reason).map(|span| format!(" (at {})", report.sources.place(span))),
             );
-            text.extend(reason.help.iter().map(|help| format!("; {help}")));
+            // A run's own help may be to ask for the static verdict, which is already here.
+            let help = reason.help.iter().filter(|help| !help.contains("--classifiers"));
+            text.extend(help.map(|help| format!("; {help}")));
         }
         let is_run = checkers.iter().any(|checker| matches!(checker, Checker::Dynamic(_)));
         if is_run && report.verdict(report.decider) != Some(Verdict::Undecided) {

@@ -4,6 +4,7 @@
 use rustc_hash::FxHashSet;
 
 use super::error::is_primary;
+use super::text::count;
 use crate::diagnostic::{Diagnostic, ErrorCode, Label, Role};
 use crate::pipeline::{Checker, Dialect, Report, Verdict};
 use crate::span::Span;
@@ -29,7 +30,7 @@ pub fn faults(report: &Report) -> Vec<Diagnostic> {
             retell(&mut faults, seen);
         }
     }
-    let mut faults = one_for_each_write(faults);
+    let mut faults = one_for_each_boundary(one_for_each_write(faults));
     for witness in [Checker::Rules, Checker::Scoped].into_iter().filter(|&w| report.rejects(w)) {
         faults.extend_from_slice(errors(witness));
     }
@@ -70,6 +71,25 @@ fn one_for_each_write(faults: Vec<Diagnostic>) -> Vec<Diagnostic> {
         }
     }
     kept
+}
+
+/// Ten uses of one missing library have one remedy. The first is drawn, and counts the others.
+fn one_for_each_boundary(faults: Vec<Diagnostic>) -> Vec<Diagnostic> {
+    let mut kept: Vec<(Diagnostic, usize)> = Vec::new();
+    for fault in faults {
+        let is_alike = |(first, _): &&mut (Diagnostic, usize)| {
+            [first.code, fault.code] == [ErrorCode::Boundary; 2] && first.help == fault.help
+        };
+        match kept.iter_mut().find(is_alike) {
+            Some((_, others)) => *others += 1,
+            None => kept.push((fault, 0)),
+        }
+    }
+    let counted = |(fault, others): (Diagnostic, usize)| match others {
+        0 => fault,
+        _ => fault.note(format!("`--format json` lists {} like this", count(others, "more place"))),
+    };
+    kept.into_iter().map(counted).collect()
 }
 
 /// Those of `errors` that are not among `faults`: about another variable, or another place.

@@ -1,9 +1,11 @@
 //! The types of the items, laid out for a terminal.
 
+use rustc_hash::FxHashMap;
 use unicode_width::UnicodeWidthStr;
 
 use super::{Style, text};
 use crate::classifiers::Signature;
+use crate::front::Exported;
 use crate::program::{Level, Program};
 
 pub fn listing(program: &Program, signatures: &[Signature], style: Style) -> String {
@@ -22,15 +24,43 @@ pub fn listing(program: &Program, signatures: &[Signature], style: Style) -> Str
     out
 }
 
+/// What a MetaOCaml file defines, as `ocamlc -i` lists it. A comment under each value that has code
+/// in its type gives the classifiers.
+pub fn interface(exports: &[Exported], signatures: &[Signature], style: Style) -> String {
+    let by_var: FxHashMap<_, _> = signatures.iter().map(|found| (found.var, found)).collect();
+    let mut out = String::new();
+    for Exported { text, depth, var } in exports {
+        let indent = "  ".repeat((*depth).min(DEEPEST_INDENT));
+        let style = Style { width: style.width - indent.len(), ..style };
+        let mut lines = String::new();
+        wrap(&mut lines, text, style);
+        let signature = var.and_then(|var| by_var.get(&var)).filter(|found| found.ty.contains('['));
+        if let Some(Signature { ty, conditions, .. }) = signature {
+            let mut comment = vec![format!("  (* {ty}")];
+            let words = std::iter::once("where").chain(std::iter::repeat("  and"));
+            comment.extend(words.zip(conditions).map(|(word, text)| format!("     {word} {text}")));
+            comment.last_mut().into_iter().for_each(|last| *last += " *)");
+            comment.iter().for_each(|line| wrap(&mut lines, line, style));
+        }
+        out.extend(lines.lines().flat_map(|line| [&indent, line, "\n"]));
+    }
+    out
+}
+
+/// Modules that nest deeper than this are not indented further.
+const DEEPEST_INDENT: usize = 12;
+
 /// Adds `line`, broken after arrows where it is too wide: outside parentheses, if that will do.
 fn wrap(out: &mut String, line: &str, style: Style) {
     const HANGING: &str = "      ";
     let line = text::visible(line);
     let mut pieces = Vec::new();
+    // The bracket that opens a comment is no reason to keep the rest together.
     let (mut group, mut depth) = (Vec::new(), 0);
     for piece in line.split_inclusive("-> ") {
         group.push(piece);
-        depth = (depth + piece.matches('(').count()).saturating_sub(piece.matches(')').count());
+        depth = (depth + piece.replace("(* ", "").matches('(').count())
+            .saturating_sub(piece.matches(')').count());
         if depth == 0 && HANGING.len() + group.concat().width() <= style.width {
             pieces.push(std::mem::take(&mut group).concat());
         } else if depth == 0 {

@@ -54,7 +54,8 @@ pub fn render(report: &Report, told: &mut Told, style: Style) -> String {
     }
 
     let Faults { new: mut faults, repeated } = told.sort(report);
-    let places = repeated.iter().filter_map(primary).map(|span| report.sources.place(span));
+    let places =
+        repeated.iter().filter_map(primary).map(|span| report.sources.at(span).place(span));
     let above = places.map(|place| visible(&place)).next().map(|first| match repeated.len() - 1 {
         0 => format!("the error at {first} is reported above"),
         more => format!("the error at {first} and {more} more are reported above"),

@@ -157,6 +157,9 @@ fn describe(classifier: impl Iterator<Item = Name>, program: &Program) -> String
             Name::Scope(Scope::Function(_)) => "what the function's caller supplies".to_owned(),
             Name::Scope(Scope::Handler(_)) => "what the handler has inserted".to_owned(),
             Name::Scope(Scope::Clause(_)) => "what came to the clause".to_owned(),
+            Name::Parameter(_) if program.dialect == crate::program::Dialect::MetaOcaml => {
+                "what this use of the function supplies".to_owned()
+            }
             Name::Parameter(_) => "what this use of the macro supplies".to_owned(),
         })
         .collect();

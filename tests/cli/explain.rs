@@ -12,8 +12,6 @@ const WITHOUT_PROGRAMS: &[ErrorCode] = &[
     ErrorCode::RulesViolation,
     ErrorCode::Unreadable,
     ErrorCode::Internal,
-    /* PENDING */ ErrorCode::OpenCode,
-    ErrorCode::Boundary,
 ];
 
 fn page(code: ErrorCode) -> String {

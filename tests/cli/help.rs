@@ -61,7 +61,15 @@ fn a_table_that_many_lets_share() {
                  let f a = $(load [] 0 << a.(0) >> (fun table v ->
                    load table 0 << a.(0) >> (fun _ w -> << $v + $w >>)))",
             ),
-            // PENDING genlet
+            (
+                "bind `t` with `genlet`",
+                "macro load table key e k = match List.assoc_opt key !table with
+                   | Some v -> k v
+                   | None -> let t = genlet e in table := (key, t) :: !table; k t
+                 let f a = $(let table = ref [] in
+                   let first () = load table 0 << a.(0) >> (fun v -> v) in
+                   << $(first ()) + $(first ()) >>)",
+            ),
             (
                 "have a handler insert the `let`s and make the cell under that handler",
                 "effect Name : int expr -> int expr
@@ -174,4 +182,65 @@ fn a_helper_s_binder_goes_by_the_user_s_name_for_it() {
             assert!(text.contains(&format!("`{kept}` (the `i` of `loop`)")), "{text}");
         }
     }
+}
+
+#[test]
+fn a_hash_table_that_a_loop_s_callback_fills() {
+    assert_leads_to(
+        "let loop n body = .<for i = 1 to n do .~(body .<i>.) done>.
+         let square seen c = if not (Hashtbl.mem seen 2) then Hashtbl.add seen 2 .<.~c * .~c>.;
+           .<print_int .~(Hashtbl.find seen 2)>.
+         let both body = Runcode.run .<(.~(loop 2 body); .~(loop 3 body))>.",
+        "let () = let seen = Hashtbl.create 1 in both (fun row -> square seen row)",
+        &[(
+            "make the table inside the function that is handed",
+            "let () = both (fun row -> square (Hashtbl.create 1) row)",
+        )],
+    );
+}
+
+#[test]
+fn open_code_that_is_run() {
+    assert_leads_to(
+        "let twice c = .<2 * .~c>.",
+        "let f = .<fun x -> .~(let n : int = Runcode.run (twice .<x>.) in .<n>.)>.",
+        &[
+            ("splice the code in place of running it", "let f = .<fun x -> .~(twice .<x>.)>."),
+            (
+                "close it as `.<fun x -> …>.` and run that",
+                "let f = .<fun x -> .~(let g = Runcode.run .<fun x -> .~(twice .<x>.)>. in .<g x>.)>.",
+            ),
+        ],
+    );
+}
+
+#[test]
+fn open_code_in_a_persisted_value() {
+    let run = "let () = print_int (Runcode.run f 1)";
+    assert_leads_to(
+        "let twice c = .<2 * .~c>.",
+        &format!(
+            "let f = .<fun x -> .~(let c = .<x>. in let g () = Runcode.run (twice c) in .<g ()>.)>. {run}"
+        ),
+        &[(
+            "",
+            &format!(
+                "let f = .<fun x -> .~(let g (n : int) = Runcode.run (twice .<n>.) in .<g x>.)>. {run}"
+            ),
+        )],
+    );
+}
+
+#[test]
+fn a_static_error_shows_where_the_table_is_made_unless_there_are_several() {
+    let keep =
+        "let rec keep n table c = if n = 0 then Hashtbl.add table 0 c else keep (n - 1) table c
+        let shared = Hashtbl.create 8
+        let f () = .<fun x -> .~(keep 2 shared .<x>.; .<x>.)>.";
+    let shown = |source: &str| {
+        let text = qsc_on("check --classifiers --static-only", source).stdout;
+        (text.contains("through `Hashtbl.add`"), text.contains("made here"))
+    };
+    assert_eq!(shown(keep), (true, true));
+    assert_eq!(shown(&format!("{keep} let () = keep 1 (Hashtbl.create 1) .<1>.")), (true, false));
 }

@@ -3,6 +3,7 @@
 // Clippy allows these in `#[test]` functions, but does not know that their helpers are tests too.
 #![allow(clippy::unwrap_used, clippy::expect_used, clippy::panic)]
 
+mod cases;
 mod ci;
 mod commands;
 mod compare;
@@ -16,6 +17,8 @@ mod help;
 mod inference;
 mod input;
 mod limits;
+mod metaocaml;
+mod projects;
 mod rendering;
 mod streams;
 mod verdicts;

@@ -109,9 +109,8 @@ pub fn tell(
         error = error.label(Role::Bound, program.exprs[call].span, "this call binds it");
     }
     let made_at = carry.and_then(|carry| carry.made_at).filter(|_| demand.is_none());
-    if let Some(made_at) = made_at.filter(|&made_at| escape::is_creation(program, made_at)) {
-        let text = "made here, outside the binder";
-        error = error.label(Role::Related, program.exprs[made_at].span, text);
+    if let Some(made_at) = made_at {
+        error = escape::made_here(error, program, made_at, "made here, outside the binder");
     }
     if may_be_caught {
         error = error.note(
