@@ -12,6 +12,8 @@ use crate::report::Style;
 pub struct Console {
     pub out: Stream,
     pub err: Stream,
+    /// Whether the two are one file or pipe.
+    joined: bool,
 }
 
 /// A stream that remembers its first failure, and writes nothing after it.
@@ -27,8 +29,9 @@ pub struct Stream {
 impl Console {
     pub fn new() -> Console {
         let (out, mut err) = (Stream::new(io::stdout()), Stream::new(io::stderr()));
-        err.shared |= streams_are_joined();
-        Console { out, err }
+        let joined = streams_are_joined();
+        err.shared |= joined;
+        Console { out, err, joined }
     }
 
     /// Writes `text` to standard output, after all that went to standard error.
@@ -40,6 +43,9 @@ impl Console {
     /// Writes `text` to standard error, on a line of its own, after all that went to standard
     /// output.
     pub fn complain(&mut self, text: &str) {
+        if self.joined {
+            self.out.end_line();
+        }
         self.out.give_way();
         self.err.end_line();
         self.err.write_all(text.as_bytes()).and_then(|()| self.err.flush()).ok();

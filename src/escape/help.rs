@@ -2,11 +2,10 @@
 //!
 //! `tests/cli/help.rs` follows each piece of advice, and requires the result to be accepted.
 
+use super::Index;
 use super::known::{definition, origin, spine, variable};
 use crate::diagnostic::{Diagnostic, Role};
-use crate::program::{
-    ClauseKind, ConstructorId, ExprId, ExprKind, Form, Level, Primitive, Program, VarId,
-};
+use crate::program::{ConstructorId, ExprId, ExprKind, Form, Primitive, Program, VarId};
 
 /// Something mutable that is written to.
 pub struct Store {
@@ -75,7 +74,7 @@ impl Store {
                 "make the {kind} under the handler that inserts `{name}`, or pass the code along \
                  as an argument or a result in place of storing it"
             )
-        } else if is_let_bound(program, bound) {
+        } else if Index::of(program).let_bound.contains(&bound) {
             format!(
                 "make the {kind} {}, or pass its contents along as an argument in place of storing \
                  them. If many `let`s share it, bind `{name}` with `genlet`, or have a handler \
@@ -111,13 +110,7 @@ pub fn made_here(error: Diagnostic, program: &Program, expr: ExprId, text: &str)
         }
         kind => matches!(kind, ExprKind::Array(_)),
     };
-    let record = program.exprs.iter().find(|record| {
-        let ExprKind::Construct(constructor, Some(parts)) = record.kind else { return false };
-        let Form::Record(fields) = &program.constructors[constructor].form else { return false };
-        let ExprKind::Tuple(parts) = &program.exprs[parts].kind else { return false };
-        fields.iter().zip(parts).any(|(field, &part)| field.mutable && part == expr)
-    });
-    let span = record.unwrap_or(&program.exprs[expr]).span;
+    let span = Index::of(program).records.get(&expr).copied().unwrap_or(program.exprs[expr].span);
     if is_creation { error.label(Role::Related, span, text) } else { error }
 }
 
@@ -177,29 +170,7 @@ pub fn for_call(program: &Program, call: ExprId, name: &str) -> String {
     }
 }
 
-/// Whether a `let` that is not recursive binds `bound` alone, as `genlet` could.
-fn is_let_bound(program: &Program, bound: VarId) -> bool {
-    program.exprs.iter().any(|expr| match &expr.kind {
-        ExprKind::Let(group, _) if !group.recursive => {
-            group.bindings.iter().any(|b| program.sole_variable(b.pattern) == Some(bound))
-        }
-        _ => false,
-    })
-}
-
 /// Whether a handler's clause binds `bound`, as let-insertion does.
 fn is_inserted(program: &Program, bound: VarId) -> bool {
-    let binder = program.vars[bound].span;
-    let handlers = program.exprs.iter().filter_map(|expr| match &expr.kind {
-        ExprKind::Handle(_, handler) => Some(handler),
-        _ => None,
-    });
-    handlers.flat_map(|handler| &handler.clauses).any(|clause| match clause.kind {
-        ClauseKind::Effect { continuation, .. } => {
-            program.exprs[clause.case.body].span.contains(binder)
-                && program.sole_variable(continuation).map(|k| program.vars[k].level)
-                    == Some(Level::Compile)
-        }
-        ClauseKind::Return | ClauseKind::Exception => false,
-    })
+    Index::of(program).clauses.iter().any(|clause| clause.contains(program.vars[bound].span))
 }

@@ -7,8 +7,9 @@
 //!
 //! Both loops bind an `i`, but the author of `clear` calls one `row` and the other `column`.
 
+use super::index::{Index, callee, parameters};
 use crate::diagnostic::{Diagnostic, Role};
-use crate::program::{Binding, ExprId, ExprKind, Item, PatternId, Program, VarId};
+use crate::program::{ExprId, ExprKind, Program, VarId};
 
 pub struct Known<'p> {
     program: &'p Program,
@@ -57,23 +58,9 @@ impl<'p> Known<'p> {
     /// Whether the variable is quoted in an argument of a callback, as in `body .<a.(i)>.`.
     pub fn is_lent(&self) -> bool {
         let program = self.program;
-        let Some(quoted) = self.quoted.map(|quoted| program.exprs[quoted].span) else {
-            return false;
-        };
-        let calls = program.exprs.iter().filter_map(|expr| match expr.kind {
-            ExprKind::Apply { function, argument } => Some((function, &program.exprs[argument])),
-            _ => None,
-        });
-        let lending = calls.filter(|(_, argument)| {
-            matches!(argument.kind, ExprKind::Quote(_)) && argument.span.contains(quoted)
-        });
-        let innermost = lending.max_by_key(|(_, argument)| argument.span.start);
+        let lending = self.quoted.and_then(|quoted| Index::of(program).lendings.get(&quoted));
         let binder = program.vars[self.variable].span;
-        let outside = innermost.filter(|(_, argument)| !argument.span.contains(binder));
-        let callee =
-            outside.and_then(|(function, _)| variable(program, program.callee(function).0));
-        callee
-            .is_some_and(|f| !program.vars[f].span.is_library() && definition(program, f).is_none())
+        lending.is_some_and(|&(_, quote)| !program.exprs[quote].span.contains(binder))
     }
 
     /// Labels the binder, the quote, the user's name and the calls.
@@ -111,34 +98,22 @@ pub fn variable(program: &Program, expr: ExprId) -> Option<VarId> {
     if let ExprKind::Var(var) = program.exprs[expr].kind { Some(var) } else { None }
 }
 
-/// The `p = e` of every `let`, at any depth.
-pub fn bindings(program: &Program) -> impl Iterator<Item = &Binding> {
-    let items = program.items.iter().filter_map(|item| match item {
-        Item::Let(bindings) | Item::Macro(bindings) => Some(bindings),
-        _ => None,
-    });
-    let local = program.exprs.iter().filter_map(|expr| match &expr.kind {
-        ExprKind::Let(bindings, _) => Some(bindings),
-        _ => None,
-    });
-    items.chain(local).flat_map(|bindings| &bindings.bindings)
-}
-
 /// The `e` of `let var = e`.
 pub fn definition(program: &Program, var: VarId) -> Option<ExprId> {
-    bindings(program).find(|b| program.sole_variable(b.pattern) == Some(var)).map(|b| b.value)
+    Index::of(program).definitions.get(&var).copied()
 }
 
 /// The one expression that `var` can stand for: its definition or, for a parameter, what every call
 /// of its function passes. The search gives up after a few variables.
 pub fn origin(program: &Program, var: VarId) -> Option<ExprId> {
-    const MOST: usize = 4;
+    const MOST: usize = 16;
     let (mut vars, mut found) = (vec![var], None);
     for next in 0..=MOST {
         let Some(&var) = vars.get(next) else { return found };
         let values = definition(program, var).map(|value| vec![value]);
         for value in values.or_else(|| arguments_for(program, var))? {
             match variable(program, value) {
+                _ if vars.len() > MOST => return None,
                 Some(var) => vars.extend((!vars.contains(&var)).then_some(var)),
                 None if found.replace(value).is_some() => return None,
                 None => {}
@@ -148,44 +123,13 @@ pub fn origin(program: &Program, var: VarId) -> Option<ExprId> {
     None
 }
 
-/// The function that has `parameter`, and how many arguments a call needs to reach it.
-fn function_of(program: &Program, parameter: VarId) -> Option<(&Binding, usize)> {
-    bindings(program).find_map(|binding| {
-        let mut parameters = parameters(program, binding.value).into_iter();
-        Some((binding, parameters.position(|p| program.sole_variable(p) == Some(parameter))? + 1))
-    })
-}
-
 /// What each use of its function passes for `parameter`, if all of them pass something.
 fn arguments_for(program: &Program, parameter: VarId) -> Option<Vec<ExprId>> {
-    let (binding, position) = function_of(program, parameter)?;
-    let function = program.sole_variable(binding.pattern)?;
-    let (mut uses, mut arguments) = (0, Vec::new());
-    for (call, expr) in program.exprs.iter_enumerated() {
-        match expr.kind {
-            ExprKind::Var(var) if var == function => uses += 1,
-            ExprKind::Apply { argument, .. } | ExprKind::Pipe { argument, .. } => {
-                let (callee, count) = program.callee(call);
-                if count == position && variable(program, callee) == Some(function) {
-                    arguments.push(argument);
-                }
-            }
-            _ => {}
-        }
-    }
-    (arguments.len() == uses).then_some(arguments)
-}
-
-/// The `a` and `b` of `fun a b -> e`.
-fn parameters(program: &Program, mut function: ExprId) -> Vec<PatternId> {
-    let mut parameters = Vec::new();
-    while let ExprKind::Fun(cases) = &program.exprs[function].kind
-        && let [case] = **cases
-    {
-        parameters.push(case.pattern);
-        function = case.body;
-    }
-    parameters
+    let index = Index::of(program);
+    let place = index.parameters.get(&parameter)?;
+    let calls =
+        index.calls.get(place).filter(|calls| calls.len() == index.uses[place.0] as usize)?;
+    Some(calls.iter().map(|&(_, argument)| argument).collect())
 }
 
 /// There is an alias only if one call of the helper stands out: it is `quoted_in`, or it is the
@@ -196,37 +140,17 @@ fn alias(
     quoted: ExprId,
     quoted_in: Option<ExprId>,
 ) -> Option<Alias> {
-    let span = |expr: ExprId| program.exprs[expr].span;
-    let applications = program.exprs.iter_enumerated().filter_map(|(call, expr)| match expr.kind {
-        ExprKind::Apply { argument, .. } | ExprKind::Pipe { argument, .. } => {
-            Some((call, argument))
-        }
-        _ => None,
-    });
-    let is_lone =
-        |expr: ExprId| matches!(program.exprs[expr].kind, ExprKind::Quote(x) if x == quoted);
-    let (lending, _) = applications.clone().find(|&(_, argument)| is_lone(argument))?;
-    let (callback, lent_at) = program.callee(lending);
-    let callback = variable(program, callback)?;
-    let (binding, callback_at) = function_of(program, callback)?;
-    let binds = span(binding.value).contains(program.vars[bound].span);
-    let helper = program.sole_variable(binding.pattern).filter(|_| binds)?;
+    let index = Index::of(program);
+    let is_lone = |&&(_, quote): &&(ExprId, ExprId)| matches!(program.exprs[quote].kind, ExprKind::Quote(body) if body == quoted);
+    let &(lending, _) = index.lendings.get(&quoted).filter(is_lone)?;
+    let (callback, lent_at) = callee(program, lending)?;
+    let &(helper, callback_at) = index.parameters.get(&callback)?;
+    let binds = program.exprs[definition(program, helper)?].span.contains(program.vars[bound].span);
+    let uses = index.calls.get(&(helper, callback_at)).filter(|_| binds)?;
 
-    let is_callback = |&(_, argument): &(ExprId, ExprId)| {
-        matches!(program.exprs[argument].kind, ExprKind::Fun(_) | ExprKind::Var(_))
-    };
-    let uses: Vec<_> = (applications.filter(is_callback))
-        .filter(|&(call, _)| {
-            let (callee, arguments) = program.callee(call);
-            arguments == callback_at && variable(program, callee) == Some(helper)
-        })
-        .collect();
-    let on_the_way = |&&(call, _): &&(ExprId, ExprId)| {
-        let callee = program.callee(call).0;
-        quoted_in.is_some_and(|other| program.callee(other).0 == callee)
-    };
-    let &(_, function) =
-        uses.iter().find(on_the_way).or(uses.first().filter(|_| uses.len() == 1))?;
+    let head = quoted_in.map(|call| program.callee(call).0);
+    let on_the_way = uses.iter().find(|&&(call, _)| Some(program.callee(call).0) == head);
+    let &(_, function) = on_the_way.or(uses.first().filter(|_| index.uses[helper] == 1))?;
     let function =
         variable(program, function).map_or(Some(function), |f| definition(program, f))?;
     let parameter = program.sole_variable(*parameters(program, function).get(lent_at - 1)?)?;

@@ -1,11 +1,13 @@
 //! The story of one escaped variable, told in the same words by the static and dynamic checks.
 
 mod help;
+mod index;
 mod known;
 mod open;
 
 use help::Store;
 pub use help::made_here;
+pub use index::Index;
 use known::Known;
 pub use open::{Demand, OpenCode};
 

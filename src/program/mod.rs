@@ -66,6 +66,8 @@ pub struct Program {
     pub boundaries: IndexVec<BoundaryId, Boundary>,
     /// For the printer and for errors. No check may depend on it.
     pub surface: FxHashMap<ExprId, Surface>,
+    /// Built for the first scope error, once the program is complete.
+    pub(crate) for_errors: std::sync::OnceLock<crate::escape::Index>,
     /// For the printer.
     pub type_surface: FxHashMap<TypeExprId, TypeSurface>,
 }

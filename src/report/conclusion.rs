@@ -83,15 +83,19 @@ fn safety(report: &Report) -> Option<Conclusion> {
         say(Tone::Good, "safe", false_positives(&rejecting))
     } else if let Some(system) = accepting {
         say(Tone::Good, "safe", format!("{system} accepts it, so {}", false_positives(&rejecting)))
-    } else if report.accepts(Checker::LAZY) && under_ber(report).is_none() {
+    } else if !report.accepts(Checker::LAZY) || under_ber(report).is_some() {
+        None
+    } else if report.dialect == Dialect::MetaOcaml {
+        // A library's functions may never have been called.
+        let text = "it did not meet the fault, but another input or a second call may".to_owned();
+        say(Tone::Doubtful, "this run was safe", text)
+    } else {
         let text = format!(
             "{well_scoped}, although {decider} cannot show that without \
              running the generator; {}",
             false_positives(&rejecting)
         );
         say(Tone::Doubtful, "this run was safe", text)
-    } else {
-        None
     }
 }
 

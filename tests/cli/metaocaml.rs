@@ -120,3 +120,18 @@ fn the_uses_of_one_missing_library_are_one_error_for_a_person() {
     assert_eq!((status, report.matches("error[boundary]").count()), (3, 2), "{report}");
     assert!(report.contains("1 more place like this"), "{report}");
 }
+
+#[test]
+fn one_safe_run_does_not_make_a_rejection_a_false_positive() {
+    let (status, report) = words("check --classifiers", KEEPS);
+    assert!(status == 1 && report.contains("a second call may"), "{report}");
+    assert!(!report.contains("false positive"), "{report}");
+}
+
+#[test]
+#[cfg(unix)]
+fn an_error_starts_a_line_of_its_own_after_joined_output() {
+    let source = format!("{CUBE}let () = failwith \"no\"");
+    let done = feed(plain("sh").args(["-c", "\"$0\" run - 2>&1", BINARY]), source.as_bytes());
+    assert!(done.stdout.starts_with("8\n  error["), "{done:?}");
+}
