@@ -34,6 +34,8 @@ pub enum Surface {
     With,
     /// On the boundary of a nested quote: it is a splice of that quote.
     Splice,
+    /// On the read of a cell: the `x` inside `let rec x = 1 :: x`.
+    Recursive,
     /// On an annotation with a wildcard: `(e :> t)`.
     Coerced(TypeExprId),
 }

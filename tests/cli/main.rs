@@ -16,6 +16,7 @@ mod harness;
 mod help;
 mod inference;
 mod input;
+mod library;
 mod limits;
 mod metaocaml;
 mod projects;

@@ -6,7 +6,7 @@ use super::pattern::PatternPosition;
 use super::step::{Chain, Context, Next, Row, Step};
 use crate::code::{Code, CodeId, Export, Fate, GeneratedItem, Joined, Param};
 use crate::program::{
-    Bindings, Case, Clause, ClauseKind, Direction, ExprId, ExprKind, Item, PatternKind,
+    Bindings, Case, Clause, ClauseKind, Direction, ExprId, ExprKind, Item, PatternKind, Primitive,
 };
 use crate::syntax::{Precedence, is_operator};
 
@@ -105,6 +105,27 @@ impl<'a> Row<'a, '_> {
             // Generated code has no quotes or splices, and the rest are written elsewhere.
             _ => self,
         }
+    }
+
+    /// Whether `code` makes the cell `c` through which a `let rec` defines a value. That is lowered
+    /// to `let c = ref unset in let x = (fill c e; !c) in …`.
+    pub fn is_unfilled(&self, code: CodeId) -> bool {
+        let Some((ExprKind::Primitive(Primitive::Ref, _), &[mut inner])) = self.form(code) else {
+            return false;
+        };
+        if let Some((ExprKind::Construct(..), &[argument])) = self.form(inner) {
+            inner = argument;
+        }
+        matches!(self.form(inner), Some((ExprKind::Primitive(Primitive::Unset, _), _)))
+    }
+
+    /// The `c` and the `e` of `fill c e; !c`.
+    pub fn filling(&self, code: CodeId) -> Option<(CodeId, CodeId)> {
+        let (ExprKind::Sequence(_), &[fill, _]) = self.form(code)? else { return None };
+        let (ExprKind::Primitive(Primitive::Fill, _), &[cell, value]) = self.form(fill)? else {
+            return None;
+        };
+        Some((cell, value))
     }
 
     /// What `genlet`, `mkgenlet` and `make_match` build.

@@ -22,6 +22,8 @@ enum Notation<'a> {
     Format(&'a [u8]),
     Infix(Step<'a>, Precedence, [CodeId; 2]),
     Lazy(CodeId),
+    /// `let rec x = e in x`, where `e` is not a function.
+    Cyclic(CodeId, CodeId),
     Record(Record<'a>),
     /// `r.f`, or with a value `r.f <- v`.
     Field(CodeId, Declared, Option<CodeId>),
@@ -83,7 +85,12 @@ impl<'a> Row<'a, '_> {
                 (Code::Pending { kind: Pending::Top | Pending::Letrec, parts }, _) => {
                     *parts.last()?
                 }
-                (Code::Form { parts, .. }, Some(Surface::Omitted)) => *parts.first()?,
+                (Code::Form { parts, .. }, Some(Surface::Omitted | Surface::Recursive)) => {
+                    *parts.first()?
+                }
+                (Code::Form { parts: &[cell, scope], .. }, None) if self.is_unfilled(cell) => {
+                    *self.scope(scope).1.last()?
+                }
                 _ => break,
             };
         }
@@ -106,6 +113,9 @@ impl<'a> Row<'a, '_> {
                 return body.map(|&body| Notation::Lazy(body));
             }
             _ => {}
+        }
+        if let Some((cell, value)) = self.filling(code) {
+            return Some(Notation::Cyclic(cell, value));
         }
         if let Some(record) = self.record(code) {
             return Some(Notation::Record(record));
@@ -191,6 +201,13 @@ impl<'a> Row<'a, '_> {
                 self.text(" ").code(b, right.within(chain))
             }
             Notation::Lazy(body) => self.text("lazy").arguments(&[body]),
+            Notation::Cyclic(name, value) => {
+                self.text("(let rec ").code(name, Context::ARGUMENT).text(" = ");
+                self.code(value, Context::ENCLOSED)
+                    .text(" in ")
+                    .code(name, Context::ARGUMENT)
+                    .text(")")
+            }
             Notation::Record(record) => self.write_record(record),
             Notation::Field(record, field, value) => {
                 self.code(record, Context::ARGUMENT).text(".").declared(field);
@@ -392,7 +409,7 @@ impl Notation<'_> {
         match self {
             Notation::Literal(literal) if is_negative(literal) => Precedence::Negate,
             Notation::Param(_) | Notation::Global(_) | Notation::Literal(_) => Precedence::Atom,
-            Notation::Format(_) | Notation::Record(_) => Precedence::Atom,
+            Notation::Format(_) | Notation::Record(_) | Notation::Cyclic(..) => Precedence::Atom,
             Notation::Infix(_, precedence, _) => precedence,
             // `lazy a` and `assert a` take no further argument.
             Notation::Lazy(_) => Precedence::Negate,

@@ -22,7 +22,9 @@ impl Front<'_, '_> {
             Meaning::Var(var) => self.variable(var, ty, span),
             Meaning::Cell(cell) => {
                 let cell = self.variable(cell, self.of_var[cell], span);
-                self.primitive(Primitive::Read, &[cell], ty, span)
+                let read = self.primitive(Primitive::Read, &[cell], ty, span);
+                self.program.surface.insert(read, Surface::Recursive);
+                read
             }
             Meaning::Member { package, constructor, index } => {
                 self.cx.item.inexact = true;
