@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use super::Front;
 use super::expr::External;
 use super::scope::{ExternalId, Unseen};
-use super::terms::{ConId, Head, Parts, TagId, Ty};
+use super::terms::{ConId, Definition, Head, Parts, TagId, Ty};
 use crate::program::CellKind;
 use crate::program::{ConstructorId, OperationId, Symbol, VarId};
 use crate::span::Span;
@@ -109,6 +109,12 @@ impl Front<'_, '_> {
         };
         let argument = argument.map(|argument| self.substitute(argument, &variables, span));
         CaseInstance { variables, result, argument }
+    }
+
+    /// Whether `case` is an exception, an operation or the like, which is told apart by its identity.
+    pub(super) fn is_extension(&mut self, case: CaseId) -> bool {
+        self.con_of(self.data.cases[case].result)
+            .is_some_and(|con| matches!(self.terms.cons[con].definition, Definition::Extensible(_)))
     }
 
     /// An instance of the type of `record`, and its arguments.

@@ -5,6 +5,7 @@ use crate::front::Front;
 use crate::front::data::{Builds, CaseId, DataCase};
 use crate::front::terms::{ConId, Definition, Head, Ty};
 use crate::front::written::{Unbound, Variables};
+use crate::program::BoundaryKind;
 use crate::program::{Constructor, ConstructorId, DeclId, Form, Symbol, TypeExprId};
 use crate::span::Span;
 use crate::syntax::tree::{self, Arguments};
@@ -94,6 +95,11 @@ impl Front<'_, '_> {
         case: NewCase,
     ) -> CaseId {
         let NewCase { variables, result, argument, arity, generalised, written } = case;
+        if !self.is_qsc() && matches!(self.text(name), "true" | "false" | "()") {
+            // These are always read as literals, so where one is meant as this case it is a cast.
+            let unseen = self.unseen(BoundaryKind::Unfollowed, "a constructor named as a literal");
+            self.open_unseen(unseen);
+        }
         let is_open = matches!(self.terms.cons[con].definition, Definition::Extensible(_));
         let instance =
             (is_open && self.cx.in_expression).then(|| self.new_instance(name, span)).flatten();

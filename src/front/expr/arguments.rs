@@ -55,6 +55,14 @@ impl Front<'_, '_> {
             return self.check(expr, ty, reason);
         }
         let mut function = self.infer(expr);
+        let (span, mut before) = (self.span_of(function), Vec::new());
+        let omits = matches!(
+            self.terms.expanded_head(self.of_expr[function]),
+            Head::Arrow(Label::Optional(_))
+        );
+        if omits {
+            function = self.named(function, "f", &mut before);
+        }
         while let Head::Arrow(Label::Optional(_)) = self.terms.expanded_head(self.of_expr[function])
             && self.proceed(1, self.span_of(function))
         {
@@ -64,7 +72,16 @@ impl Front<'_, '_> {
             function = self.applied_to(function, (none, Some(Surface::Omitted)), result, span);
         }
         self.expect(function, Some(Expected { ty, reason }));
-        function
+        if !omits {
+            return function;
+        }
+        // As in OCaml, `f` becomes `fun y -> f ?a:None y`, so nothing of it runs until it is called.
+        let (parameter, result) = self.sides(ty);
+        let (var, pattern) = self.temporary("y", parameter, span);
+        let given = self.use_var(var, span);
+        let call = self.applied_to(function, (given, None), result, span);
+        let delayed = self.lambda(pattern, parameter, call, span);
+        self.under(before, delayed, span)
     }
 
     pub(super) fn applied_to(

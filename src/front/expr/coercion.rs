@@ -5,7 +5,7 @@ use rustc_hash::FxHashSet;
 
 use crate::front::Front;
 use crate::front::errors::{Expected, Reason};
-use crate::front::terms::{Clash, Head, Sight, Ty};
+use crate::front::terms::{Clash, Definition, Head, Sight, Ty};
 use crate::program::{ExprId, ExprKind, Surface};
 use crate::span::Span;
 use crate::stack::deeper;
@@ -26,6 +26,9 @@ impl Front<'_, '_> {
         let reason = Reason::Annotation(self.place(self.tree().types[to].1));
         let written = to;
         let (from, to) = (self.of_expr[inner], self.annotation(to));
+        // Signatures are not compared here: a package of another signature is a cast.
+        let target = self.con_of(to).map(|con| &self.terms.cons[con].definition);
+        self.cx.item.guessed |= matches!(target, Some(Definition::Package));
         if let Err(clash) = self.subtype(from, to, &mut FxHashSet::default()) {
             self.mismatch(inner, Expected { ty: to, reason }, clash);
         }

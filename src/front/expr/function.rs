@@ -207,11 +207,15 @@ impl Front<'_, '_> {
             _ => self.infer(first),
         };
         for &(name, _, value) in others {
+            // Unlike the arguments of a call, these are evaluated from left to right.
+            let mut before = Vec::new();
+            let left = self.named(operand, "left", &mut before);
             let pair = operator(self, name);
-            let pair = self.apply_to(pair, operand, span);
+            let pair = self.apply_to(pair, left, span);
             let (parameter, _) = self.sides(self.of_expr[pair]);
             let value = self.check(value, parameter, Reason::Context);
-            operand = self.apply_to(pair, value, span);
+            let paired = self.apply_to(pair, value, span);
+            operand = self.under(before, paired, span);
         }
         let bind = self.apply_to(bind, operand, span);
         let (continuation, _) = self.sides(self.of_expr[bind]);

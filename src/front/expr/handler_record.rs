@@ -45,6 +45,10 @@ impl Front<'_, '_> {
         let wrapper = wrapper?;
         let mut answer = self.or_fresh(expected);
         let (function, argument) = (self.infer(operands[0].expr), self.infer(operands[1].expr));
+        // Only the call is under the handler, and not what computes the function or its argument.
+        let mut before = Vec::new();
+        let argument = self.named(argument, "a", &mut before);
+        let function = self.named(function, "f", &mut before);
         let body = self.apply_to(function, argument, span);
         if fields.len() == 1 {
             self.expect(body, Some(answer));
@@ -60,7 +64,8 @@ impl Front<'_, '_> {
             self.expect(call, Some(answer));
             lowered.push((Some(kind), Case { pattern, guard: None, body: call }, ty));
         }
-        Some(self.handle(body, &written, lowered, wrapper, answer, span))
+        let handled = self.handle(body, &written, lowered, wrapper, answer, span);
+        Some(self.under(before, handled, span))
     }
 
     /// The cases of `fun p -> e` or of a `function`.

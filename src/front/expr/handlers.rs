@@ -12,6 +12,7 @@
 use super::cases::Arm;
 use crate::diagnostic::{Diagnostic, ErrorCode, Role};
 use crate::front::data::{Builds, CaseId};
+use crate::front::emit::Nature;
 use crate::front::errors::{Expected, Reason};
 use crate::front::lookup::Lookup;
 use crate::front::pattern::Binders;
@@ -47,13 +48,31 @@ impl Front<'_, '_> {
         let mut answer = self.or_fresh(expected);
         let returns =
             clauses.iter().filter(|(selector, _)| matches!(selector, Selector::Value)).count();
-        let body = if returns == 0 { self.branch(body, &mut answer) } else { self.infer(body) };
+        let body = if returns == 0 { self.branch(body, &mut answer) } else { self.scrutinee(body) };
         if returns == clauses.len() {
             let cases: Vec<tree::Case> = clauses.iter().map(|(_, case)| *case).collect();
             let cases = self.cases(&cases, self.of_expr[body], &mut answer);
             return self.emit(ExprKind::Match(body, cases), answer.ty, span);
         }
         self.handle(body, clauses, Vec::new(), Wrapper::default(), answer, span)
+    }
+
+    /// In `match (fun x -> x) with g -> g 1, g ""`, OCaml generalises `g`, and the kernel cannot. So
+    /// where there is something to generalise, a clash of types is a cast and no error.
+    fn scrutinee(&mut self, expr: tree::ExprId) -> ExprId {
+        let depth = self.cx.depth;
+        self.cx.depth += 1;
+        let value = self.infer(expr);
+        self.cx.depth = depth;
+        let ty = self.of_expr[value];
+        if !self.is_qsc() && self.notes.natures[value] != Nature::Expansive {
+            let is_own = |head| matches!(head, Head::Unknown(_, own) if own > depth);
+            let nodes = self.terms.nodes(&[ty]);
+            self.cx.item.guessed |= nodes.into_iter().any(|node| is_own(self.terms.head(node)));
+        }
+        let lowered = self.terms.lower(ty, depth);
+        self.within_limits(lowered, self.span_of(value));
+        value
     }
 
     /// A handler around `body`, with the `lowered` clauses and then those that are written.

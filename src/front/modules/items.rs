@@ -1,13 +1,19 @@
 //! The items of a structure.
 
+use std::rc::Rc;
+
 use super::{Module, Signature};
 use crate::front::emit::Group;
-use crate::front::scope::{Entry, Meaning, Namespace, Unseen, Value};
+use crate::front::scope::{Entry, Meaning, Namespace, Structure, Unseen, Value};
 use crate::front::terms::{ConId, GENERIC, Head, Ty};
 use crate::front::{Front, Stage};
 use crate::program::{BoundaryKind, ExprId, ExprKind, Item, Level, Literal, Symbol};
 use crate::span::Span;
 use crate::syntax::tree::{self, Name};
+
+fn recursive(name: Name) -> Unseen {
+    Unseen { kind: BoundaryKind::RecursiveModule, name: name.symbol }
+}
 
 impl<'a> Front<'a, '_> {
     pub(super) fn items(&mut self, items: &'a tree::Items) {
@@ -197,6 +203,9 @@ impl<'a> Front<'a, '_> {
         span: Span,
     ) {
         self.bind_recursive_names(group);
+        for (name, signature) in group.iter().filter_map(|&(name, ty, _)| name.zip(ty)) {
+            self.list_recursive_members(name, signature);
+        }
         let module = |this: &mut Self, &(name, signature, body): &(_, Option<_>, Option<_>)| {
             this.named_module(name, |this| match (body.map(|body| this.module(body)), signature) {
                 (Some(actual), Some(ty)) => {
@@ -206,10 +215,38 @@ impl<'a> Front<'a, '_> {
             })
         };
         let modules: Vec<Module<'a>> = group.iter().map(|member| module(self, member)).collect();
-        group
-            .iter()
-            .zip(modules)
-            .for_each(|(&(name, ..), module)| self.define_module(name, module));
+        for (&(name, ..), module) in group.iter().zip(modules) {
+            // A call inside the group is a boundary, and any member may be what is behind it.
+            name.iter().for_each(|name| self.hand_over_module(recursive(*name), &module, span));
+            self.define_module(name, module);
+        }
+    }
+
+    /// Inside its group a module is unseen, but `open` must still know which names it hides.
+    fn list_recursive_members(&mut self, name: Name, signature: tree::ModuleTypeId) {
+        let (unseen, was_quiet) =
+            (recursive(name), std::mem::replace(&mut self.cx.item.quiet, true));
+        let model = self.named_module(Some(name), |this| {
+            this.assumed(unseen, |this, request| this.realise(signature, request))
+        });
+        self.cx.item.quiet = was_quiet;
+        let Module::Structure(model) = model else { return };
+        let mut entries = Vec::new();
+        for (key, entry) in model.entries() {
+            let member = Unseen { name: self.qualified(Some(name.symbol), key.1), ..unseen };
+            entries.extend(match entry {
+                Entry::Value(_) | Entry::Deferred(_) => {
+                    Some((*key, Entry::Value(self.unseen_value(member))))
+                }
+                Entry::Module(_) | Entry::Alias(_) => {
+                    Some((*key, Entry::Module(Module::Unseen(member))))
+                }
+                Entry::Case(case) => self.data.cases[*case].unseen.map(|_| (*key, entry.clone())),
+                Entry::Field(_) | Entry::Type(_) | Entry::ModuleType(_) => None,
+            });
+        }
+        let listed = Rc::new(Structure::new(model.identity, entries, Some(unseen)));
+        self.bind((Namespace::Module, name.symbol), Entry::Module(Module::Structure(listed)));
     }
 
     pub(super) fn bind_recursive_names(
@@ -217,8 +254,8 @@ impl<'a> Front<'a, '_> {
         group: &[(Option<Name>, Option<tree::ModuleTypeId>, Option<tree::ModuleId>)],
     ) {
         for name in group.iter().filter_map(|&(name, ..)| name) {
-            let unseen = Unseen { kind: BoundaryKind::RecursiveModule, name: name.symbol };
-            self.bind((Namespace::Module, name.symbol), Entry::Module(Module::Unseen(unseen)));
+            let unseen = Module::Unseen(recursive(name));
+            self.bind((Namespace::Module, name.symbol), Entry::Module(unseen));
         }
     }
 

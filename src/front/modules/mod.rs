@@ -22,7 +22,7 @@ pub use self::functors::{Application, Functor};
 pub use self::library::{DeferredId, Prelude};
 use super::data::CaseId;
 use super::scope::{Entry, Meaning, Namespace, Opened, STEPS_PER_NAME, Structure, Unseen, Value};
-use super::terms::{Definition, Head, Ty};
+use super::terms::{ConId, Head, Ty};
 use super::{Front, Home};
 use crate::program::{BoundaryKind, ExprId, PatternKind};
 use crate::project::LibraryId;
@@ -159,6 +159,15 @@ impl<'a> Front<'a, '_> {
                 structure.unseen.into_iter().for_each(|unseen| self.open_unseen(unseen));
             }
             Module::Wrapped(library) => {
+                // Its files are found on demand, but for those that hide a module in scope.
+                for name in self.files.members(*library) {
+                    let key = (Namespace::Module, self.intern(&name));
+                    if self.cx.home.scope.get(key).is_some()
+                        && let Some(member) = self.wrapped_member(*library, key.1, span)
+                    {
+                        self.bind(key, Entry::Module(member));
+                    }
+                }
                 let earlier = self.cx.home.scope.opened.take();
                 self.cx.home.scope.opened = Some(Rc::new(Opened { library: *library, earlier }));
             }
@@ -245,25 +254,34 @@ impl<'a> Front<'a, '_> {
                 deeper(|| self.values_in(&module, values, span));
                 self.modules.handing.remove(&Rc::as_ptr(&alias).addr());
             }
-            Entry::Case(case) => values.extend(self.taker_of(case, span)),
+            Entry::Module(Module::Wrapped(library)) => {
+                for name in self.files.members(library) {
+                    let name = self.intern(&name);
+                    if let Some(member) = self.wrapped_member(library, name, span) {
+                        deeper(|| self.values_in(&Entry::Module(member), values, span));
+                    }
+                }
+            }
+            Entry::Case(case) if self.is_extension(case) => values.push(self.taker_of(case, span)),
+            // A class.
+            Entry::Type(ConId::UNSEEN) => {
+                let object = self.object();
+                values.push(self.hand_over(object, &[], span));
+            }
             _ => {}
         }
     }
 
     /// Whoever can name `exception E of t` can raise it with a `t` of their own, and catch ours. So
     /// they get `fun (_ : t) -> ()`. For an operation, that also takes its result.
-    fn taker_of(&mut self, case: CaseId, span: Span) -> Option<ExprId> {
-        let con = self.con_of(self.data.cases[case].result)?;
-        if !matches!(self.terms.cons[con].definition, Definition::Extensible(_)) {
-            return None;
-        }
+    fn taker_of(&mut self, case: CaseId, span: Span) -> ExprId {
         let instance = self.case_instance(case, None, span);
         let built = self.terms.expand(instance.result);
         let mut parts = self.terms.parts(built);
         parts.extend([instance.argument.unwrap_or(Ty::UNIT), Ty::UNIT]);
         let taken = self.terms.make(Head::Tuple, &parts);
         let (pattern, body) = (self.emit_pattern(PatternKind::Wildcard, span), self.unit(span));
-        Some(self.lambda(pattern, taken, body, span))
+        self.lambda(pattern, taken, body, span)
     }
 
     /// Something unseen gets `module`, and may call any of its functions at any time.

@@ -5,8 +5,10 @@ use std::rc::Rc;
 use super::Module;
 use super::signatures::Request;
 use crate::front::Front;
+use crate::front::data::DataCase;
 use crate::front::lookup::Lookup;
 use crate::front::scope::{Entry, Meaning, Structure, Value};
+use crate::program::BoundaryKind;
 use crate::span::Span;
 use crate::stack::deeper;
 
@@ -75,6 +77,20 @@ impl<'a> Front<'a, '_> {
                     };
                     let Some((own, meaning)) = self.value_of(own).zip(meaning) else { continue };
                     Entry::Value(Value { meaning, ..own })
+                }
+                (Entry::Case(own), found) if self.is_extension(*own) => {
+                    let mut case = self.data.cases[*own].clone();
+                    match found {
+                        Lookup::Found(Entry::Case(actual)) => {
+                            let DataCase { builds, instance, unseen, .. } = self.data.cases[actual];
+                            case = DataCase { builds, instance, unseen, ..case };
+                        }
+                        Lookup::Unseen(unseen) if unseen.kind != BoundaryKind::Parameter => {
+                            case.unseen = Some(unseen)
+                        }
+                        _ => {}
+                    }
+                    Entry::Case(self.data.cases.push(case))
                 }
                 _ => own.clone(),
             };

@@ -18,7 +18,7 @@ use crate::front::scope::{Entry, Meaning, Namespace, Structure, Unseen, Value};
 use crate::front::terms::{Con, ConId, Definition, Head, Ty};
 use crate::front::written::Variables;
 use crate::program::{
-    BoundaryKind, ConstructorId, ExprId, ExprKind, Form, Level, RecordField, Symbol, VarId,
+    BoundaryKind, ConstructorId, DeclId, ExprId, ExprKind, Form, Level, RecordField, Symbol, VarId,
 };
 use crate::span::Span;
 use crate::stack::deeper;
@@ -36,8 +36,21 @@ struct Package<'a> {
     constructor: Option<ConstructorId>,
 }
 
+#[derive(PartialEq, Eq, Hash)]
+enum Node {
+    Declared(DeclId),
+    Unseen,
+    /// With the number of its parts.
+    Other(Head, usize),
+}
+
+/// A record's number of parameters, the names of its fields, and the outline of their types.
+type Layout = (usize, Vec<Symbol>, Vec<Node>);
+
 #[derive(Default)]
 pub struct Packages<'a> {
+    /// Two signatures that say the same, as in an `.ml` and its `.mli`, share one record.
+    records: FxHashMap<Layout, (DeclId, ConstructorId)>,
     /// By the address of the signature.
     cons: FxHashMap<(usize, Vec<Route>), ConId>,
     packages: FxHashMap<ConId, Package<'a>>,
@@ -100,14 +113,49 @@ impl<'a> Front<'a, '_> {
                 parts.push(Ty::UNIT);
                 fields.push(RecordField { name, mutable: false });
             }
-            let (decl, argument) =
-                (self.declare_in_kernel(con, false), self.terms.make(Head::Tuple, &parts));
-            let argument = Some((argument, self.wildcard()));
-            package.constructor =
-                Some(self.add_constructor(decl, name, span, argument, Form::Record(fields.into())));
+            let argument = self.terms.make(Head::Tuple, &parts);
+            let names = fields.iter().map(|field| field.name).collect();
+            let layout = (rigids.len(), names, self.outline(argument));
+            let (decl, constructor) =
+                self.modules.packages.records.get(&layout).copied().unwrap_or_else(|| {
+                    let decl = self.declare_in_kernel(con, false);
+                    let (argument, form) =
+                        (Some((argument, self.wildcard())), Form::Record(fields.into()));
+                    (decl, self.add_constructor(decl, name, span, argument, form))
+                });
+            self.modules.packages.records.insert(layout, (decl, constructor));
+            (self.terms.cons[con].decl, package.constructor) = (Some(decl), Some(constructor));
         }
         self.modules.packages.packages.insert(con, package);
         con
+    }
+
+    /// The first nodes of `ty` as the kernel will see it, in preorder. Should two types differ only
+    /// beyond these, the difference is a cast.
+    fn outline(&mut self, ty: Ty) -> Vec<Node> {
+        const LONGEST: usize = 4096;
+        let (mut nodes, mut pending) = (Vec::new(), vec![ty]);
+        for _ in 0..LONGEST {
+            let Some(ty) = pending.pop() else { break };
+            let mut parts = self.terms.parts(ty);
+            let node = match self.terms.head(ty) {
+                Head::Named(con) => match self.terms.manifest(con, &parts) {
+                    Ok(Some(manifest)) => {
+                        pending.push(manifest);
+                        continue;
+                    }
+                    _ => self.terms.cons[con].decl.map_or(Node::Unseen, Node::Declared),
+                },
+                Head::Unknown(..) | Head::Rigid(_) | Head::Unseen | Head::Tags(_) => Node::Unseen,
+                head => Node::Other(head, parts.len()),
+            };
+            if node == Node::Unseen {
+                parts.clear();
+            }
+            nodes.push(node);
+            pending.extend(parts);
+        }
+        nodes
     }
 
     /// The signature of `package`, with `arguments` for its constrained types and no module behind it.

@@ -5,7 +5,7 @@
 
 use super::Binders;
 use crate::front::Front;
-use crate::front::data::{Builds, CaseId, RecordId};
+use crate::front::data::{Builds, CaseId, DataCase, RecordId};
 use crate::front::terms::{Head, Ty};
 use crate::program::{BoundaryKind, Literal, PatternId, PatternKind, Primitive, Symbol};
 use crate::span::Span;
@@ -78,6 +78,7 @@ impl Front<'_, '_> {
                 return (with_types(self, binders, &mut body), matched);
             }
         };
+        self.note_unhandled(case, argument, span);
         let instance = self.case_instance(case, Some(matched), span);
         let mut ty = instance.result;
         if self.data.cases[case].generalised {
@@ -98,6 +99,20 @@ impl Front<'_, '_> {
             )
         };
         (with_types(self, binders, &mut body), ty)
+    }
+
+    /// In `Effect.Unhandled e`, the operation `e` could be performed again, with any payload at all.
+    fn note_unhandled(&mut self, case: CaseId, argument: Option<tree::PatternId>, span: Span) {
+        let DataCase { name, span: declared, .. } = self.data.cases[case];
+        let may_bind = |pattern: tree::PatternId| {
+            let pattern = &self.tree().patterns[pattern].0;
+            !matches!(pattern, tree::Pattern::Wildcard | tree::Pattern::Construct { .. })
+        };
+        if declared.is_library() && self.text(name) == "Unhandled" && argument.is_some_and(may_bind)
+        {
+            let unseen = self.unseen(BoundaryKind::Unfollowed, "an unhandled operation");
+            self.give_up(unseen, span);
+        }
     }
 
     /// Matching a GADT's constructor: what it builds equals `matched`, and its `variables` that

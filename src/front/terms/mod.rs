@@ -33,14 +33,14 @@ pub type Depth = u32;
 pub const GENERIC: Depth = Depth::MAX;
 
 /// What a variable may stand for.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Kind {
     Any,
     /// A base type, which is what `lift` takes.
     Liftable,
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Head {
     Unknown(Kind, Depth),
     /// The `a` of `fun (type a) -> …`, or an existential. It equals only itself, unless a match on
@@ -64,7 +64,7 @@ pub enum Head {
 }
 
 /// The parts of a polymorphic variant that are not types.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Mark {
     /// A value may have this tag.
     Present,

@@ -130,6 +130,25 @@ fn let_operators_pair_their_bindings() {
 }
 
 #[test]
+fn operands_run_when_ocaml_runs_them() {
+    let operators = "let ( let* ) a f = f a  let ( and* ) a b = a, b";
+    prints(&format!("{operators} let () = let* _ = print_int 1 and* _ = print_int 2 in ()"), "12");
+    prints("let f ?a = print_string \"f\"; print_int  let () = List.iter f [1; 2]", "f1f2");
+}
+
+#[test]
+fn what_the_kernel_cannot_type_is_a_cast_and_no_error() {
+    for source in [
+        "let pair = match (fun x -> x) with g -> g 1, g \"\"",
+        "type b = true | false  let x : b = true",
+        "module type S = sig type t end  let f (m : (module S with type t = int)) = (m :> (module S))",
+    ] {
+        assert_eq!(errors_in(source), "", "{source}");
+    }
+    assert_ne!(errors_in("let f a b = match a, b with x, _ -> x + 1, x ^ \"\""), "");
+}
+
+#[test]
 fn a_handler_may_be_a_record() {
     let source = "open Effect open Effect.Deep  type _ t += Ask : int -> int t
         let () = match_with (fun n -> perform (Ask n) + 1) 20

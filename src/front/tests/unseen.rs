@@ -94,6 +94,52 @@ fn a_missing_functor_runs_its_argument_under_the_handlers_around_it() {
 }
 
 #[test]
+fn a_recursive_module_hides_none_of_its_code() {
+    none_is_accepted(&[
+        "module rec A : sig val give : unit -> unit  val go : unit -> unit end = struct
+           let give () = {{ perform (Give .<x>.) }}
+           let go () = try A.give () with effect Give c, _ -> kept := c end",
+        "let k _ = ()
+         module rec A : sig end = struct open B let go () = {{ k .<x>. }} end
+         and B : sig val k : int code -> unit end = struct let k c = kept := c end",
+    ]);
+}
+
+#[test]
+fn an_exception_goes_to_the_handler_that_it_would_in_ocaml() {
+    let caught = |body: &str| format!("let () = try {{{{ {body} }}}} with Found c -> kept := c");
+    none_is_accepted(&[
+        &caught(
+            "Deep.match_with ignore (raise (Found .<x>.))
+               { retc = ignore; exnc = ignore; effc = fun _ -> None }",
+        ),
+        &caught(
+            "let f ?a = if true then raise (Found .<x>.); ignore in
+             (try List.iter f with Found _ -> ignore) [()]",
+        ),
+        &format!(
+            "module M = struct exception E of int code end
+             module N : sig module A : sig end end with module A = M =
+               struct module A = struct exception E = Found end end {}",
+            caught("(try raise (N.A.E .<x>.) with M.E _ -> ())")
+        ),
+        "let () = try {{ perform (Give .<x>.) }}
+         with Unhandled e -> (try ignore (perform e) with effect Give c, _ -> kept := c)",
+    ]);
+}
+
+#[test]
+fn signatures_that_say_the_same_make_the_same_package() {
+    let signature = "module type S = sig val f : int code -> int code end";
+    let program = format!(
+        "module M : sig {signature} val m : (module S) end =
+           struct {signature} let m = (module struct let f c = c end : S) end
+         let () = kept := .<let y = 1 in .~(let module N = (val M.m) in N.f .<y>.)>."
+    );
+    assert_eq!(verdict(&program), Some(Verdict::Accepted));
+}
+
+#[test]
 fn the_guard_in_a_payload_is_checked() {
     none_is_accepted(&["let () = {{ let c = .<x>. in [%keep? _ when (kept := c; true)] }}"]);
 }
