@@ -9,7 +9,7 @@ use super::input::{self, Input, Reader};
 use super::parallel::in_parallel;
 use super::{Console, Exit, exit_with};
 use crate::limits::Limits;
-use crate::pipeline::{Comparison, Status};
+use crate::pipeline::{COMPARED, Comparison, Status, WITH_MACOCAML};
 use crate::report::{Matrix, Table, Told, verdicts};
 
 /// Tabulate programs against checks, marking false positives and missed extrusions
@@ -33,6 +33,9 @@ pub struct Args {
     /// The tables to print, separated by commas [default: all]
     #[arg(long = "table", value_name = "TABLE", value_enum, value_delimiter = ',')]
     tables: Vec<Kind>,
+    /// Add a column for a dynamic check that the tables leave out
+    #[arg(long = "dynamic", value_name = "CHECK", value_enum)]
+    extra: Option<Extra>,
     /// How to print them
     #[arg(long, value_enum, default_value_t = Format::Text)]
     format: Format,
@@ -51,6 +54,12 @@ enum Kind {
 }
 
 #[derive(Clone, Copy, ValueEnum)]
+enum Extra {
+    /// C4C as the MacoCaml compiler has it
+    Macocaml,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
 enum Format {
     /// For a terminal
     #[value(alias = "terminal")]
@@ -65,10 +74,16 @@ enum Format {
 
 impl Args {
     pub fn run(self, console: &mut Console, limits: &Limits) -> Exit {
-        let (mut matrix, mut status) = (Matrix(Vec::new()), Status::Accepted);
+        let checkers: &[_] = match self.extra {
+            None => &COMPARED,
+            Some(Extra::Macocaml) => &WITH_MACOCAML,
+        };
+        let (mut matrix, mut status) =
+            (Matrix { checkers, programs: Vec::new() }, Status::Accepted);
         let reader = Reader::new(&self.read, console, limits);
-        let compare =
-            |input: &Input| input::contain(|| Ok(Comparison::new(&reader.read(input)?, limits)));
+        let compare = |input: &Input| {
+            input::contain(|| Ok(Comparison::new(&reader.read(input)?, checkers, limits)))
+        };
         in_parallel(&reader.inputs(&self.paths), compare, |input, compared| match compared {
             Ok(comparison) => {
                 if comparison.report.status() == Status::Internal {
@@ -82,7 +97,7 @@ impl Args {
                 } else if comparison.is_undecided() {
                     status = status.max(Status::Undecided);
                 }
-                matrix.0.push((input.name.clone(), comparison));
+                matrix.programs.push((input.name.clone(), comparison));
             }
             Err(error) => status = status.max(input.fail(console, error)),
         });
@@ -94,7 +109,7 @@ impl Args {
         let style = console.out.style;
         console.print(&match self.format {
             Format::Json => matrix.json(),
-            _ if matrix.0.is_empty() => String::new(),
+            _ if matrix.programs.is_empty() => String::new(),
             Format::Text => tables(&|table| table.terminal(style)),
             Format::Markdown => tables(&Table::markdown),
             Format::Latex => tables(&Table::latex),

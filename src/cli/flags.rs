@@ -129,7 +129,13 @@ pub struct Named<T>(pub T);
 
 impl ValueEnum for Named<Dynamic> {
     fn value_variants<'a>() -> &'a [Self] {
-        &[Named(Dynamic::Naive), Named(Dynamic::Lazy), Named(Dynamic::Eager), Named(Dynamic::C4c)]
+        &[
+            Named(Dynamic::Naive),
+            Named(Dynamic::Lazy),
+            Named(Dynamic::Eager),
+            Named(Dynamic::C4c),
+            Named(Dynamic::Macocaml),
+        ]
     }
 
     fn to_possible_value(&self) -> Option<PossibleValue> {
@@ -138,6 +144,9 @@ impl ValueEnum for Named<Dynamic> {
             Dynamic::Lazy => "Checks the result of each top-level splice",
             Dynamic::Eager => "Checks each piece of code as it is built",
             Dynamic::C4c => "As eager, but waits while a continuation may bring the variable back",
+            Dynamic::Macocaml => {
+                "C4C as the MacoCaml compiler has it: each scope has its own muted set"
+            }
         }))
     }
 }

@@ -35,12 +35,13 @@ pub struct Args {
 
 fn wanted(text: &str) -> Result<(Checker, Verdict), String> {
     let (check, verdict) = text.trim().split_once('=').unwrap_or((text, ""));
-    let checker = CHECKERS.into_iter().find(|checker| checker.name() == check);
+    let checkers = || CHECKERS.into_iter().chain([Checker::MACOCAML]);
+    let checker = checkers().find(|checker| checker.name() == check);
     let verdict = [Verdict::Accepted, Verdict::Rejected, Verdict::Undecided]
         .into_iter()
         .find(|v| v.name() == verdict);
     checker.zip(verdict).ok_or_else(|| {
-        let checks = CHECKERS.map(Checker::name).join(", ");
+        let checks = Vec::from_iter(checkers().map(Checker::name)).join(", ");
         format!("write CHECK=accepted, CHECK=rejected or CHECK=undecided; the checks are {checks}")
     })
 }
@@ -64,7 +65,7 @@ impl Args {
             console.complain(&format!(
                 "none of {} programs has {verdicts}\n\
                  help: try a larger --count, unless one check implies the other: \
-                 paper ⇒ poly ⇒ lazy, and eager ⇒ c4c ⇒ lazy\n",
+                 paper ⇒ poly ⇒ lazy, and eager ⇒ c4c ⇒ lazy, as for macocaml\n",
                 self.count
             ));
             return Err(Status::Rejected);

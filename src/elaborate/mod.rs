@@ -39,6 +39,18 @@ pub enum Check {
     Eager,
     /// As eager, but excuses a variable that a captured continuation may yet bind.
     C4c,
+    /// C4C as the MacoCaml compiler has it, where each scope keeps its own muted variables.
+    Macocaml,
+}
+
+/// When muted variables count again.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Unmuting {
+    /// All at once, when a `dlet` ends with len(E) ≤ I.
+    #[default]
+    AtMark,
+    /// When the innermost scope around the handler that took them ends.
+    WithScope,
 }
 
 /// What an elaboration adds to the naive one.
@@ -52,12 +64,18 @@ pub struct Plan {
     pub after_splice: Option<Muted>,
     /// The check on each construct in a quote.
     pub in_quotes: Option<Muted>,
+    pub unmuting: Unmuting,
 }
 
 impl Plan {
     /// Every `dlet` and no check: the run on which extrusion itself can be seen.
-    pub const OBSERVED: Plan =
-        Plan { declares_outer: true, declares_quoted: true, after_splice: None, in_quotes: None };
+    pub const OBSERVED: Plan = Plan {
+        declares_outer: true,
+        declares_quoted: true,
+        after_splice: None,
+        in_quotes: None,
+        unmuting: Unmuting::AtMark,
+    };
 }
 
 impl From<Check> for Plan {
@@ -72,6 +90,7 @@ impl From<Check> for Plan {
             },
             Check::Eager => everywhere(Some(Muted::Counted)),
             Check::C4c => everywhere(Some(Muted::Excused)),
+            Check::Macocaml => Plan { unmuting: Unmuting::WithScope, ..Check::C4c.into() },
         }
     }
 }

@@ -11,6 +11,7 @@ use super::pattern::Puzzle;
 use super::scopes::Epoch;
 use super::stack::Phase;
 use super::value::{Address, Env, Value};
+use crate::elaborate::Unmuting;
 use crate::elaborate::core::{Case, Row, Term, TermId};
 use crate::program::{ClauseKind, ConstructorId, Dialect, OperationId};
 
@@ -159,7 +160,14 @@ impl<M: Monitor> Machine<'_, M> {
             if let Signal::Operation(_, captured) = &mut search.signal {
                 // Whichever clause is entered, this segment is part of its E₂.
                 *captured = self.state.capture(segment, *captured);
-                self.state.scopes.declared_mut().mute(segment.chain);
+                match self.state.core.plan.unmuting {
+                    Unmuting::AtMark => self.state.scopes.declared_mut().mute(segment.chain),
+                    Unmuting::WithScope => {
+                        self.state.scopes.declared_mut().hand_down(segment.chain)
+                    }
+                }
+            } else {
+                self.state.scopes.declared_mut().release();
             }
             start = Some((segment.handler, segment.env, 0));
         }
@@ -231,7 +239,9 @@ impl<M: Monitor> Machine<'_, M> {
         let signal = match (clause.kind, captured) {
             (ClauseKind::Effect { operation, .. }, Value::Continuation(captured)) => {
                 // The guard may itself have been suspended, and M emptied meanwhile.
-                if epoch as Epoch != self.state.scopes.declared().epoch() {
+                if self.state.core.plan.unmuting == Unmuting::AtMark
+                    && epoch as Epoch != self.state.scopes.declared().epoch()
+                {
                     self.state.mute(captured);
                 }
                 Signal::Operation(operation, captured)

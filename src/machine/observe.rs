@@ -31,7 +31,7 @@ impl Notion {
         match check {
             Check::Naive | Check::Lazy => Notion::Lazy,
             Check::Eager => Notion::Eager,
-            Check::C4c => Notion::Inevitable,
+            Check::C4c | Check::Macocaml => Notion::Inevitable,
         }
     }
 }

@@ -164,6 +164,7 @@ impl<M: Monitor> Machine<'_, M> {
                 let Some(param) = self.state.scopes.declared_mut().pop() else {
                     return self.stuck();
                 };
+                self.state.scopes.declared_mut().release();
                 let had_mark = self.state.stack.mark();
                 if had_mark.is_some_and(|mark| self.state.stack.len() <= mark) {
                     self.state.unmute();

@@ -8,6 +8,7 @@ use super::State;
 use super::heap::{Cell, Collector};
 use super::scopes::Chain;
 use super::value::{Address, Env};
+use crate::elaborate::Unmuting;
 use crate::elaborate::core::{Core, Term, TermId};
 use crate::program::ClauseKind;
 
@@ -254,8 +255,11 @@ impl State<'_> {
         }
     }
 
-    /// I := min(len(E), I)
+    /// I := min(len(E), I). MacoCaml's check has no I.
     pub(super) fn lower_mark(&mut self) {
+        if self.core.plan.unmuting == Unmuting::WithScope {
+            return;
+        }
         self.stack.mark =
             Some(self.stack.mark.map_or(self.stack.len, |mark| mark.min(self.stack.len)));
     }

@@ -15,8 +15,8 @@ use super::monitor::{Event, Monitor};
 use super::value::Value;
 use super::{Run, State, monitored};
 use crate::code::{CodeId, Param};
-use crate::elaborate::Check;
 use crate::elaborate::core::{Muted, Term, TermId};
+use crate::elaborate::{Check, Unmuting};
 use crate::limits::Limits;
 use crate::program::Program;
 use crate::span::Span;
@@ -246,6 +246,9 @@ impl Tracer<'_> {
             }
             Event::Undeclared { param, had_mark } => {
                 let effect = match (had_mark, state.stack.len()) {
+                    (None, _) if state.core.plan.unmuting == Unmuting::WithScope => {
+                        ", and drop its muted set".to_owned()
+                    }
                     (None, _) => String::new(),
                     (Some(mark), len) if len > mark => format!("; len(E) = {len} > I, so M stays"),
                     (Some(mark), len) => format!("; len(E) = {len} ≤ I = {mark}, so unmute"),

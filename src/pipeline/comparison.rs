@@ -1,12 +1,16 @@
 //! How good each check's verdict on one program is, measured against what the program does.
 
-use super::{Checker, Options, Report, System, Unit, Verdict};
+use super::{Checker, Dynamic, Options, Report, System, Unit, Verdict};
 use crate::limits::Limits;
 use crate::machine::{self, Notion, Observation};
 
 /// The checks that are compared, in the order of the paper's tables.
 pub const COMPARED: [Checker; 5] =
     [Checker::LAZY, Checker::EAGER, Checker::C4C, Checker::PAPER, Checker::POLY];
+
+/// The same with MacoCaml's check, which is shown only on request.
+pub const WITH_MACOCAML: [Checker; 6] =
+    [Checker::LAZY, Checker::EAGER, Checker::C4C, Checker::MACOCAML, Checker::PAPER, Checker::POLY];
 
 /// Every check's verdict on a program, beside the extrusions of an unchecked run of it.
 pub struct Comparison {
@@ -18,20 +22,25 @@ pub struct Comparison {
 }
 
 impl Comparison {
-    pub fn new(unit: &Unit, limits: &Limits) -> Comparison {
+    pub fn new(unit: &Unit, checkers: &[Checker], limits: &Limits) -> Comparison {
         let options =
             Options { classifiers: Some(System::Poly), limits: *limits, ..Options::default() };
-        let report = unit.check(&options, &mut std::io::sink());
+        let mut report = unit.check(&options, &mut std::io::sink());
+        if checkers.contains(&Checker::MACOCAML) {
+            let options = Options { classifiers: None, dynamic: Dynamic::Macocaml, ..options };
+            let found =
+                unit.check(&options, &mut std::io::sink()).finding(Checker::MACOCAML).cloned();
+            report.findings.extend(found);
+        }
         let ends = report.verdict(Checker::LAZY) != Some(Verdict::Undecided);
         let program = unit.typed.as_ref().ok().map(|typed| &typed.program);
         let observation = program.filter(|_| ends).map(|program| machine::observe(program, limits));
-        let reported_after =
-            Vec::from_iter(COMPARED.into_iter().filter_map(|checker| match checker {
-                Checker::Dynamic(check) if report.rejects(checker) => {
-                    Some((checker, machine::reductions(program?, check, limits)))
-                }
-                _ => None,
-            }));
+        let reported_after = Vec::from_iter(checkers.iter().filter_map(|&checker| match checker {
+            Checker::Dynamic(check) if report.rejects(checker) => {
+                Some((checker, machine::reductions(program?, check, limits)))
+            }
+            _ => None,
+        }));
         Comparison { report, observation, reported_after }
     }
 

@@ -28,6 +28,7 @@ impl Checker {
     pub(crate) const LAZY: Checker = Checker::Dynamic(Dynamic::Lazy);
     pub(crate) const EAGER: Checker = Checker::Dynamic(Dynamic::Eager);
     pub(crate) const C4C: Checker = Checker::Dynamic(Dynamic::C4c);
+    pub(crate) const MACOCAML: Checker = Checker::Dynamic(Dynamic::Macocaml);
 
     /// Its name on the command line and in JSON.
     pub fn name(self) -> &'static str {
@@ -39,6 +40,7 @@ impl Checker {
             Checker::Dynamic(Dynamic::Lazy) => "lazy",
             Checker::Dynamic(Dynamic::Eager) => "eager",
             Checker::Dynamic(Dynamic::C4c) => "c4c",
+            Checker::Dynamic(Dynamic::Macocaml) => "macocaml",
             Checker::Scoped => "scoped",
             Checker::Rules => "rules",
         }

@@ -7,10 +7,13 @@ use super::style::Tone;
 use super::table::{Row, Table};
 use crate::diagnostic::ErrorCode;
 use crate::machine::Notion;
-use crate::pipeline::{COMPARED, Checker, Comparison, Verdict};
+use crate::pipeline::{Checker, Comparison, Verdict};
 
-/// The programs that are compared, each with its path.
-pub struct Matrix(pub Vec<(String, Comparison)>);
+pub struct Matrix {
+    pub checkers: &'static [Checker],
+    /// Each with its path.
+    pub programs: Vec<(String, Comparison)>,
+}
 
 type Cell = (Tone, String);
 
@@ -45,15 +48,15 @@ fn row(name: &str, checkers: &[Checker], cell: impl Fn(Checker) -> Cell) -> Row 
 
 impl Matrix {
     fn count(&self, holds: impl Fn(&Comparison) -> bool) -> usize {
-        self.0.iter().filter(|(_, program)| holds(program)).count()
+        self.programs.iter().filter(|(_, program)| holds(program)).count()
     }
 
     /// The length of the folder that all the paths start with, which the tables leave out.
     fn common_folder(&self) -> usize {
-        let first = self.0.first().map_or("", |(path, _)| path);
+        let first = self.programs.first().map_or("", |(path, _)| path);
         let ends = first.rmatch_indices(std::path::is_separator).map(|(at, _)| at + 1);
         let mut common =
-            ends.filter(|&end| self.0.iter().all(|(p, _)| p.starts_with(&first[..end])));
+            ends.filter(|&end| self.programs.iter().all(|(p, _)| p.starts_with(&first[..end])));
         common.next().unwrap_or(0)
     }
 
@@ -66,7 +69,7 @@ impl Matrix {
     ) -> Table {
         let folder = self.common_folder();
         let header = row("program", checkers, plain);
-        let body = self.0.iter().map(|(path, program)| {
+        let body = self.programs.iter().map(|(path, program)| {
             let remark = if program.report.rejects(Checker::Types) { " (ill typed)" } else { "" };
             row(&format!("{}{remark}", &path[folder..]), checkers, |checker| cell(program, checker))
         });
@@ -90,19 +93,21 @@ impl Matrix {
             (tone, text.to_owned())
         };
         let totals = TOTALS.map(|(name, _, test)| {
-            row(name, &COMPARED, |checker| plain(self.count(|program| test(program, checker))))
+            row(name, self.checkers, |checker| plain(self.count(|program| test(program, checker))))
         });
-        self.table(("Verdicts", legend), &COMPARED, cell, totals.into())
+        self.table(("Verdicts", legend), self.checkers, cell, totals.into())
     }
 
     pub fn steps(&self) -> Table {
         let legend = "How far the generator got before each dynamic check rejected it. A check's \
                       own steps are not counted.";
-        let checkers = [Checker::LAZY, Checker::EAGER, Checker::C4C];
+        let dynamic = self.checkers.iter().filter(|checker| matches!(checker, Checker::Dynamic(_)));
+        let checkers: Vec<Checker> = dynamic.copied().collect();
         let cell = |program: &Comparison, checker| {
             program.steps_to_report(checker).map_or_else(blank, plain)
         };
-        let unsafe_programs = self.0.iter().filter(|(_, program)| program.is_safe() == Some(false));
+        let unsafe_programs =
+            self.programs.iter().filter(|(_, program)| program.is_safe() == Some(false));
         let total = row("total over unsafe programs", &checkers, |checker| {
             let steps = unsafe_programs.clone().filter_map(|(_, p)| p.steps_to_report(checker));
             plain(steps.sum::<u64>())
@@ -111,8 +116,16 @@ impl Matrix {
     }
 
     pub fn correctness(&self) -> Table {
-        let legend = "✓ if the check rejects whenever the run shows its kind of extrusion: eager \
-                      for eager, inevitable for c4c, and lazy for the others.";
+        let legend = match self.checkers.contains(&Checker::MACOCAML) {
+            false => {
+                "✓ if the check rejects whenever the run shows its kind of extrusion: eager \
+                 for eager, inevitable for c4c, and lazy for the others."
+            }
+            true => {
+                "✓ if the check rejects whenever the run shows its kind of extrusion: eager \
+                 for eager, inevitable for c4c and macocaml, and lazy for the others."
+            }
+        };
         self.property(("Correctness", legend), Comparison::is_correct)
     }
 
@@ -132,17 +145,18 @@ impl Matrix {
             Some(false) => (Tone::Bad, "✗".to_owned()),
             None => blank(),
         };
-        let total = row("total", &COMPARED, |checker| {
+        let total = row("total", self.checkers, |checker| {
             let of = self.count(|program| holds(program, checker).is_some());
             plain(format!("{}/{of}", self.count(|program| holds(program, checker) == Some(true))))
         });
-        self.table(caption, &COMPARED, cell, vec![total])
+        self.table(caption, self.checkers, cell, vec![total])
     }
 
     /// All four tables, as one line of JSON.
     pub fn json(&self) -> String {
-        let programs = self.0.iter().map(|(path, program)| program_json(path, program));
-        let totals = by_checker(|checker| {
+        let programs =
+            self.programs.iter().map(|(path, program)| program_json(path, program, self.checkers));
+        let totals = by_checker(self.checkers, |checker| {
             let count = |test: Test| self.count(|program| test(program, checker));
             Some(Value::from_iter(TOTALS.map(|(_, key, test)| (key, count(test)))))
         });
@@ -150,15 +164,15 @@ impl Matrix {
     }
 }
 
-fn by_checker(value: impl Fn(Checker) -> Option<Value>) -> Map<String, Value> {
-    COMPARED
-        .into_iter()
-        .filter_map(|checker| Some((checker.to_string(), value(checker)?)))
-        .collect()
+fn by_checker(
+    checkers: &[Checker],
+    value: impl Fn(Checker) -> Option<Value>,
+) -> Map<String, Value> {
+    checkers.iter().filter_map(|&checker| Some((checker.to_string(), value(checker)?))).collect()
 }
 
-fn program_json(path: &str, program: &Comparison) -> Value {
-    let checks = by_checker(|checker| {
+fn program_json(path: &str, program: &Comparison, checkers: &[Checker]) -> Value {
+    let checks = by_checker(checkers, |checker| {
         Some(json!({
             "verdict": program.report.verdict(checker)?.name(),
             "false_positive": program.is_false_positive(checker),

@@ -69,6 +69,17 @@ struct Segment {
     chain: Chain,
     /// The next segment down with the same root: a continuation may be resumed inside itself.
     shadowed: Height,
+    /// How many variables the segments beneath it declare.
+    below: u32,
+}
+
+/// A scope that has muted variables of its own, under MacoCaml's check.
+#[derive(Clone, Copy)]
+struct Owner {
+    /// How many variables are declared, from the bottom of the stack up to and with its own.
+    depth: u32,
+    /// Where its chains start among the muted ones.
+    start: usize,
 }
 
 pub struct Declared {
@@ -80,6 +91,10 @@ pub struct Declared {
     muted: Vec<Chain>,
     /// How many of them have had `muted_in` set on each link.
     marked: usize,
+    /// Outermost first.
+    owners: Vec<Owner>,
+    /// Chains and links visited to mark them under MacoCaml's check, which may mark one many times.
+    pub work: u64,
 }
 
 impl Default for Declared {
@@ -87,10 +102,12 @@ impl Default for Declared {
         Declared {
             links: IndexVec::from_vec(vec![Link::NEVER_DECLARED]),
             lower: Vec::new(),
-            top: Segment { chain: Chain::EMPTY, shadowed: OFF_STACK },
+            top: Segment { chain: Chain::EMPTY, shadowed: OFF_STACK, below: 0 },
             epoch: 1,
             muted: Vec::new(),
             marked: 0,
+            owners: Vec::new(),
+            work: 0,
         }
     }
 }
@@ -150,6 +167,7 @@ impl Declared {
 
     pub fn push_segment(&mut self, chain: Chain) {
         self.lower.push(self.top);
+        self.top.below = self.depth();
         self.top.chain = chain;
         self.attach();
     }
@@ -210,10 +228,39 @@ impl Declared {
 
     /// M := ∅
     pub fn unmute(&mut self) {
-        if !self.muted.is_empty() {
-            self.muted.clear();
+        self.owners.clear();
+        self.keep_muted(0);
+    }
+
+    fn keep_muted(&mut self, chains: usize) {
+        if self.muted.len() > chains {
+            self.muted.truncate(chains);
             self.marked = 0;
             self.epoch += 1;
+        }
+    }
+
+    /// The size of π(E).
+    fn depth(&self) -> u32 {
+        self.top.below + self.len(self.top.chain)
+    }
+
+    /// MacoCaml's `Mute`, for a segment that has just been captured: the innermost scope that is
+    /// left takes its variables, and those that its scopes had muted.
+    pub fn hand_down(&mut self, chain: Chain) {
+        let mut heir = Owner { depth: self.depth(), start: self.muted.len() };
+        while let Some(captured) = self.owners.pop_if(|owner| owner.depth >= heir.depth) {
+            heir.start = captured.start;
+        }
+        self.owners.push(heir);
+        self.mute(chain);
+    }
+
+    /// Forgets the muted variables of the scopes that have ended.
+    pub fn release(&mut self) {
+        let depth = self.depth();
+        while let Some(ended) = self.owners.pop_if(|owner| owner.depth > depth) {
+            self.keep_muted(ended.start);
         }
     }
 
@@ -227,8 +274,10 @@ impl Declared {
             return true;
         }
         for mut link in self.muted[self.marked..].iter().copied() {
+            self.work += u64::from(!self.owners.is_empty());
             while link != Chain::EMPTY && self.links[link].muted_in != self.epoch {
                 self.links[link].muted_in = self.epoch;
+                self.work += u64::from(!self.owners.is_empty());
                 link = self.links[link].parent;
             }
         }
@@ -257,5 +306,6 @@ impl Declared {
         size_of_val(&self.links.raw[..])
             + size_of_val(&self.lower[..])
             + size_of_val(&self.muted[..])
+            + size_of_val(&self.owners[..])
     }
 }

@@ -166,7 +166,7 @@ impl Scopes {
 
     /// The work done beyond a constant for each call.
     pub fn work(&self) -> u64 {
-        self.contexts.work + self.sets.work + self.searched
+        self.contexts.work + self.contexts.declared.work + self.sets.work + self.searched
     }
 
     pub fn bytes(&self) -> usize {

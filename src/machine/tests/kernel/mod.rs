@@ -4,11 +4,12 @@
 //! len(E), π(E), M and I. `QSC_KERNEL_PROGRAMS` sets how many programs each test tries.
 
 pub mod generator;
+mod listing;
 mod small_step;
 mod syntax;
 mod terms;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use self::small_step::{Configuration, End, Moment};
 use self::terms::Mode;
@@ -67,7 +68,8 @@ fn written(program: &Program, store: &Store, code: CodeId) -> String {
 
 /// Whether both reject `expr` under `check`, or `None` if it has no verdict.
 fn agreed_rejection(expr: &syntax::Expr, program: &Program, check: Check) -> Option<bool> {
-    let mut literal = Configuration::default();
+    let mut literal =
+        if check == Check::Macocaml { Configuration::macocaml() } else { Configuration::default() };
     let expected = literal.run(terms::quoted(expr, Mode::C, check), FUEL)?;
     let (run, moments) =
         monitored(program, check.into(), &Limits::default(), &mut std::io::sink(), Vec::new());
@@ -123,4 +125,26 @@ fn the_machine_follows_the_rules_on_the_kernel() {
 #[test]
 fn the_machine_follows_the_rules_with_cells_and_exceptions() {
     agree(true);
+}
+
+/// Also requires that it lies between the eager check and the lazy one.
+#[test]
+fn the_machine_follows_macocamls_listing() {
+    let mut seen = BTreeSet::new();
+    for seed in 0..2 * program_count() {
+        let expr = generator::program(seed / 2, seed % 2 == 1);
+        let program = read(&expr.source());
+        let Some(rejects) =
+            crate::stack::deeper(|| agreed_rejection(&expr, &program, Check::Macocaml))
+        else {
+            continue;
+        };
+        let [eager, lazy] = [Check::Eager, Check::Lazy].map(|check| {
+            let run = generate(&program, check, &Limits::default(), &mut std::io::sink());
+            matches!(run.outcome, Outcome::Rejected(_))
+        });
+        assert!(eager >= rejects && rejects >= lazy, "{expr}");
+        seen.insert([eager, rejects, lazy]);
+    }
+    assert_eq!(seen.len(), 4);
 }

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 
+use super::listing::{self, Scope};
 use super::terms::{COPIED, Frame, Normal, Term};
 
 /// The configuration after a step that changes E's handlers or `dlet`s, or makes a check.
@@ -30,6 +31,8 @@ pub struct Configuration {
     m: BTreeSet<u32>,
     i: Option<usize>,
     cells: Vec<Normal>,
+    /// Under MacoCaml's check these, one for each frame of E, stand in for M and I.
+    scopes: Option<Vec<Option<Scope>>>,
     pub moments: Vec<Moment>,
 }
 
@@ -54,7 +57,21 @@ fn written(code: &Normal) -> String {
     }
 }
 
+/// The scope that `frame` is, as it is entered or resumed.
+fn scope(frame: &Frame) -> Option<Scope> {
+    let scope = match frame {
+        Frame::Dlet(param) => [param.param()].into(),
+        Frame::Tls => BTreeSet::new(),
+        _ => return None,
+    };
+    Some(Scope { scope, muted_vars: BTreeSet::new() })
+}
+
 impl Configuration {
+    pub fn macocaml() -> Configuration {
+        Configuration { scopes: Some(Vec::new()), ..Configuration::default() }
+    }
+
     /// The end of the run, if it comes within `fuel` steps and stays small.
     pub fn run(&mut self, mut t: Term, fuel: usize) -> Option<End> {
         COPIED.set(0);
@@ -66,6 +83,14 @@ impl Configuration {
                 Ok(step) => step,
                 Err(end) => return Some(end),
             };
+            // A step pushes frames or pops them, and never both.
+            if let Some(scopes) = &mut self.scopes {
+                scopes.truncate(self.e.len());
+                scopes.extend(self.e[scopes.len()..].iter().map(scope));
+                self.m =
+                    scopes.iter().flatten().flat_map(|scope| scope.muted_vars.clone()).collect();
+                self.i = None;
+            }
             if rule.starts_with("Sec") || rule.starts_with("Eff") || rule == "Ext-Exn" {
                 let (frames, declared) = (self.e.len(), declared(&self.e));
                 self.moments.push(Moment {
@@ -82,6 +107,12 @@ impl Configuration {
     }
 
     fn step(&mut self, t: Term) -> Result<(&'static str, Term), End> {
+        if let (Term::CheckM(n), Some(scopes)) = (&t, &mut self.scopes) {
+            return Ok(match listing::check(&n.free_variables(), scopes) {
+                true => ("Sec-Cms", Term::Return(n.clone())),
+                false => ("Sec-Cmf", Term::Err),
+            });
+        }
         let in_scope = |n: &Normal, excused: &BTreeSet<u32>| {
             (&n.free_variables() - excused).is_subset(&declared(&self.e))
         };
@@ -107,6 +138,7 @@ impl Configuration {
                 };
                 let (index, (_, x, k, body)) =
                     self.e.iter().enumerate().rev().find_map(clause).ok_or(End::Unhandled)?;
+                self.scopes.iter_mut().for_each(|scopes| listing::perform(scopes, index));
                 let captured = self.e.split_off(index);
                 self.m.extend(declared(&captured));
                 self.i = Some(self.i.map_or(index, |i| i.min(index)));

@@ -153,7 +153,7 @@ fn bind(x: Name, bound: Term, body: Term) -> Term {
 fn finish(n: Normal, mode: Mode, check: Check) -> Term {
     match (mode, check) {
         (Mode::Q, Check::Eager) => Term::Check(n),
-        (Mode::Q, Check::C4c) => Term::CheckM(n),
+        (Mode::Q, Check::C4c | Check::Macocaml) => Term::CheckM(n),
         _ => Term::Return(n),
     }
 }
@@ -193,7 +193,7 @@ pub fn quoted(expr: &Expr, mode: Mode, check: Check) -> Term {
             match check {
                 Check::Naive => spliced,
                 Check::Lazy | Check::Eager => bind(A, spliced, Term::Check(Normal::Name(A))),
-                Check::C4c => bind(A, spliced, Term::CheckM(Normal::Name(A))),
+                Check::C4c | Check::Macocaml => bind(A, spliced, Term::CheckM(Normal::Name(A))),
             }
         }
         _ => panic!("{expr} is never quoted"),
