@@ -85,6 +85,9 @@ pub trait Monitor {
     /// Whether it hears of every step. If not, the machine takes some steps together.
     const HEARS_EVERY_STEP: bool = true;
 
+    /// Whether, even so, it hears of each write of a value that may hold code.
+    const HEARS_WRITES: bool = false;
+
     /// Whether each call by the user's code leaves a mark on the stack.
     const MARKS_CALLS: bool = false;
 

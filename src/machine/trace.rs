@@ -179,16 +179,7 @@ fn bears_on_scope(event: Event, state: &State) -> bool {
         | Event::Closing { .. }
         | Event::Running(_)
         | Event::Checked { .. } => true,
-        Event::Wrote(place) => !matches!(
-            state.heap.get(place.address()),
-            Value::Unit
-                | Value::Bool(_)
-                | Value::Int(_)
-                | Value::Float(_)
-                | Value::Char(_)
-                | Value::String(_)
-                | Value::Constant(_)
-        ),
+        Event::Wrote(place) => !state.heap.get(place.address()).is_scalar(),
         _ => false,
     }
 }

@@ -76,6 +76,13 @@ pub enum Value {
 }
 
 impl Value {
+    /// Whether it has no parts and is not code.
+    #[inline]
+    pub fn is_scalar(self) -> bool {
+        use Value::*;
+        matches!(self, Unit | Bool(_) | Int(_) | Float(_) | Char(_) | Int32(_) | Int64(_) | Nativeint(_) | String(_) | Constant(_))
+    }
+
     /// The integer of 63 bits that `int` wraps round to.
     pub fn wrapping(int: i64) -> Value {
         Value::Int(int << 1 >> 1)

@@ -17,6 +17,7 @@ mod contents;
 mod layout;
 mod obligation;
 mod permit;
+mod plain;
 mod plan;
 mod planner;
 mod sets;

@@ -11,6 +11,7 @@ use smallvec::{SmallVec, smallvec};
 
 use super::layout::{Classifiers, Layouts};
 use super::obligation::{Duty, Expectation, Obligation, Reason};
+use super::plain::Plain;
 use super::plan::{Action, NameId, Opening, Plan};
 use crate::annotation::{Annotation, Name, Scope, Type, TypeId};
 use crate::elaborate::tagged::{GroupTags, TagForm, TagId};
@@ -27,10 +28,10 @@ pub fn plan<'a>(
     shapes: &'a Shapes,
     annotation: &Annotation,
 ) -> (Plan, Layouts<'a>) {
-    let (plan, numbers, expectations, suspended) = Default::default();
+    let (plan, numbers, expectations, suspended, plain) = Default::default();
     let layouts = Layouts::new(program, shapes);
     let mut planner =
-        Planner { program, annotation, plan, layouts, numbers, expectations, suspended };
+        Planner { program, annotation, plan, layouts, numbers, expectations, suspended, plain };
     for names in &annotation.classifiers {
         let names = names.iter().map(|&name| planner.number(name)).collect();
         planner.plan.classifiers.push(names);
@@ -64,6 +65,7 @@ struct Planner<'p, 'a> {
     expectations: FxHashMap<(TypeId, ShapeId), Option<Rc<Expectation>>>,
     /// For each variable that its uses evaluate anew: the tag that opens its group.
     suspended: FxHashMap<VarId, TagId>,
+    plain: Plain,
 }
 
 impl Planner<'_, '_> {
@@ -76,6 +78,9 @@ impl Planner<'_, '_> {
     }
 
     fn tag(&mut self, action: Action, variables: SmallVec<[VarId; 2]>) -> TagId {
+        if !matches!(action, Action::Open(Opening::Callee(_)) | Action::Guard | Action::Call(_)) {
+            self.plain.reads_theta();
+        }
         self.plan.tags.forms.push(TagForm { opens: matches!(action, Action::Open(_)), variables });
         self.plan.actions.push(action)
     }
@@ -123,8 +128,11 @@ impl Planner<'_, '_> {
         for group in bindings.bindings.chunks(size) {
             let vars = group.iter().flat_map(|binding| self.program.pattern_vars(binding.pattern));
             let (vars, first): (Vec<VarId>, _) = (vars.collect(), group[0].value);
+            self.plain.enter(group, self.program);
+            group.iter().for_each(|binding| self.expr(binding.value, Duty::Value.into()));
+            let is_plain = self.plain.leave(&mut self.plan.tags);
             // To evaluate anything but a value anew would repeat its effects.
-            if self.layouts.shapes.generalised.contains_key(&first)
+            if !is_plain && self.layouts.shapes.generalised.contains_key(&first)
                 && vars.iter().any(|var| self.annotation.generalised.contains_key(var))
             {
                 let open = self.tag(Action::Open(Opening::Group(Vec::new())), smallvec![]);
@@ -132,7 +140,6 @@ impl Planner<'_, '_> {
                 self.plan.tags.groups.insert(first, GroupTags { open, select });
                 self.suspended.extend(vars.into_iter().map(|var| (var, open)));
             }
-            group.iter().for_each(|binding| self.expr(binding.value, Duty::Value.into()));
         }
     }
 
@@ -160,6 +167,7 @@ impl Planner<'_, '_> {
             }
             ExprKind::Apply { function, argument } | ExprKind::Pipe { argument, function } => {
                 self.call(expr, Action::Call(delta));
+                self.plain.calls(expr, self.program);
                 self.expr(*function, Duty::Value.into());
                 self.expr(*argument, imposed(Duty::Argument));
             }
@@ -173,10 +181,12 @@ impl Planner<'_, '_> {
             }
             ExprKind::Perform(operation, _) => {
                 self.call(expr, Action::Call(None));
+                self.plain.reads_theta();
                 self.parts(expr, imposed(Duty::Performed(*operation)));
             }
             ExprKind::Primitive(Primitive::Raise, _) => {
                 self.call(expr, Action::Call(None));
+                self.plain.carries(expr);
                 self.parts(expr, imposed(Duty::Raised));
             }
             ExprKind::Array(_)
@@ -274,10 +284,12 @@ impl Planner<'_, '_> {
     /// A case of a function, or a clause: its variables are related, and so must its result be.
     fn callee(&mut self, case: &Case, opening: &Opening, given: Duty, result: Duty) {
         if let Some(guard) = case.guard {
+            self.plain.carries(guard);
             self.around(guard, Action::Guard, smallvec![]);
             self.around(guard, Action::Open(opening.clone()), smallvec![]);
             self.expr(guard, Duty::Value.into());
         }
+        self.plain.carries(case.body);
         self.around(case.body, Action::Open(opening.clone()), smallvec![]);
         for var in self.program.pattern_vars(case.pattern) {
             let Some(&ty) = self.annotation.variables.get(&var) else { continue };

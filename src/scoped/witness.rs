@@ -62,6 +62,9 @@ pub struct Witness<'a> {
 }
 
 impl Monitor for Witness<'_> {
+    const HEARS_EVERY_STEP: bool = false;
+    const HEARS_WRITES: bool = true;
+
     #[inline]
     fn event(&mut self, event: Event, term: TermId, state: &mut State) {
         match event {

@@ -76,7 +76,7 @@ impl Registers {
 
     fn run(&mut self, at: &mut Position, state: &mut State) -> Stop {
         use Value::{Array, Bool, Closure, Int, Ref, Tuple};
-        let Registers { code, entries, file, callers } = self;
+        let Registers { code, entries, file, callers, spills_writes } = self;
         let (instructions, most) = (&code.instructions[..], file.len());
         let Position { mut activation, mut steps, mut extra, .. } = *at;
         let (mut pc, mut fuel) = (at.pc.index(), state.meter.plain_fuel());
@@ -188,7 +188,8 @@ impl Registers {
                         let Ref(cell) = r!(cell) else { spill!() };
                         r!(to) = state.heap.get(cell);
                     }
-                    I::Write { to, cell, from } => {
+                    I::Write { from, .. } | I::Set { from, .. } if *spills_writes && !r!(from).is_scalar() => spill!(),
+I::Write { to, cell, from } => {
                         let Ref(cell) = r!(cell) else { spill!() };
                         state.heap.set(cell, r!(from));
                         r!(to) = Value::Unit;

@@ -72,6 +72,8 @@ pub struct Registers {
     entries: IndexVec<TermId, Entry>,
     file: Vec<Value>,
     callers: Vec<Caller>,
+    /// The monitor [hears of writes](Monitor::HEARS_WRITES), so the rules make them.
+    spills_writes: bool,
 }
 
 /// How a stay on registers ends.
@@ -127,6 +129,7 @@ impl<M: Monitor> Machine<'_, M> {
 
     #[inline(never)]
     fn stay(&mut self, term: TermId, pc: Pc, env: Env, argument: Value) -> Step {
+        self.registers.spills_writes = M::HEARS_WRITES;
         let before = self.state.meter.steps;
         let exit = self.registers.execute(pc, env, argument, &mut self.state);
         let is_brief = self.state.meter.steps < before + WORTHWHILE_STEPS;
