@@ -11,7 +11,7 @@ use super::core::{Atom, Core, Row, Slot, Term, TermId};
 use super::tagged::Tags;
 use super::{Plan, Unrunnable};
 use crate::code::{Code, CodeId, Param, Store};
-use crate::program::{ExprId, ExprKind, Literal, Part, Primitive, Program, VarId};
+use crate::program::{BoundaryId, ExprId, ExprKind, Literal, Part, Primitive, Program, VarId};
 
 /// The paper's modes.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -22,6 +22,8 @@ pub enum Mode {
     Quoted,
     /// s-mode: code that runs now.
     Plain,
+    /// q-mode in generated code: inside a quote that was itself quoted, and under this many more.
+    Nested(BoundaryId, u32),
 }
 
 /// An expression of the source, or a node of generated code.
@@ -81,6 +83,8 @@ pub struct Builder<'a> {
     pub theta: Atom,
     /// The tuples whose parts go from first to last, whatever the [dialect](super::order).
     pub in_order: FxHashSet<TermId>,
+    /// The parameters that a quote of the generated code binds.
+    pub requoted: FxHashSet<Param>,
     pub store: Option<&'a Store>,
     max_bytes: usize,
     tasks: Vec<Task>,
@@ -127,6 +131,7 @@ impl<'a> Builder<'a> {
             tags: None,
             theta: Atom::Unit,
             in_order: FxHashSet::default(),
+            requoted: FxHashSet::default(),
             store,
             max_bytes,
             tasks: Vec::new(),
@@ -146,6 +151,9 @@ impl<'a> Builder<'a> {
                         (None, ..) => {}
                         (Some(at), Node::Source(expr), Mode::Outer | Mode::Quoted) => {
                             self.quoted(expr, mode, order, at);
+                        }
+                        (Some(at), Node::Code(code), Mode::Nested(boundary, depth)) => {
+                            self.nested(code, (boundary, depth), order, at)
                         }
                         (Some(at), ..) => self.plain(node, order, at),
                     }

@@ -12,7 +12,7 @@ use rustc_hash::FxHashMap;
 
 use super::Plan;
 use super::tagged::TagId;
-use crate::code::Persisted;
+use crate::code::{CodeId, Persisted};
 use crate::program::{
     BoundaryId, ClauseKind, ConstructorId, Direction, ExprId, ItemId, Literal, OperationId,
     PatternId, Primitive, VarId,
@@ -48,6 +48,8 @@ pub enum Atom {
     Constant(ConstructorId),
     /// A value of the generator, in code that is run.
     Persisted(Persisted),
+    /// A leaf of code, in a quote of the code that is run.
+    Code(CodeId),
 }
 
 /// What a check makes of the muted variables M.
@@ -186,6 +188,8 @@ pub struct Core {
     pub plan: Plan,
     /// Whether the program has `genlet` or a locus, so that its code may have pending bindings.
     pub inserts: bool,
+    /// Whether code that was run has had quotes of its own.
+    pub generates_again: bool,
     /// Which expressions are the standard library's.
     pub(super) in_library: IndexVec<ExprId, bool>,
     /// What each source variable, and after them each parameter, stands for just now.

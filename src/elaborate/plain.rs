@@ -10,7 +10,8 @@ use super::core::{Atom, Case, Function, Row, Slot, Term, TermId};
 use super::order::{Order, Site};
 use crate::code::{Code, Joined};
 use crate::program::{
-    self, Binding, Bindings, ClauseKind, ExprKind, PatternId, PatternKind, Primitive, VarId,
+    self, Binding, Bindings, ClauseKind, ExprKind, Nesting, PatternId, PatternKind, Primitive,
+    VarId,
 };
 
 /// The children of `pieces`, in order.
@@ -113,6 +114,12 @@ impl Builder<'_> {
             }
             (&ExprKind::Field { constructor, index, .. }, &[record]) => {
                 Term::Field(self.operand(record, at), constructor, index as u32)
+            }
+            (&ExprKind::Boundary(boundary, _), &[inner @ Node::Code(_)])
+                if self.program.nesting(expr) == Some(Nesting::Quote) =>
+            {
+                self.core.generates_again = true;
+                return self.later(inner, Mode::Nested(boundary, 0), *at);
             }
             (ExprKind::Boundary(boundary, _), _) => {
                 Term::Boundary(*boundary, self.operands(&nodes, order, at))

@@ -10,10 +10,13 @@
 
 use smallvec::SmallVec;
 
-use super::builder::{Builder, Hole, Mode, Name, Node};
+use super::builder::{Builder, Hole, Mode, Name, Node, Piece};
 use super::core::{Ast, Atom, Muted, Row, Term};
 use super::order::Order;
-use crate::program::{Dialect, ExprId, ExprKind, Form, Level, Part, VarId};
+use crate::code::{Code, CodeId};
+use crate::program::{
+    BoundaryId, Dialect, ExprId, ExprKind, Form, Level, Nesting, Part, Primitive, VarId,
+};
 
 type Atoms = SmallVec<[Atom; 3]>;
 
@@ -45,42 +48,82 @@ impl Builder<'_> {
                 self.check(&mut at, check.filter(|_| self.program.dialect == Dialect::Qsc));
                 self.fill(at, Term::Build(Ast::Var(param)));
             }
-            _ => self.form(expr, Quoting { mode, check, order }, at),
+            _ => self.form(expr, Node::Source(expr), Quoting { mode, check, order }, at),
         }
+    }
+
+    /// ⟦code⟧ in q-mode, where `code` is the body of a quote in code that is run. Running
+    /// `.<fun k -> .<fun y -> k * y>.>.` gives a generator that makes a new `y`, and persists `k`.
+    pub(super) fn nested(
+        &mut self,
+        code: CodeId,
+        (boundary, depth): (BoundaryId, u32),
+        order: Order,
+        at: Hole,
+    ) {
+        let term = match self.code(code) {
+            Some(Code::Var { param, source }) => {
+                self.source = source;
+                let variable = self.variable(Name::Code(param), source);
+                match self.requoted.contains(&param) {
+                    true => Term::Build(Ast::Var(variable)),
+                    false => Term::Primitive(Primitive::Persist, self.atoms(&[variable])),
+                }
+            }
+            Some(Code::Form { source, parts: parts @ &[first, ..] }) => {
+                self.source = source;
+                let depth = match (self.program.nesting(source), depth.checked_sub(1)) {
+                    (Some(Nesting::Splice), None) if parts.len() == 1 => {
+                        return self.later(Node::Code(first), Mode::Plain, at);
+                    }
+                    (Some(Nesting::Splice), outer) => outer.unwrap_or(0),
+                    (Some(Nesting::Quote), _) => depth + 1,
+                    (None, _) => depth,
+                };
+                let (mode, check) = (Mode::Nested(boundary, depth), self.core.plan.in_quotes);
+                return self.form(source, Node::Code(code), Quoting { mode, check, order }, at);
+            }
+            Some(node) if node.children().is_empty() => Term::Return(Atom::Code(code)),
+            // No term builds what `genlet` or `make_match` put here.
+            _ => Term::Boundary(boundary, Row::EMPTY),
+        };
+        self.fill(at, term);
     }
 
     /// The rule for `App`, or the one for `Lam` if the last part is the only scope. In either order
     /// the plain parts come before the scopes.
-    fn form(&mut self, expr: ExprId, quoting: Quoting, mut at: Hole) {
+    fn form(&mut self, expr: ExprId, node: Node, quoting: Quoting, mut at: Hole) {
         let Quoting { mode, check, order } = quoting;
         let (kind, parts) = (&self.program.exprs[expr].kind, self.program.parts(expr));
+        let pieces = self.pieces(node);
         let plain = parts.iter().take_while(|part| matches!(part, Part::Plain(_))).count();
         let mut built = Atoms::from_elem(Atom::Unit, parts.len());
         for index in order.indices(plain) {
-            let Part::Plain(part) = parts[index] else { continue };
-            let bound = self.child(Node::Source(part), mode, at.next);
+            let [part] = pieces[index].body[..] else { continue };
+            let bound = self.child(part, mode, at.next);
             // BER runs the escapes of a record from first to last.
             if let ExprKind::Construct(constructor, _) = kind
                 && let Form::Record(_) = self.program.constructors[*constructor].form
             {
-                self.keep_in_order(Node::Source(part), bound);
+                self.keep_in_order(part, bound);
             }
             built[index] = self.bind(&mut at, None, bound);
         }
         let is_recursive = matches!(kind, ExprKind::Let(bindings, _) if bindings.recursive);
-        if let [Part::Scope { binders, body }] = &parts[plain..] {
+        if let [Part::Scope { binders, .. }] = &parts[plain..] {
             let parts = self.atoms(&built[..plain]);
-            let (params, body) = self.scope(binders, body, is_recursive, quoting, &mut at);
+            let (params, body) =
+                self.scope(binders, &pieces[plain], is_recursive, quoting, &mut at);
             if binders.is_empty() {
                 self.check(&mut at, check);
             }
             return self.fill(at, Term::Build(Ast::Binder { parts, params, body }));
         }
         for index in order.indices(parts.len() - plain).map(|index| plain + index) {
-            let Part::Scope { binders, body } = &parts[index] else { continue };
+            let Part::Scope { binders, .. } = &parts[index] else { continue };
             let case = self.hole(at.next);
             let mut inside = case;
-            let (params, body) = self.scope(binders, body, false, quoting, &mut inside);
+            let (params, body) = self.scope(binders, &pieces[index], false, quoting, &mut inside);
             self.fill(inside, Term::Build(Ast::Scope { params, body }));
             built[index] = self.bind(&mut at, None, case.term);
         }
@@ -95,22 +138,25 @@ impl Builder<'_> {
     fn scope(
         &mut self,
         binders: &[VarId],
-        body: &[ExprId],
+        Piece { binders: names, body }: &Piece,
         is_recursive: bool,
         Quoting { mode, check, order }: Quoting,
         at: &mut Hole,
     ) -> (Row<Atom>, Row<Atom>) {
         let mut params = Atoms::new();
-        for &binder in binders {
+        for (&binder, &name) in binders.iter().zip(names) {
             let mkvar = self.leaf(Term::Mkvar(binder));
             let param = self.bind(at, Some(binder), mkvar);
-            *self.meaning(Name::Source(binder)) = Some(param);
+            *self.meaning(name) = Some(param);
+            if let Name::Code(param) = name {
+                self.requoted.insert(param);
+            }
             params.push(param);
         }
         self.check(at, check.filter(|_| !binders.is_empty()));
         let declares = match mode {
             Mode::Outer => self.core.plan.declares_outer,
-            Mode::Quoted | Mode::Plain => self.core.plan.declares_quoted,
+            Mode::Quoted | Mode::Plain | Mode::Nested(..) => self.core.plan.declares_quoted,
         };
         for &param in params.iter().filter(|_| declares) {
             self.enter(at, |inner| Term::Dlet(param, inner));
@@ -118,7 +164,7 @@ impl Builder<'_> {
         let mut built = Atoms::from_elem(Atom::Unit, body.len());
         let ordered = body.len() - usize::from(is_recursive);
         for index in order.indices(ordered).chain(ordered..body.len()) {
-            let bound = self.child(Node::Source(body[index]), mode, at.next);
+            let bound = self.child(body[index], mode, at.next);
             built[index] = self.bind(at, None, bound);
         }
         (self.atoms(&params), self.atoms(&built))

@@ -158,11 +158,7 @@ impl<'a, M: Monitor> Machine<'a, M> {
         if state.meter.steps_left() == 0 {
             return self.halt(Cause::Limit(Limit::Steps));
         }
-        if state
-            .heap
-            .is_due(state.globals.len() + state.persisted.len() + state.stack.handler_count())
-            || !state.has_room_for(0)
-        {
+        if state.must_collect() {
             let moves = state.heap.collect(|collector| {
                 match &mut focus {
                     Focus::Term(_, env) => collector.env(env),

@@ -101,10 +101,12 @@ impl Heap {
         self.cells[address]
     }
 
+    #[inline]
     pub fn boxed(&mut self, value: Value) -> Address {
         self.push(Cell::Value(value))
     }
 
+    #[inline]
     pub fn block(&mut self, values: impl IntoIterator<Item = Value>) -> Block {
         let start = self.cells.next_idx();
         self.cells.extend(values.into_iter().map(Cell::Value));
@@ -122,6 +124,7 @@ impl Heap {
         }
     }
 
+    #[inline]
     pub fn set(&mut self, address: Address, value: Value) {
         self.cells[address] = Cell::Value(value);
     }
@@ -236,6 +239,10 @@ impl Heap {
     #[inline]
     pub fn lookup(&self, env: Env, slot: Slot) -> Value {
         self.get(self.up_to(env, slot).0 + 1)
+    }
+
+    pub fn cell_count(&self) -> usize {
+        self.cells.len()
     }
 
     pub fn bytes(&self) -> usize {

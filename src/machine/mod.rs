@@ -307,9 +307,10 @@ fn describe(halt: Halt, state: &State, subject: &str, limits: &Limits) -> Diagno
                 BoundaryKind::Object | BoundaryKind::Unfollowed => {
                     (format!("{name}, which qsc does not run"), None)
                 }
-                BoundaryKind::NestedQuote => {
-                    ("a quote inside a quote, which qsc does not run".to_owned(), None)
-                }
+                BoundaryKind::NestedQuote => (
+                    "a binding or a case that was inserted into a quote inside a quote".to_owned(),
+                    None,
+                ),
                 BoundaryKind::Parameter | BoundaryKind::Broken => {
                     (format!("`{name}`, which has no value"), None)
                 }

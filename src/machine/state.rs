@@ -99,6 +99,7 @@ impl<'a> State<'a> {
             Atom::Int(int) => Value::Int(int.into()),
             Atom::Constant(constructor) => Value::Constant(constructor),
             Atom::Literal(literal) => self.literal(literal),
+            Atom::Code(code) => Value::Code(code),
             Atom::Persisted(value) => self.persisted[value],
         }
     }
@@ -115,6 +116,20 @@ impl<'a> State<'a> {
             Literal::Nativeint(value) => Value::Nativeint(*value),
             Literal::String(bytes) => self.heap.string(bytes.clone()),
         }
+    }
+
+    pub(super) fn must_collect(&self) -> bool {
+        self.heap.is_due(self.globals.len() + self.persisted.len() + self.stack.handler_count())
+            || !self.has_room_for(0)
+    }
+
+    /// Passes the output on, and says whether a pause would have more to do.
+    pub(super) fn must_stop_or_collect(&mut self) -> bool {
+        self.output.flush();
+        self.meter.interrupted
+            || self.output.is_closed()
+            || self.meter.steps_left() == 0
+            || self.must_collect()
     }
 
     /// Whether the run would be within its memory with `more` bytes on the heap. A collection

@@ -80,10 +80,22 @@ impl Value {
     #[inline]
     pub fn is_scalar(self) -> bool {
         use Value::*;
-        matches!(self, Unit | Bool(_) | Int(_) | Float(_) | Char(_) | Int32(_) | Int64(_) | Nativeint(_) | String(_) | Constant(_))
+        matches!(
+            self,
+            Unit | Bool(_)
+                | Int(_)
+                | Float(_)
+                | Char(_)
+                | Int32(_)
+                | Int64(_)
+                | Nativeint(_)
+                | String(_)
+                | Constant(_)
+        )
     }
 
     /// The integer of 63 bits that `int` wraps round to.
+    #[inline(always)]
     pub fn wrapping(int: i64) -> Value {
         Value::Int(int << 1 >> 1)
     }

@@ -18,8 +18,8 @@ mod witness;
 use std::io::Write;
 use std::sync::Arc;
 
-pub use draft::Draft;
 pub use comparison::{COMPARED, Comparison, WITH_MACOCAML};
+pub use draft::Draft;
 pub use findings::{LocatedDiagnostic, LocatedLabel, Report};
 pub use once::Once;
 pub use source::{Position, Source, Sources};

@@ -1,6 +1,6 @@
 //! The places where a program meets something that qsc cannot see, such as `Unix.time`.
 
-use super::Symbol;
+use super::{ExprId, ExprKind, Program, Surface, Symbol};
 
 #[derive(Clone, Copy, Debug)]
 pub struct Boundary {
@@ -31,4 +31,23 @@ pub enum BoundaryKind {
     Parameter,
     /// An item that has an error.
     Broken,
+}
+
+/// What a [`BoundaryKind::NestedQuote`] becomes when the code around it is run.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Nesting {
+    Quote,
+    Splice,
+}
+
+impl Program {
+    pub fn nesting(&self, expr: ExprId) -> Option<Nesting> {
+        let ExprKind::Boundary(boundary, _) = self.exprs[expr].kind else { return None };
+        (self.boundaries[boundary].kind == BoundaryKind::NestedQuote).then(|| {
+            match self.surface.get(&expr) {
+                Some(Surface::Splice) => Nesting::Splice,
+                _ => Nesting::Quote,
+            }
+        })
+    }
 }

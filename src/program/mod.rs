@@ -64,7 +64,7 @@ pub struct Program {
     pub operations: IndexVec<OperationId, Operation>,
     pub type_exprs: IndexVec<TypeExprId, TypeExpr>,
     pub boundaries: IndexVec<BoundaryId, Boundary>,
-    /// For the printer and for errors. No check may depend on it.
+    /// For the printer, for errors, and for [`Program::nesting`]. No static check may depend on it.
     pub surface: FxHashMap<ExprId, Surface>,
     /// Built for the first scope error, once the program is complete.
     pub(crate) for_errors: std::sync::OnceLock<crate::escape::Index>,

@@ -35,14 +35,21 @@ pub struct Plain {
 impl Plain {
     pub fn enter(&mut self, group: &[Binding], program: &Program) {
         let depth = self.open.len();
-        let named = |binding: &Binding| Some((program.sole_variable(binding.pattern)?, arity(binding.value, program)));
+        let named = |binding: &Binding| {
+            Some((program.sole_variable(binding.pattern)?, arity(binding.value, program)))
+        };
         let functions = group.iter().filter_map(named).filter(|&(_, arity)| arity > 0);
         let vars = functions.map(|(var, arity)| {
             self.functions.insert(var, (arity, Some(depth)));
             var
         });
         let vars = vars.collect();
-        self.open.push(Group { vars, start: self.carriers.len(), reads_theta: false, rests_on: depth });
+        self.open.push(Group {
+            vars,
+            start: self.carriers.len(),
+            reads_theta: false,
+            rests_on: depth,
+        });
     }
 
     /// The innermost group has an obligation, or calls a function that may have one.

@@ -132,7 +132,8 @@ impl Planner<'_, '_> {
             group.iter().for_each(|binding| self.expr(binding.value, Duty::Value.into()));
             let is_plain = self.plain.leave(&mut self.plan.tags);
             // To evaluate anything but a value anew would repeat its effects.
-            if !is_plain && self.layouts.shapes.generalised.contains_key(&first)
+            if !is_plain
+                && self.layouts.shapes.generalised.contains_key(&first)
                 && vars.iter().any(|var| self.annotation.generalised.contains_key(var))
             {
                 let open = self.tag(Action::Open(Opening::Group(Vec::new())), smallvec![]);

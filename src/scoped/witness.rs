@@ -307,6 +307,10 @@ impl<'a> Witness<'a> {
     /// · ⊢ n ∈ AST(T)   and   Θ ⊢ FV(n) ⊆ permitted(γ)
     /// ```
     fn test(&mut self, owed: &Obligation, value: Value, permits: &[Value], state: &mut State) {
+        // A generated generator has no tags, so Θ no longer knows every binder that is in scope.
+        if state.core.generates_again {
+            return;
+        }
         let (whole, mut summary) = ((value, owed.ty.layout), Summary::new());
         if let Err(found) = self.contents.summarise(whole, &mut summary, state) {
             let error = violation::ill_typed(owed, found, self.contents.layouts.shapes, state);

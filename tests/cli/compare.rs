@@ -124,3 +124,16 @@ fn latex_has_every_row_on_a_page_whatever_the_names() {
     assert_eq!(done.status, 0, "{}", done.stdout);
     assert_none(done.stdout.lines().filter(is_bad).map(str::to_owned));
 }
+
+#[test]
+fn macocamls_check_gets_a_column_only_on_request() {
+    let file = "examples/subtle/muted-past-its-scope.qsc";
+    let checks = |flags| {
+        qsc(&format!("compare --format json {flags} {file}")).json()["programs"][0]["checks"]
+            .clone()
+    };
+    assert!(checks("")["macocaml"].is_null());
+    let checks = checks("--dynamic macocaml");
+    assert_eq!(checks["c4c"]["verdict"], "accepted");
+    assert_eq!(checks["macocaml"]["false_positive"], true);
+}

@@ -38,7 +38,7 @@ impl Printer<'_> {
             Atom::Local(slot) => self.names.slot(slot).to_owned(),
             Atom::Global(global) => self.names.global(global).to_owned(),
             Atom::Recursive { function, .. } => self.names.functions[&function].clone(),
-            Atom::Persisted(_) => "<persisted>".to_owned(),
+            Atom::Persisted(_) | Atom::Code(_) => "<persisted>".to_owned(),
             Atom::Unit => literal(&Literal::Unit),
             Atom::Bool(bool) => bool.to_string(),
             Atom::Int(int) => int.to_string(),

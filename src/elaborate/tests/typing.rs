@@ -145,7 +145,7 @@ impl Checker<'_> {
     fn atom(&mut self, atom: Atom, env: &[Entry]) -> Typed {
         let unbound = || format!("{atom:?} is unbound");
         Ok(match atom {
-            Atom::Persisted(_) => {
+            Atom::Persisted(_) | Atom::Code(_) => {
                 return Err("a generator persists nothing before it runs".to_owned());
             }
             Atom::Local(slot) => match env.get(slot.index()) {

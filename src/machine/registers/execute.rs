@@ -1,8 +1,6 @@
 //! The loop that runs instructions.
 
-use super::instruction::{
-    Answer, Code, Instruction as I, List, MOST_ARGUMENTS, Pc, Register, WINDOW,
-};
+use super::instruction::{Answer, Code, Instruction as I, List, Pc, Register, WINDOW};
 use super::spill::Window;
 use super::{Activation, Caller, Exit, Registers};
 use crate::elaborate::core::{Term, TermId};
@@ -40,6 +38,8 @@ enum Stop {
     },
     /// It needs more registers.
     Cramped,
+    /// It is time for a pause. If that has nothing to do, it goes on from here.
+    Tired(Pc),
 }
 
 impl Registers {
@@ -63,6 +63,16 @@ impl Registers {
                 }
                 Stop::Cramped if self.file.len() < MOST_REGISTERS => {
                     self.file.resize(2 * self.file.len(), Value::Unit)
+                }
+                Stop::Tired(next) => {
+                    let steps = at.steps.max(0);
+                    state.meter.count_plain(steps as u64, at.extra as u64);
+                    (at.steps, at.extra) = (at.steps - steps, 0);
+                    if state.must_stop_or_collect() {
+                        break Exit::Spill(at.pc, at.activation);
+                    }
+                    state.meter.schedule_pause();
+                    at.pc = next;
                 }
                 Stop::Cramped => break Exit::Spill(at.pc, at.activation),
             }
@@ -117,8 +127,11 @@ impl Registers {
                 ($primitive:expr, $operands:expr) => {{
                     let operands: [Value; 3] = $operands;
                     match arithmetic($primitive, operands[0], operands[1]) {
-                        Some(value) => value,
-                        None if steps + extra >= fuel => spill!(),
+                        Some(value) => {
+                            extra += ALLOCATION;
+                            value
+                        }
+                        None if steps + extra >= fuel => break 'run Stop::Tired(Pc::new(pc)),
                         None => {
                             let Some(value) = general(state, $primitive, &operands) else {
                                 spill!()
@@ -133,7 +146,7 @@ impl Registers {
             macro_rules! call {
                 ($start:expr, $env:expr, $answer:expr, $steps:expr, $mark:expr, $pass:expr) => {{
                     if steps + extra >= fuel {
-                        spill!();
+                        break 'run Stop::Tired(Pc::new(pc));
                     }
                     match $answer {
                         Answer::Tail => {
@@ -163,7 +176,9 @@ impl Registers {
                     I::Spill => spill!(),
                     I::Move { to, from } => r!(to) = r!(from),
                     I::Int { to, int } => r!(to) = Int(int.into()),
-                    I::Load { to, atom } => r!(to) = state.atom(atom, activation.env),
+                    I::Load { to, atom } => {
+                        (r!(to), extra) = (state.atom(atom, activation.env), extra + 1)
+                    }
                     I::Add { to, a, b } => r!(to) = Value::wrapping(int!(a) + int!(b)),
                     I::Subtract { to, a, b } => r!(to) = Value::wrapping(int!(a) - int!(b)),
                     I::Multiply { to, a, b } => {
@@ -188,8 +203,12 @@ impl Registers {
                         let Ref(cell) = r!(cell) else { spill!() };
                         r!(to) = state.heap.get(cell);
                     }
-                    I::Write { from, .. } | I::Set { from, .. } if *spills_writes && !r!(from).is_scalar() => spill!(),
-I::Write { to, cell, from } => {
+                    I::Write { from, .. } | I::Set { from, .. }
+                        if *spills_writes && !r!(from).is_scalar() =>
+                    {
+                        spill!()
+                    }
+                    I::Write { to, cell, from } => {
                         let Ref(cell) = r!(cell) else { spill!() };
                         state.heap.set(cell, r!(from));
                         r!(to) = Value::Unit;
@@ -300,13 +319,13 @@ I::Write { to, cell, from } => {
                         {
                             r!(index) = Int(now + i64::from(stride));
                             require!(steps + extra >= fuel, back);
-                            spill!();
+                            break 'run Stop::Tired(back);
                         }
                     }
                     I::Again { steps: taken, back } => {
                         (steps, extra) = (steps + i64::from(taken), extra + ALLOCATION);
                         require!(steps + extra >= fuel, back);
-                        spill!();
+                        break 'run Stop::Tired(back);
                     }
                     I::Jump { steps: taken, to } => {
                         steps += i64::from(taken);
@@ -345,17 +364,24 @@ I::Write { to, cell, from } => {
                             break 'run Stop::Uncompiled { lambda, is_saturated: true, env };
                         };
                         match count {
-                            ..=2 => {
+                            ..=1 => {
+                                let passed = [r!(arguments[0])];
+                                call!(start, env, answer, taken, mark, |into: &mut [Value]| pass(
+                                    into, passed
+                                ))
+                            }
+                            2 => {
                                 let passed = [r!(arguments[0]), r!(arguments[1])];
-                                call!(start, env, answer, taken, mark, |into: &mut [Value]| into
-                                    [..2]
-                                    .copy_from_slice(&passed))
+                                call!(start, env, answer, taken, mark, |into: &mut [Value]| pass(
+                                    into, passed
+                                ))
                             }
                             _ => {
-                                let passed = arguments.map(|argument| r!(argument));
-                                call!(start, env, answer, taken, mark, |into: &mut [Value]| into
-                                    [..MOST_ARGUMENTS]
-                                    .copy_from_slice(&passed))
+                                let [a, b, c, d, e, f] = *arguments;
+                                let passed = [r!(a), r!(b), r!(c), r!(d), r!(e), r!(f)];
+                                call!(start, env, answer, taken, mark, |into: &mut [Value]| pass(
+                                    into, passed
+                                ))
                             }
                         }
                     }
@@ -372,6 +398,13 @@ I::Write { to, cell, from } => {
         };
         *at = Position { pc: Pc::new(pc), activation, steps, extra };
         stop
+    }
+}
+
+#[inline(always)]
+fn pass<const N: usize>(registers: &mut [Value], arguments: [Value; N]) {
+    if let Some(first) = registers.first_chunk_mut() {
+        *first = arguments;
     }
 }
 

@@ -7,7 +7,7 @@
 //! They do only what is plain: arithmetic, data, cells, matching, loops and calls. At anything else,
 //! such as a quote, a `perform` or a division by zero, they [spill](spill): they build the very
 //! configuration that the rules would have reached, and the rules go on from there. They also spill
-//! before each pause, so the collector knows nothing of registers.
+//! before each collection, so the collector knows nothing of registers.
 
 mod compile;
 mod execute;
@@ -18,7 +18,7 @@ mod spill;
 use index_vec::IndexVec;
 
 use self::compile::Compiler;
-use self::instruction::{Code, Pc};
+use self::instruction::{Code, Instruction, Pc};
 use super::State;
 use super::driver::{Focus, Machine, Step};
 use super::monitor::Monitor;
@@ -28,10 +28,11 @@ use crate::elaborate::core::TermId;
 /// How often the rules enter a function or a turn of a loop before it is compiled.
 const WARM_UP: u8 = if cfg!(test) { 1 } else { 8 };
 
-/// A stay on registers of fewer steps than this is not worth its spill.
-const WORTHWHILE_STEPS: u64 = if cfg!(test) { 0 } else { 12 };
+/// A stay on registers that ends at something which is not plain is futile, unless it took this many
+/// steps for each cell that its spill then builds.
+const STEPS_PER_CELL: usize = if cfg!(test) { 0 } else { 2 };
 
-/// How many more of those than of the others it takes to give up on a way in.
+/// How many more futile stays than others it takes to give up on a way in.
 const PATIENCE: u8 = 32;
 
 /// What is known of a lambda or a loop.
@@ -132,17 +133,23 @@ impl<M: Monitor> Machine<'_, M> {
         self.registers.spills_writes = M::HEARS_WRITES;
         let before = self.state.meter.steps;
         let exit = self.registers.execute(pc, env, argument, &mut self.state);
-        let is_brief = self.state.meter.steps < before + WORTHWHILE_STEPS;
-        let futile = &mut self.registers.entry(term).futile;
-        match exit {
-            Exit::Returned(value) => {
-                *futile = futile.saturating_sub(1);
-                Ok(Focus::Value(value))
-            }
+        let steps = (self.state.meter.steps - before) as usize;
+        let (next, is_futile) = match exit {
+            Exit::Returned(value) => (Ok(Focus::Value(value)), false),
             Exit::Spill(pc, activation) => {
-                *futile = if is_brief { *futile + 1 } else { futile.saturating_sub(1) };
-                self.spill(pc, activation)
+                let is_static =
+                    matches!(self.registers.code.instructions[pc.index()], Instruction::Spill);
+                let cells = self.state.heap.cell_count();
+                let next = self.spill(pc, activation);
+                (
+                    next,
+                    is_static
+                        && steps < STEPS_PER_CELL * (4 + self.state.heap.cell_count() - cells),
+                )
             }
-        }
+        };
+        let futile = &mut self.registers.entry(term).futile;
+        *futile = if is_futile { *futile + 1 } else { futile.saturating_sub(1) };
+        next
     }
 }

@@ -29,3 +29,16 @@ fn every_example_prints_its_output() {
         }
     }
 }
+
+#[test]
+fn macocamls_check_and_c4c_each_accept_an_example_that_the_other_rejects() {
+    let mut differences = Vec::new();
+    for (name, source) in typed_examples() {
+        let Some((_, stated)) = source.split_once("(* also: macocaml=") else { continue };
+        let [c4c, macocaml] =
+            [Check::C4c, Check::Macocaml].map(|check| verdict(&outcome(&source, check)));
+        assert!(stated.starts_with(macocaml), "{name}");
+        differences.push((c4c, macocaml));
+    }
+    assert_eq!(differences, [("accepted", "rejected"), ("rejected", "accepted")]);
+}

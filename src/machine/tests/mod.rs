@@ -4,6 +4,7 @@ mod blame;
 mod examples;
 mod kernel;
 mod language;
+mod metaocaml;
 mod registers;
 mod scale;
 mod watching;

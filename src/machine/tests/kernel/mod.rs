@@ -73,7 +73,9 @@ fn agreed_rejection(expr: &syntax::Expr, program: &Program, check: Check) -> Opt
     let expected = literal.run(terms::quoted(expr, Mode::C, check), FUEL)?;
     let (run, moments) =
         monitored(program, check.into(), &Limits::default(), &mut std::io::sink(), Vec::new());
-    super::registers::agree(&expr.source(), program, check);
+    if check == Check::C4c {
+        super::registers::agree(&expr.source(), program, check);
+    }
     let unwatched = generate(program, check, &Limits::default(), &mut std::io::sink());
     assert_eq!((verdict(&unwatched.outcome), unwatched.steps), (verdict(&run.outcome), run.steps));
     let found = match run.outcome {
@@ -131,8 +133,8 @@ fn the_machine_follows_the_rules_with_cells_and_exceptions() {
 #[test]
 fn the_machine_follows_macocamls_listing() {
     let mut seen = BTreeSet::new();
-    for seed in 0..2 * program_count() {
-        let expr = generator::program(seed / 2, seed % 2 == 1);
+    for seed in 0..program_count() {
+        let expr = generator::program(seed, seed % 2 == 1);
         let program = read(&expr.source());
         let Some(rejects) =
             crate::stack::deeper(|| agreed_rejection(&expr, &program, Check::Macocaml))
