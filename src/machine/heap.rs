@@ -142,8 +142,8 @@ impl Heap {
 
     /// The head and the tail of a list that is not empty.
     pub fn uncons(&self, list: Value) -> Option<(Value, Value)> {
-        let Value::Data(_, argument) = list else { return None };
-        let Value::Tuple(pair) = self.get(argument) else { return None };
+        let Value::Data(ConstructorId::CONS, argument) = list else { return None };
+        let Value::Tuple(pair @ Block { len: 2, .. }) = self.get(argument) else { return None };
         Some((self.get(pair.start), self.get(pair.start + 1)))
     }
 

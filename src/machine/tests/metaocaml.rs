@@ -241,7 +241,9 @@ fn continuations_and_unhandled_operations_are_ocamls() {
     );
     let error =
         run("type _ Effect.t += Ask : int Effect.t let n = Effect.perform Ask").unwrap_err();
-    assert_eq!(error.code, ErrorCode::UnhandledOperation);
+    assert_eq!(error.code, ErrorCode::UncaughtException);
+    let unnamed = "type _ Effect.t += Ask : int Effect.t let () = print_int (try Effect.perform Ask with _ -> 1)";
+    assert_eq!(prints(unnamed), "1");
 }
 
 #[test]
@@ -269,6 +271,7 @@ fn what_qsc_cannot_see_leaves_a_run_undecided() {
         ("let () = try raise Exit with Unix.Unix_error _ -> ()", "Unix_error"),
         ("let n : int = 1 + Obj.magic \"a\"", "another type"),
         ("let n = match (Obj.magic 0 : int option) with None -> 0 | Some n -> n", "another type"),
+        ("let n = if false then Unix.getpid () else 1 + \"a\"", "another type"),
         ("let n = if Obj.magic 1 then 1 else 2", "another type"),
     ] {
         let Outcome::Undecided(error) = outcome(source, Check::Eager) else { panic!("{source}") };
