@@ -37,7 +37,9 @@ impl Front<'_, '_> {
                 Ok(case)
             }
             Lookup::Found(Entry::Case(case)) => {
-                Ok(by_type.filter(|_| path.module.is_none()).unwrap_or(case))
+                let may_differ =
+                    |&other: &CaseId| path.module.is_none() || !self.is_extension(other);
+                Ok(by_type.filter(may_differ).unwrap_or(case))
             }
             Lookup::Unseen(unseen) => by_type.ok_or(unseen),
             _ => match by_type.filter(|_| con != Some(ConId::EXN) || !self.is_qsc()) {

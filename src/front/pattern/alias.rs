@@ -38,8 +38,10 @@ impl Front<'_, '_> {
             Pattern::Or(sides) => {
                 let ty = self.fresh();
                 for &side in sides {
-                    let side = deeper(|| self.rebuilt(side, matched))?;
-                    self.terms.unify(side, ty).ok()?;
+                    let built = deeper(|| self.rebuilt(side, matched));
+                    if built.is_none_or(|built| self.terms.unify(built, ty).is_err()) {
+                        return self.any_instance(sides, matched);
+                    }
                 }
                 Some(ty)
             }
@@ -56,6 +58,19 @@ impl Front<'_, '_> {
             Pattern::Record(fields) => self.rebuilt_record(fields, matched, span),
             _ => None,
         }
+    }
+
+    /// Constructors of a GADT may agree only under the equations that each brings. Then the uses of
+    /// the alias choose its arguments, and those that differ from the matched ones are casts.
+    fn any_instance(&mut self, sides: &[tree::PatternId], matched: Ty) -> Option<Ty> {
+        let con = self.con_of(matched)?;
+        let is_generalised = |&side: &tree::PatternId| match self.tree().patterns[side].0 {
+            Pattern::Construct { path, .. } => (self.data.case_of.get(&(con, path.name.symbol)))
+                .is_some_and(|&case| self.data.cases[case].generalised),
+            _ => false,
+        };
+        let arity = self.terms.cons[con].parameters.len();
+        sides.iter().any(is_generalised).then(|| self.with_head(None, Head::Named(con), arity).0)
     }
 
     /// ``[> `A | `B ]``, for these tags of `matched`.

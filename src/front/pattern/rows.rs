@@ -64,7 +64,7 @@ impl Front<'_, '_> {
         rows: &FxHashMap<tree::PatternId, (Ty, Vec<Ty>)>,
     ) {
         let mut below: BTreeMap<(Option<Symbol>, usize), Vec<tree::PatternId>> = BTreeMap::new();
-        let mut here = Vec::new();
+        let (mut here, mut takes_arguments) = (Vec::new(), false);
         while let Some(pattern) = column.pop() {
             here.extend(rows.get(&pattern));
             let mut add = |name, index, part| below.entry((name, index)).or_default().push(part);
@@ -96,10 +96,8 @@ impl Front<'_, '_> {
                         below.entry((Some(path.name.symbol), 1)).or_default().push(part)
                     });
                 }
-                Pattern::Literal(_)
-                | Pattern::Range(..)
-                | Pattern::Tags(_)
-                | Pattern::Unpack(_) => {}
+                Pattern::Tags(_) => takes_arguments = true,
+                Pattern::Literal(_) | Pattern::Range(..) | Pattern::Unpack(_) => {}
             }
         }
         for (ty, presences) in here {
@@ -115,6 +113,7 @@ impl Front<'_, '_> {
                 }
             }
         }
+        open |= takes_arguments;
         below.into_values().for_each(|column| deeper(|| self.close_column(column, open, rows)));
     }
 }

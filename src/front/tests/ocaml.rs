@@ -36,6 +36,7 @@ fn fields_and_constructors_are_chosen_by_type() {
     has_type(&format!("{types} let f (r : a) = r.x"), "a -> int");
     has_type(&format!("{types} let r = {{ x = 1; y = 2 }}"), "a");
     has_type(&format!("{types} let v : c list = [A; B]"), "c list");
+    has_type("module M = struct type a = A | B type b = A end let v : M.a = M.A", "M.a");
     has_type("module M = struct type t = { z : int } end let f (r : M.t) = r.z", "M.t -> int");
 }
 
@@ -140,6 +141,10 @@ fn operands_run_when_ocaml_runs_them() {
 fn what_the_kernel_cannot_type_is_a_cast_and_no_error() {
     for source in [
         "let pair = match (fun x -> x) with g -> g 1, g \"\"",
+        "type 'a e = [`N | `Neg of 'a]  let f = function `Neg `N -> 0 | #e -> 1  let n = f (`Neg `M)",
+        "type ('a, _) e = D : 'a -> ('a, _) e | I : (_, int) e | B : (_, bool) e
+         let map (type v) f : ('a, v) e -> ('b, v) e = function D x -> D (f x) | I | B as x -> x
+         let e = map string_of_int (D 1)",
         "type b = true | false  let x : b = true",
         "module type S = sig type t end  let f (m : (module S with type t = int)) = (m :> (module S))",
     ] {
