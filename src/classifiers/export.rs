@@ -16,7 +16,7 @@ use super::classified::{Place, TyKind, Types, View};
 use super::declarations::Declarations;
 use super::record::Record;
 use super::rules::Inference;
-use super::solver::{Boundary, Constraints, Edge, Kind, Node, Solution};
+use super::solver::{Constraints, Edge, Kind, Node, Ports, Solution};
 use crate::annotation::{Annotation, Classifier, Instantiation, Name, Parameter, Type, TypeId};
 use crate::diagnostic::Diagnostic;
 use crate::limits::Limits;
@@ -40,7 +40,7 @@ pub fn annotate(
         record.scopes.iter().map(|&(node, scope)| (node, Name::Scope(scope))).collect();
     let parameters = parameterise(&mut types, &record, &mut constraints, &mut names);
 
-    let solution = Solution::new(&types.nodes, &constraints, &Boundary::Closed, &budget);
+    let solution = Solution::new(&types.nodes, &constraints, &Ports::None, &budget);
     let (classifiers, table) = Default::default();
     let mut writer = Writer { types: &types, solution, names, classifiers, table };
     let known = known_callees(program, &record);

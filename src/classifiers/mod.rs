@@ -37,12 +37,11 @@ use classified::Types;
 use declarations::Declarations;
 pub use export::annotate;
 pub use picture::{Arrow, Picture, Region, Subject, picture};
-use purity::cannot_extrude;
 use rules::Inference;
 #[cfg(test)]
 pub use sabotage::{SABOTAGED, Sabotage};
-pub use signature::{Signature, signatures};
-use solver::{Boundary, Fault, Solution};
+pub use signature::{Restriction, Signature, signatures};
+use solver::{Fault, Ports, Solution};
 #[cfg(test)]
 pub use threshold::Threshold;
 
@@ -69,15 +68,21 @@ pub fn check(
     let declarations = Declarations::new(program, shapes, &budget);
     let mut inference = Inference::new(Types::new(program, shapes, &declarations, system, &budget));
     let constraints = inference.program().map_err(|span| vec![budget.error(span)])?;
-    let solution = Solution::new(&inference.types.nodes, &constraints, &Boundary::Closed, &budget);
-    let mut faults = solution.faults(program);
+    let solution = Solution::new(&inference.types.nodes, &constraints, &Ports::None, &budget);
+    verdict(&inference, &solution)
+}
+
+/// The errors in the solution of a whole program.
+fn verdict(inference: &Inference, solution: &Solution) -> Result<(), Vec<Diagnostic>> {
+    let types = &inference.types;
+    let mut faults = solution.faults(types.program);
     // What qsc cannot see makes no difference if the program is wrong anyway, or cannot be.
     let is_real = |fault: &Fault| !fault.breach.is_undecided();
-    if faults.iter().any(is_real) || (!faults.is_empty() && cannot_extrude(&inference.types)) {
-        faults.retain(is_real);
-    }
-    budget.verdict().map_err(|error| vec![error])?;
-    match errors::diagnostics(program, &inference.extents, &faults, system) {
+    let is_in_doubt = !faults.is_empty() && !faults.iter().any(is_real);
+    let hazard = is_in_doubt.then(|| purity::hazard(types)).flatten();
+    faults.retain(|fault| hazard.is_some() || is_real(fault));
+    types.budget.verdict().map_err(|error| vec![error])?;
+    match errors::diagnostics(inference, &faults, hazard) {
         errors if errors.is_empty() => Ok(()),
         errors => Err(errors),
     }

@@ -38,13 +38,13 @@ impl Args {
         let system = self.classifiers.system.0;
         let found = classifiers::signatures(program, typing, system, limits)
             .map_err(|error| loaded.fail(console, &[error]))?;
+        let (sources, style) = (&loaded.sources, console.out.style);
         console.print(&match loaded.dialect {
-            Dialect::Qsc => signatures::listing(program, &found, console.out.style),
+            Dialect::Qsc => signatures::listing(program, &found.items, sources, style),
             Dialect::MetaOcaml => {
-                signatures::interface(&loaded.typed.interface, &found, console.out.style)
+                signatures::interface(&loaded.typed.interface, &found.items, sources, style)
             }
         });
-        classifiers::check(program, &typing.shapes, system, limits)
-            .map_err(|errors| loaded.fail(console, &errors))
+        found.verdict.map_err(|errors| loaded.fail(console, &errors))
     }
 }

@@ -46,8 +46,8 @@ impl Hovers {
     pub fn new(draft: Draft, system: System, limits: &Limits) -> Option<Hovers> {
         let typed = draft.typed?;
         let (program, typing) = (&typed.program, &typed.typing);
-        let signatures =
-            classifiers::signatures(program, typing, system, limits).unwrap_or_default();
+        let signatures = classifiers::signatures(program, typing, system, limits)
+            .map_or(Vec::new(), |all| all.items);
         let groups = program.items.iter().filter_map(|item| match item {
             Item::Let(group) | Item::Macro(group) | Item::Library(group) => Some(group),
             _ => None,
@@ -172,10 +172,12 @@ fn spelled(program: &Program, var: VarId) -> String {
 }
 
 /// What `qsc types` prints, if that has a classifier or an effect, both of which are in brackets.
-fn classified(program: &Program, Signature { var, ty, conditions }: &Signature) -> Option<String> {
+fn classified(program: &Program, signature: &Signature) -> Option<String> {
+    let Signature { var, ty, conditions, restrictions } = signature;
     let mut text = format!("{} : {ty}", spelled(program, *var));
     for (index, condition) in conditions.iter().enumerate() {
         text += &format!("\n  {} {condition}", if index == 0 { "where" } else { "  and" });
     }
+    text.extend(restrictions.iter().map(|restriction| format!("\n  {}", restriction.text)));
     text.contains('[').then_some(text)
 }

@@ -72,8 +72,11 @@ pub fn dot(sources: &Sources, program: &Program, picture: &Picture) -> String {
         line(&mut out, open.len(), "}");
     }
     for edge in order.edge_references() {
-        let style =
-            if *edge.weight() == Arrow::Escape { format!(" [{RED}]") } else { String::new() };
+        let style = match edge.weight() {
+            Arrow::Order => String::new(),
+            Arrow::Equal => r#" [dir=none, label="="]"#.to_owned(),
+            Arrow::Escape => format!(" [{RED}]"),
+        };
         line(
             &mut out,
             0,

@@ -4,13 +4,19 @@ use rustc_hash::FxHashMap;
 use unicode_width::UnicodeWidthStr;
 
 use super::{Style, text};
-use crate::classifiers::Signature;
+use crate::classifiers::{Restriction, Signature};
 use crate::front::Exported;
+use crate::pipeline::Sources;
 use crate::program::{Level, Program};
 
-pub fn listing(program: &Program, signatures: &[Signature], style: Style) -> String {
+pub fn listing(
+    program: &Program,
+    signatures: &[Signature],
+    sources: &Sources,
+    style: Style,
+) -> String {
     let mut out = String::new();
-    for Signature { var, ty, conditions } in signatures {
+    for Signature { var, ty, conditions, restrictions } in signatures {
         let keyword = if program.vars[*var].level == Level::Run { "let" } else { "macro" };
         let name = program.var_name(*var);
         let is_word = name.starts_with(|c: char| c.is_alphabetic() || c == '_');
@@ -20,13 +26,19 @@ pub fn listing(program: &Program, signatures: &[Signature], style: Style) -> Str
             let word = if index == 0 { "where" } else { "  and" };
             wrap(&mut out, &format!("  {word} {condition}"), style);
         }
+        out.extend(restrictions.iter().map(|one| format!("  {}\n", in_words(one, sources))));
     }
     out
 }
 
 /// What a MetaOCaml file defines, as `ocamlc -i` lists it. A comment under each value that has code
 /// in its type gives the classifiers.
-pub fn interface(exports: &[Exported], signatures: &[Signature], style: Style) -> String {
+pub fn interface(
+    exports: &[Exported],
+    signatures: &[Signature],
+    sources: &Sources,
+    style: Style,
+) -> String {
     let by_var: FxHashMap<_, _> = signatures.iter().map(|found| (found.var, found)).collect();
     let mut out = String::new();
     for Exported { text, depth, var } in exports {
@@ -35,10 +47,12 @@ pub fn interface(exports: &[Exported], signatures: &[Signature], style: Style) -
         let mut lines = String::new();
         wrap(&mut lines, text, style);
         let signature = var.and_then(|var| by_var.get(&var)).filter(|found| found.ty.contains('['));
-        if let Some(Signature { ty, conditions, .. }) = signature {
+        if let Some(Signature { ty, conditions, restrictions, .. }) = signature {
             let mut comment = vec![format!("  (* {ty}")];
             let words = std::iter::once("where").chain(std::iter::repeat("  and"));
             comment.extend(words.zip(conditions).map(|(word, text)| format!("     {word} {text}")));
+            comment
+                .extend(restrictions.iter().map(|one| format!("     {}", in_words(one, sources))));
             comment.last_mut().into_iter().for_each(|last| *last += " *)");
             comment.iter().for_each(|line| wrap(&mut lines, line, style));
         }
@@ -49,6 +63,12 @@ pub fn interface(exports: &[Exported], signatures: &[Signature], style: Style) -
 
 /// Modules that nest deeper than this are not indented further.
 const DEEPEST_INDENT: usize = 12;
+
+/// `argument 1 takes only closed code: it is run (3:14)`
+fn in_words(Restriction { text, cause }: &Restriction, sources: &Sources) -> String {
+    let place = cause.map(|span| format!(" ({})", sources.place(span)));
+    text::visible(&format!("{text}{}", place.unwrap_or_default())).to_string()
+}
 
 /// Adds `line`, broken after arrows where it is too wide: outside parentheses, if that will do.
 fn wrap(out: &mut String, line: &str, style: Style) {

@@ -16,26 +16,28 @@ use smallvec::{SmallVec, smallvec};
 
 use super::view::{Arguments, Family};
 use super::{Blame, Data, Place, Ty, TyKind, Types, View};
-use crate::classifiers::declarations::Layout;
-use crate::classifiers::solver::{Band, Breach, Demand, Fault, Guards, Kind, Node, Reason, Trail};
+use crate::classifiers::declarations::DeclLayout;
+use crate::classifiers::solver::{
+    Band, Breach, ClosedDemand, Fault, Guards, Kind, Node, Reason, Trail,
+};
 use crate::program::DeclId;
 use crate::stack::deeper;
-use crate::types::TypeVar;
+use crate::types::{Shape, ShapeId, TypeVar};
 
 /// Which way a value crosses the edge of what classifiers follow.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Direction {
+pub enum Crossing {
     /// `T ≤ ⌊T⌋`
     Leaves,
     /// `⌊T⌋ ≤ T`
     Arrives,
 }
 
-impl Direction {
-    fn flipped(self) -> Direction {
+impl Crossing {
+    fn flipped(self) -> Crossing {
         match self {
-            Direction::Leaves => Direction::Arrives,
-            Direction::Arrives => Direction::Leaves,
+            Crossing::Leaves => Crossing::Arrives,
+            Crossing::Arrives => Crossing::Leaves,
         }
     }
 }
@@ -47,7 +49,7 @@ type Ways = SmallVec<[Guards; 1]>;
 pub(super) struct Closing {
     ways: Ways,
     /// The types whose fields are taken care of. Those of a large type are all done at once.
-    done: RefCell<FxHashSet<(Option<DeclId>, Direction)>>,
+    done: RefCell<FxHashSet<(Option<DeclId>, Crossing)>>,
 }
 
 impl View {
@@ -63,58 +65,58 @@ impl Types<'_> {
     /// `from ≤ ⌊from⌋` and `⌊to⌋ ≤ to`.
     pub fn cast(&mut self, from: &View, to: &View, blame: &Blame) {
         let demand = blame.as_ref().and_then(|trail| trail.demand);
-        let demand = demand.unwrap_or(Demand::new(Reason::Cast, self.at));
-        self.close_off(from, Direction::Leaves, demand);
-        self.close_off(to, Direction::Arrives, demand);
+        let demand = demand.unwrap_or(ClosedDemand::new(Reason::Cast, self.at));
+        self.close_off(from, Crossing::Leaves, demand);
+        self.close_off(to, Crossing::Arrives, demand);
     }
 
     /// `T ≤ ⌊T⌋` or `⌊T⌋ ≤ T`, where `view` is T.
-    pub fn close_off(&mut self, view: &View, direction: Direction, demand: Demand) {
+    pub fn close_off(&mut self, view: &View, crossing: Crossing, demand: ClosedDemand) {
         if view.is_plain() || !self.proceed() {
             return;
         }
-        deeper(|| match (&*view.ty, direction) {
-            (TyKind::Plain, _) | (TyKind::Parameter(..), Direction::Arrives) => {}
-            (TyKind::Joined(..), _) => self.close_off(&view.clone().head(), direction, demand),
-            (TyKind::Code(_), Direction::Leaves) => self.demand_closed(&view.classifier(), demand),
-            (TyKind::Code(_), Direction::Arrives) => self.code_arrives(demand),
-            (TyKind::Parameter(..), Direction::Leaves) => self.close_joined(view, demand),
+        deeper(|| match (&*view.ty, crossing) {
+            (TyKind::Plain, _) | (TyKind::Parameter(..), Crossing::Arrives) => {}
+            (TyKind::Joined(..), _) => self.close_off(&view.clone().head(), crossing, demand),
+            (TyKind::Code(_), Crossing::Leaves) => self.demand_closed(&view.classifier(), demand),
+            (TyKind::Code(_), Crossing::Arrives) => self.code_arrives(demand),
+            (TyKind::Parameter(..), Crossing::Leaves) => self.close_joined(view, demand),
             (TyKind::Opaque(var, _), _) => {
-                if direction == Direction::Leaves {
+                if crossing == Crossing::Leaves {
                     self.close_joined(view, demand);
                 }
-                self.pass_to_instances(*var, direction, demand);
+                self.pass_to_instances(*var, crossing, demand);
             }
             (TyKind::Tuple(parts), _) => {
-                parts.iter().for_each(|part| self.close_off(&view.part(part), direction, demand));
+                parts.iter().for_each(|part| self.close_off(&view.part(part), crossing, demand));
             }
             (TyKind::Cell(_), _) => self.close_both_ways(&view.element(), demand),
-            (TyKind::Arrow(_), _) => self.close_function(view, direction, demand),
-            (TyKind::Data(data), _) => self.close_data(view, data, direction, demand),
+            (TyKind::Arrow(_), _) => self.close_function(view, crossing, demand),
+            (TyKind::Data(data), _) => self.close_data(view, data, crossing, demand),
         });
     }
 
     /// `place ⊑ ⊥`
-    pub fn demand_closed(&mut self, place: &Place, demand: Demand) {
+    pub fn demand_closed(&mut self, place: &Place, demand: ClosedDemand) {
         let blame = Some(Rc::new(Trail::demand(demand)));
         self.flow(place, &Place::of(demand.sink()), Band::ALL, &blame);
     }
 
     /// Code that arrives is closed, unless a missing library may have made it.
-    pub fn code_arrives(&mut self, demand: Demand) {
+    pub fn code_arrives(&mut self, demand: ClosedDemand) {
         if self.is_foreign(demand) {
             self.undecided(demand);
         }
     }
 
     /// The verdict depends on what happens at `demand`, which qsc cannot see.
-    pub fn undecided(&mut self, demand: Demand) {
+    pub fn undecided(&mut self, demand: ClosedDemand) {
         let (guards, trail) = (self.guards.clone(), Trail::demand(demand));
         let fault = Fault { guards, breach: Breach::Foreign, origin: None, trail, reaches: None };
         self.frame.constraints.faults.push(fault);
     }
 
-    fn is_foreign(&self, demand: Demand) -> bool {
+    fn is_foreign(&self, demand: ClosedDemand) -> bool {
         match demand.reason {
             Reason::Boundary(id) if self.program.boundaries[id].kind.is_missing() => true,
             Reason::Discontinue => false,
@@ -124,65 +126,68 @@ impl Types<'_> {
         }
     }
 
-    fn close_both_ways(&mut self, view: &View, demand: Demand) {
-        self.close_off(view, Direction::Leaves, demand);
-        self.close_off(view, Direction::Arrives, demand);
+    fn close_both_ways(&mut self, view: &View, demand: ClosedDemand) {
+        self.close_off(view, Crossing::Leaves, demand);
+        self.close_off(view, Crossing::Arrives, demand);
     }
 
     /// A function that leaves is called with closed code, so its δ is empty. One that arrives may be
     /// called with any δ.
-    fn close_function(&mut self, view: &View, direction: Direction, demand: Demand) {
+    fn close_function(&mut self, view: &View, crossing: Crossing, demand: ClosedDemand) {
         let outside = self.depth;
-        let arrow = match direction {
-            Direction::Leaves => view.open(None),
-            Direction::Arrives => self.enter(view).0,
+        let arrow = match crossing {
+            Crossing::Leaves => view.open(None),
+            Crossing::Arrives => self.enter(view).0,
         };
-        self.close_off(&arrow.parameter, direction.flipped(), demand);
-        self.close_off(&arrow.result, direction, demand);
+        self.close_off(&arrow.parameter, crossing.flipped(), demand);
+        self.close_off(&arrow.result, crossing, demand);
         if arrow.row.is_some() {
             let (closed, blame) = (self.closed_row(), Some(Rc::new(Trail::demand(demand))));
-            match direction {
-                Direction::Leaves => self.include(arrow.row.as_ref(), closed.as_ref(), &blame),
-                Direction::Arrives => self.include(closed.as_ref(), arrow.row.as_ref(), &blame),
+            match crossing {
+                Crossing::Leaves => self.include(arrow.row.as_ref(), closed.as_ref(), &blame),
+                Crossing::Arrives => self.include(closed.as_ref(), arrow.row.as_ref(), &blame),
             }
         }
         self.depth = outside;
     }
 
-    fn close_data(&mut self, view: &View, data: &Data, direction: Direction, demand: Demand) {
+    fn close_data(&mut self, view: &View, data: &Data, crossing: Crossing, demand: ClosedDemand) {
         let declarations = self.declarations;
         match declarations.layout(data.decl) {
-            Layout::Container => {
+            DeclLayout::Container => {
                 for argument in &data.arguments {
-                    self.close_off(&view.part(argument), direction, demand);
+                    self.close_off(&view.part(argument), crossing, demand);
                 }
             }
-            Layout::Product if !view.shares_fields() => {
+            DeclLayout::Product if !view.shares_fields() => {
                 for &(constructor, _) in declarations.carriers(data.decl) {
                     let payload = self.payload(view, constructor);
-                    self.close_off(&payload, direction, demand);
+                    self.close_off(&payload, crossing, demand);
                 }
             }
-            layout @ (Layout::Abstract | Layout::Product | Layout::Recursive | Layout::Large) => {
+            layout @ (DeclLayout::Abstract
+            | DeclLayout::Product
+            | DeclLayout::Recursive
+            | DeclLayout::Large) => {
                 for (index, argument) in data.arguments.iter().enumerate() {
                     let (argument, polarity) =
                         (view.inner(argument), declarations.parameter(data.decl, index));
                     if polarity.output {
-                        self.close_off(&argument, direction, demand);
+                        self.close_off(&argument, crossing, demand);
                     }
                     if polarity.input {
-                        self.close_off(&argument, direction.flipped(), demand);
+                        self.close_off(&argument, crossing.flipped(), demand);
                     }
                 }
                 if layout.has_fields() {
-                    self.close_fields(view, data, direction, demand);
+                    self.close_fields(view, data, crossing, demand);
                 }
             }
         }
     }
 
-    fn close_fields(&mut self, view: &View, data: &Data, direction: Direction, demand: Demand) {
-        if direction == Direction::Leaves {
+    fn close_fields(&mut self, view: &View, data: &Data, crossing: Crossing, demand: ClosedDemand) {
+        if crossing == Crossing::Leaves {
             self.close_joined(view, demand);
         }
         let known =
@@ -195,10 +200,7 @@ impl Types<'_> {
         let (Some(fields), Arguments::Closed(closing)) = (&family.fields, &family.arguments) else {
             return;
         };
-        if !closing
-            .done
-            .borrow_mut()
-            .insert((Some(data.decl).filter(|_| !fields.shared), direction))
+        if !closing.done.borrow_mut().insert((Some(data.decl).filter(|_| !fields.shared), crossing))
         {
             return;
         }
@@ -209,14 +211,14 @@ impl Types<'_> {
             carriers.filter_map(|&(constructor, _)| self.argument(fields, constructor)).collect()
         };
         for ty in types {
-            self.close_off(&family.view(ty), direction, demand);
+            self.close_off(&family.view(ty), crossing, demand);
         }
     }
 
     /// Closes a classifier that is only joined onto some other type. It counts if that holds code:
     /// the `v` of `Static v | Dynamic of 'a expr` may be persisted when it is an `int`, although the
     /// classifier of the whole is joined onto it.
-    fn close_joined(&mut self, view: &View, demand: Demand) {
+    fn close_joined(&mut self, view: &View, demand: ClosedDemand) {
         let place = view.classifier();
         for way in if place.is_empty() { Ways::new() } else { self.ways_to_hold_code(view) } {
             let guards = self.guards.and(&way);
@@ -263,21 +265,63 @@ impl Types<'_> {
 
     /// The type variables whose values are cast, or cross the edge of an object.
     pub fn cast_variables(&self) -> impl Iterator<Item = TypeVar> + '_ {
-        let is_cast = |(_, demand): &(Direction, Demand)| match demand.reason {
+        let is_cast = |(_, demand): &(Crossing, ClosedDemand)| match demand.reason {
             Reason::Cast => true,
             Reason::Boundary(id) => !self.program.boundaries[id].kind.is_missing(),
             Reason::Run | Reason::Persist | Reason::Result | Reason::Discontinue => false,
         };
         let variables = self.type_variables.iter();
-        variables.filter(move |(_, asked)| asked.demands.iter().any(is_cast)).map(|(&var, _)| var)
+        variables
+            .filter(move |(_, asked)| asked.hidden || asked.demands.iter().any(is_cast))
+            .map(|(&var, _)| var)
     }
 
-    fn pass_to_instances(&mut self, var: TypeVar, direction: Direction, demand: Demand) {
-        let class =
-            |demand: Demand| (std::mem::discriminant(&demand.reason), self.is_foreign(demand));
-        let known = self.type_variables.get(&var).map_or(&[][..], |variable| &variable.demands);
-        if !known.iter().any(|&(way, other)| way == direction && class(other) == class(demand)) {
-            self.type_variables.entry(var).or_default().demands.push((direction, demand));
+    /// Notes the type variables of `shape` that `view` does not show. The function in a polymorphic
+    /// field is checked against plain types, so the values of its own `'a` have all been cast.
+    pub fn note_hidden(&mut self, view: &View, shape: ShapeId) {
+        let (shapes, plain) = (self.shapes, self.plain());
+        let mut pending = vec![(view.clone(), shape)];
+        while let Some((view, shape)) = pending.pop().filter(|_| self.budget.spend(1)) {
+            if !self.declarations.holds(shape).variable {
+                continue;
+            }
+            let shape = &shapes.table[shape];
+            let shown: SmallVec<[&Ty; 4]> = match (shape, &*view.ty) {
+                (Shape::Var(var), TyKind::Opaque(other, _)) if var == other => continue,
+                (Shape::Var(var), _) => {
+                    self.type_variables.entry(*var).or_default().hidden = true;
+                    continue;
+                }
+                (Shape::Tuple(a), TyKind::Tuple(b)) if a.len() == b.len() => b.iter().collect(),
+                (Shape::Cell(..), TyKind::Cell(content)) => smallvec![content],
+                (Shape::Arrow(..) | Shape::Continuation(..), TyKind::Arrow(arrow)) => {
+                    smallvec![&arrow.parameter, &arrow.result]
+                }
+                (Shape::Data(decl, _), TyKind::Data(data)) if *decl == data.decl => {
+                    let is_used =
+                        |&(index, _): &_| self.declarations.parameter(*decl, index).is_used();
+                    data.arguments.iter().enumerate().filter(is_used).map(|(_, ty)| ty).collect()
+                }
+                _ => SmallVec::new(),
+            };
+            for (index, part) in self.declarations.inside(shape).into_iter().enumerate() {
+                pending.push((shown.get(index).map_or(plain.clone(), |ty| view.inner(ty)), part));
+            }
+        }
+    }
+
+    /// What is asked of each instance of `var`.
+    pub fn demands_on(&self, var: TypeVar) -> &[(Crossing, ClosedDemand)] {
+        self.type_variables.get(&var).map_or(&[], |variable| &variable.demands)
+    }
+
+    fn pass_to_instances(&mut self, var: TypeVar, crossing: Crossing, demand: ClosedDemand) {
+        let class = |demand: ClosedDemand| {
+            (std::mem::discriminant(&demand.reason), self.is_foreign(demand))
+        };
+        let known = self.demands_on(var);
+        if !known.iter().any(|&(way, other)| way == crossing && class(other) == class(demand)) {
+            self.type_variables.entry(var).or_default().demands.push((crossing, demand));
         }
     }
 }

@@ -22,9 +22,9 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::subtype::How;
 use super::ty::{Field, Fields};
-use super::view::{Arguments, Bindings, Family};
-use super::{Arrow, Blame, Data, Part, Place, Ty, TyKind, Types, View};
-use crate::classifiers::declarations::{Layout, Polarity};
+use super::view::{Arguments, Family, Substitution};
+use super::{ArrowType, Blame, Data, Piece, Place, Ty, TyKind, Types, View};
+use crate::classifiers::declarations::{DeclLayout, Polarity};
 use crate::classifiers::sabotage::Sabotage;
 use crate::classifiers::solver::{Band, Kind, Node};
 use crate::program::{ConstructorId, DeclId};
@@ -55,13 +55,13 @@ impl View {
     }
 
     /// The fields of a declared type, and the substitution outside them.
-    pub(super) fn fields(&self) -> (Option<Rc<Fields>>, Bindings) {
+    pub(super) fn fields(&self) -> (Option<Rc<Fields>>, Substitution) {
         match (&*self.ty, &self.family) {
             (TyKind::Data(Data { fields: None, .. }), Some(family)) => {
                 (family.fields.clone(), family.outside.clone())
             }
             (TyKind::Data(data), _) => (data.fields.clone(), self.bindings.clone()),
-            _ => (None, Bindings::default()),
+            _ => (None, Substitution::default()),
         }
     }
 
@@ -75,9 +75,9 @@ impl Types<'_> {
     /// The argument of `constructor` in `view`, which is of that constructor's type.
     pub fn payload(&mut self, view: &View, constructor: ConstructorId) -> View {
         let TyKind::Data(data) = &*view.ty else { return self.plain() };
-        let (ty, joined, family) = if self.declarations.layout(data.decl) == Layout::Container {
+        let (ty, joined, family) = if self.declarations.layout(data.decl) == DeclLayout::Container {
             let arguments = Arguments::Given(data.arguments.iter().map(|t| view.part(t)).collect());
-            let family = Family { fields: None, outside: Bindings::default(), arguments };
+            let family = Family { fields: None, outside: Substitution::default(), arguments };
             (self.container_argument(constructor), None, family)
         } else {
             let arguments = data.arguments.iter().map(|ty| view.inner(ty)).collect();
@@ -140,7 +140,7 @@ impl Types<'_> {
             (Shape::Arrow(a, b) | Shape::Continuation(a, b), Some(TyKind::Arrow(like))) => {
                 let (parameter, result) =
                     (part(*a, Some(&like.parameter)), part(*b, Some(&like.result)));
-                TyKind::Arrow(Arrow { parameter, result, ..*like })
+                TyKind::Arrow(ArrowType { parameter, result, ..*like })
             }
             _ => return like.unwrap_or(&self.plain).clone(),
         })
@@ -151,19 +151,19 @@ impl Types<'_> {
         let (TyKind::Data(left), TyKind::Data(right)) = (&*a.ty, &*b.ty) else { return };
         let arguments = left.arguments.iter().zip(&right.arguments);
         match self.declarations.layout(left.decl) {
-            Layout::Container => {
+            DeclLayout::Container => {
                 arguments.for_each(|(x, y)| self.relate(&a.part(x), &b.part(y), how, blame));
             }
-            Layout::Abstract => {
+            DeclLayout::Abstract => {
                 arguments.for_each(|(x, y)| self.alias(&a.inner(x), &b.inner(y), blame));
             }
-            Layout::Product if !(a.shares_fields() && b.shares_fields()) => {
+            DeclLayout::Product if !(a.shares_fields() && b.shares_fields()) => {
                 for &(constructor, _) in self.declarations.carriers(left.decl) {
                     let (x, y) = (self.payload(a, constructor), self.payload(b, constructor));
                     self.relate(&x, &y, how, blame);
                 }
             }
-            Layout::Product | Layout::Recursive | Layout::Large => {
+            DeclLayout::Product | DeclLayout::Recursive | DeclLayout::Large => {
                 self.recursive((a, left), (b, right), blame);
                 if how == How::Equal {
                     self.recursive((b, right), (a, left), &None);
@@ -271,11 +271,11 @@ impl Types<'_> {
         let fields = fields.filter(|_| self.declarations.layout(data.decl).has_fields());
         for (part, polarity) in fields.iter().flat_map(|fields| self.parts_of_fields(fields)) {
             match part {
-                Part::Position(position) => places.push((outside.place(Some(position)), polarity)),
-                Part::Whole(position) if !polarity.input => {
+                Piece::Position(position) => places.push((outside.place(Some(position)), polarity)),
+                Piece::Whole(position) if !polarity.input => {
                     joined = joined.join(&outside.place(Some(position)));
                 }
-                Part::Whole(_) | Part::Variable(..) | Part::Delta(_) | Part::Row(_) => {}
+                Piece::Whole(_) | Piece::Variable(..) | Piece::Delta(_) | Piece::Row(_) => {}
             }
         }
         let joined = View { joined: Some(Rc::new(joined)), ..view.clone() };

@@ -5,9 +5,9 @@ use std::rc::Rc;
 use smallvec::SmallVec;
 
 use super::ty::{Field, Fields};
-use super::{Arrow, Data, Op, Position, Row, Ty, TyKind, Types, View};
+use super::{ArrowType, Data, EffectRow, Op, Ty, TyKind, TypePosition, Types, View};
 use crate::classifiers::System;
-use crate::classifiers::declarations::Layout;
+use crate::classifiers::declarations::DeclLayout;
 use crate::classifiers::sabotage::Sabotage;
 use crate::classifiers::solver::{Depth, Kind, Node};
 use crate::program::{ConstructorId, DeclId};
@@ -94,7 +94,7 @@ impl Types<'_> {
                 (self.annotate(argument, &site, within), self.annotate(result, &site, within))
             }
         };
-        Ty::new(TyKind::Arrow(Arrow { delta, parameter, result, row: None }))
+        Ty::new(TyKind::Arrow(ArrowType { delta, parameter, result, row: None }))
     }
 
     /// The argument of a container's constructor. It has no positions, so one will do for all.
@@ -154,8 +154,8 @@ impl Types<'_> {
                     let parameter = self.annotate(*parameter, &site, within);
                     let result = self.annotate(*result, &site, within);
                     // The side conditions on π do not look inside effect sets, so it stays out.
-                    let row = self.new_row(Row::at(Site { pi: None, ..site }));
-                    TyKind::Arrow(Arrow { delta, parameter, result, row })
+                    let row = self.new_row(EffectRow::at(Site { pi: None, ..site }));
+                    TyKind::Arrow(ArrowType { delta, parameter, result, row })
                 }
                 Shape::Data(decl, arguments) => return self.data(*decl, arguments, site, within),
             };
@@ -165,7 +165,7 @@ impl Types<'_> {
 
     fn data(&mut self, decl: DeclId, arguments: &[ShapeId], site: &Site, within: Within) -> Ty {
         let layout = self.declarations.layout(decl);
-        let apart = layout != Layout::Container && !Sabotage::RecursionThroughParameter.is_on();
+        let apart = layout != DeclLayout::Container && !Sabotage::RecursionThroughParameter.is_on();
         let inside = Within { apart: within.apart || apart, ..within };
         let arguments = (arguments.iter().enumerate())
             .map(|(index, &shape)| match self.declarations.parameter(decl, index).is_used() {
@@ -174,18 +174,18 @@ impl Types<'_> {
             })
             .collect();
         let refers_back = within.fields_of.is_some_and(|outer| {
-            self.declarations.layout(outer) == Layout::Large
+            self.declarations.layout(outer) == DeclLayout::Large
                 || self.declarations.same_group(outer, decl)
         });
         let (has_whole, fields) = match layout {
-            Layout::Container | Layout::Abstract => (false, None),
+            DeclLayout::Container | DeclLayout::Abstract => (false, None),
             _ if refers_back && within.cell && within.unrolls => {
                 (true, Some(Rc::new(self.fields(decl, site, false))))
             }
             _ if refers_back => (within.arrow || within.apart, None),
-            Layout::Product | Layout::Recursive | Layout::Large => {
+            DeclLayout::Product | DeclLayout::Recursive | DeclLayout::Large => {
                 let unrolls = self.declarations.group(decl).unrolls;
-                (layout != Layout::Product, Some(Rc::new(self.fields(decl, site, unrolls))))
+                (layout != DeclLayout::Product, Some(Rc::new(self.fields(decl, site, unrolls))))
             }
         };
         let whole = has_whole.then(|| self.position(site, within));
@@ -198,7 +198,7 @@ impl Types<'_> {
         // Under an arrow, a recursive occurrence differs from the outer one only by its whole.
         let defers = group.recurs_under_arrow;
         let within = Within { fields_of: Some(decl), defers, unrolls, ..Within::declaration() };
-        let shared = group.layout == Layout::Large;
+        let shared = group.layout == DeclLayout::Large;
         let mut field = |field, shape| (field, self.annotate(shape, site, within));
         let types = if shared {
             let parts = group.parts.iter();
@@ -210,10 +210,10 @@ impl Types<'_> {
         Fields { shared, types }
     }
 
-    fn position(&mut self, site: &Site, within: Within) -> Position {
+    fn position(&mut self, site: &Site, within: Within) -> TypePosition {
         let own = self.nodes.add(Kind::Variable, site.depth);
         let quantifiers = site.pi.iter().chain(&site.arrows);
         let flags = quantifiers.map(|&delta| (delta, self.nodes.add(Kind::Flag, site.depth)));
-        Position { own, flags: flags.collect(), defers: within.defers }
+        TypePosition { own, flags: flags.collect(), defers: within.defers }
     }
 }

@@ -12,11 +12,12 @@ use super::fresh::Site;
 use super::links::Link;
 use super::ty::Fields;
 use super::{
-    Arrow, Data, Direction, Position, Row, RowId, RowView, Scheme, Ty, TyKind, Types, View,
+    ArrowType, Crossing, Data, EffectRow, RowId, RowView, Scheme, Ty, TyKind, TypePosition, Types,
+    View,
 };
-use crate::classifiers::declarations::Layout;
+use crate::classifiers::declarations::DeclLayout;
 use crate::classifiers::solver::{
-    Constraints, Demand, Depth, Edge, Fault, Guards, Node, Origin, Trail,
+    ClosedDemand, Constraints, Depth, Edge, Fault, Guards, Node, Origin, Trail,
 };
 use crate::program::{ExprId, VarId};
 use crate::stack::deeper;
@@ -29,8 +30,10 @@ pub(super) struct TypeVariable {
     pub depth: Option<Depth>,
     /// Its values are kept in a cell.
     pub stored: bool,
+    /// Some of its values go by a plain type.
+    pub hidden: bool,
     /// Its values must deal only in closed code, as those of `let lift x = .<x>.` must.
-    pub demands: Vec<(Direction, Demand)>,
+    pub demands: Vec<(Crossing, ClosedDemand)>,
     /// The flag that a use switches on if its instance holds code.
     pub holds_code: Option<Node>,
 }
@@ -101,11 +104,11 @@ impl Types<'_> {
             TyKind::Code(_) | TyKind::Opaque(..) => Some(1),
             TyKind::Tuple(parts) => parts.iter().map(count).sum(),
             TyKind::Data(data) => match self.declarations.layout(data.decl) {
-                Layout::Container | Layout::Product => {
+                DeclLayout::Container | DeclLayout::Product => {
                     let fields = data.fields.iter().flat_map(|fields| fields.types.values());
                     data.arguments.iter().chain(fields).map(count).sum()
                 }
-                Layout::Abstract | Layout::Recursive | Layout::Large => None,
+                DeclLayout::Abstract | DeclLayout::Recursive | DeclLayout::Large => None,
             },
             TyKind::Joined(..) | TyKind::Parameter(..) | TyKind::Cell(_) | TyKind::Arrow(_) => None,
         }
@@ -113,7 +116,7 @@ impl Types<'_> {
 }
 
 /// A type with just one simple classifier, with `position` in its place.
-fn replace(ty: &Ty, position: &Position) -> Ty {
+fn replace(ty: &Ty, position: &TypePosition) -> Ty {
     let each = |ty| deeper(|| replace(ty, position));
     Ty::new(match &**ty {
         TyKind::Code(_) => TyKind::Code(position.clone()),
@@ -171,9 +174,13 @@ impl Copier<'_, '_> {
         }
     }
 
-    fn position(&mut self, position: &Position) -> Position {
+    fn position(&mut self, position: &TypePosition) -> TypePosition {
         let flags = position.flags.iter().map(|&(delta, flag)| (self.node(delta), self.node(flag)));
-        Position { flags: flags.collect(), own: self.node(position.own), defers: position.defers }
+        TypePosition {
+            flags: flags.collect(),
+            own: self.node(position.own),
+            defers: position.defers,
+        }
     }
 
     /// The operations that the scheme does not mention instantiate its effect variables. Their
@@ -187,7 +194,7 @@ impl Copier<'_, '_> {
             return copy;
         }
         let site = Site { depth: self.types.depth, nesting: row.site.nesting, ..Site::default() };
-        let (mut copy, replayed) = (Row::at(site), row.replayed);
+        let (mut copy, replayed) = (EffectRow::at(site), row.replayed);
         (copy.entries, copy.stored) = (row.entries.clone(), row.stored);
         copy.replayed = self.node(replayed);
         let shared = copy.is_shared();
@@ -236,7 +243,7 @@ impl Copier<'_, '_> {
                 }
                 TyKind::Tuple(parts) => TyKind::Tuple(parts.iter().map(|t| self.ty(t)).collect()),
                 TyKind::Cell(content) => TyKind::Cell(self.ty(content)),
-                TyKind::Arrow(arrow) => TyKind::Arrow(Arrow {
+                TyKind::Arrow(arrow) => TyKind::Arrow(ArrowType {
                     delta: arrow.delta.map(|delta| self.node(delta)),
                     parameter: self.ty(&arrow.parameter),
                     result: self.ty(&arrow.result),
@@ -267,8 +274,8 @@ impl Copier<'_, '_> {
             if variable.stored {
                 types.store(&instance.ty);
             }
-            for (direction, demand) in demands {
-                types.close_off(&instance, direction, demand.through(self.call, types.program));
+            for (crossing, demand) in demands {
+                types.close_off(&instance, crossing, demand.through(self.call, types.program));
             }
             if let Some(flag) = holds_code {
                 for way in types.ways_to_hold_code(&instance) {

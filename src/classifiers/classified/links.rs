@@ -8,7 +8,7 @@ use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Blame, Op, Row, RowId, RowView, Types};
+use super::{Blame, EffectRow, Op, RowId, RowView, Types};
 use crate::classifiers::sabotage::Sabotage;
 use crate::classifiers::solver::{Depth, Edge, Guards, Node, Trail};
 use crate::escape::Carrier;
@@ -56,7 +56,7 @@ impl Types<'_> {
     /// A set for which `is_port` holds may get more operations later, when this frame is gone.
     /// Those will pass straight through, which is right only if nothing here handles or performs
     /// them. So a port first gets an entry for every operation that it could meet on its way.
-    pub(super) fn follow_links(&mut self, is_port: impl Fn(&Row) -> bool) {
+    pub(super) fn follow_links(&mut self, is_port: impl Fn(&EffectRow) -> bool) {
         let mut leaving: FxHashMap<RowId, Vec<usize>> = FxHashMap::default();
         let mut indexed = 0;
         self.grown.clear();
@@ -108,7 +108,7 @@ impl Types<'_> {
     }
 
     /// For each port that is included in some set, the operations that it could meet.
-    fn demands(&self, is_port: &impl Fn(&Row) -> bool) -> Vec<(RowId, Op)> {
+    fn demands(&self, is_port: &impl Fn(&EffectRow) -> bool) -> Vec<(RowId, Op)> {
         let links = &self.frame.links;
         if !links.iter().any(|link| is_port(&self.rows[link.from.row])) {
             return Vec::new();
@@ -141,7 +141,7 @@ impl Types<'_> {
     /// The links of the current frame, cut down to those between ports. The operations that take
     /// them pass through unseen, so from now on new entries of those ports have no flags for the
     /// arrows or the handler around them.
-    pub(super) fn project_links(&mut self, is_port: impl Fn(&Row) -> bool) -> Vec<Link> {
+    pub(super) fn project_links(&mut self, is_port: impl Fn(&EffectRow) -> bool) -> Vec<Link> {
         let mut leaving: FxHashMap<RowId, Vec<(RowId, Blame)>> = FxHashMap::default();
         for link in &self.frame.links {
             leaving.entry(link.from.row).or_default().push((link.to.row, link.blame.clone()));

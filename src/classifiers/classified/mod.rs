@@ -7,9 +7,9 @@
 mod closed;
 mod data;
 mod fresh;
-mod hubs;
 mod instance;
 mod links;
+mod relays;
 mod rows;
 mod scheme;
 mod subtype;
@@ -22,13 +22,13 @@ use std::rc::Rc;
 use index_vec::IndexVec;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-pub use closed::Direction;
-pub use rows::{Insertion, Op, Row, RowId, RowView};
+pub use closed::Crossing;
+pub use rows::{EffectRow, Insertion, Op, RowId, RowView};
 pub use scheme::Scheme;
 pub use subtype::Blame;
-pub use ty::{Arrow, Data, Position, Ty, TyKind};
+pub use ty::{ArrowType, Data, Ty, TyKind, TypePosition};
 pub use view::{Opened, Place, View};
-pub use walk::Part;
+pub use walk::Piece;
 
 use super::System;
 use super::budget::Budget;
@@ -55,7 +55,7 @@ pub struct Types<'a> {
     pub system: System,
     pub budget: &'a Budget,
     pub nodes: Nodes,
-    pub rows: IndexVec<RowId, Row>,
+    pub rows: IndexVec<RowId, EffectRow>,
     pub declarations: &'a Declarations,
     /// The expression being analysed, which is to blame for a cast.
     pub at: ExprId,

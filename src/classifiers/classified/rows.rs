@@ -11,8 +11,8 @@ use std::rc::Rc;
 use index_vec::define_index_type;
 
 use super::fresh::Site;
-use super::view::Bindings;
-use super::{Part, Ty, Types, View};
+use super::view::Substitution;
+use super::{Piece, Ty, Types, View};
 use crate::classifiers::declarations::Polarity;
 use crate::classifiers::sabotage::Sabotage;
 use crate::classifiers::solver::{Breach, Edge, Fault, Kind, Node, Origin, Trail};
@@ -48,7 +48,7 @@ pub struct Entry {
     pub performed: Node,
 }
 
-pub struct Row {
+pub struct EffectRow {
     pub(super) site: Site,
     /// In the order in which they were made.
     pub entries: Vec<Entry>,
@@ -64,11 +64,11 @@ pub struct Row {
     pub(super) relevant: Option<Rc<[Op]>>,
 }
 
-impl Row {
-    pub(super) fn at(site: Site) -> Row {
+impl EffectRow {
+    pub(super) fn at(site: Site) -> EffectRow {
         let (entries, replayed) = (Vec::new(), Node::ALWAYS);
         let (insertion, relevant) = (None, None);
-        Row { site, entries, replayed, insertion, stored: false, interface: false, relevant }
+        EffectRow { site, entries, replayed, insertion, stored: false, interface: false, relevant }
     }
 
     pub(super) fn is_shared(&self) -> bool {
@@ -80,12 +80,12 @@ impl Row {
 #[derive(Clone)]
 pub struct RowView {
     pub row: RowId,
-    pub(super) bindings: Bindings,
+    pub(super) bindings: Substitution,
 }
 
 impl RowView {
     pub(super) fn of(row: RowId) -> RowView {
-        RowView { row, bindings: Bindings::default() }
+        RowView { row, bindings: Substitution::default() }
     }
 
     pub fn binding(&self, binding: Option<(Node, Node)>) -> RowView {
@@ -94,7 +94,7 @@ impl RowView {
 }
 
 impl Types<'_> {
-    pub(super) fn new_row(&mut self, mut row: Row) -> Option<RowId> {
+    pub(super) fn new_row(&mut self, mut row: EffectRow) -> Option<RowId> {
         self.declarations.effects.then(|| {
             row.replayed = self.nodes.add(Kind::Flag, row.site.depth);
             row.relevant = Some(self.relevant.clone());
@@ -106,7 +106,7 @@ impl Types<'_> {
     /// passes through them. Whoever holds such a function may resume it twice.
     pub fn closed_row(&mut self) -> Option<RowView> {
         if self.closed_row.is_none() {
-            self.closed_row = self.new_row(Row::at(Site::default()));
+            self.closed_row = self.new_row(EffectRow::at(Site::default()));
             let row = self.closed_row?;
             let guards = std::mem::take(&mut self.guards);
             self.edge(Edge::plain(Node::ALWAYS, self.rows[row].replayed));
@@ -123,7 +123,7 @@ impl Types<'_> {
     /// An empty effect set of the current scope, whose entries may mention a handler's π.
     pub fn fresh_row(&mut self, insertion: Option<Insertion>) -> Option<RowView> {
         let site = Site { depth: self.depth, pi: insertion.map(|i| i.pi), ..Site::default() };
-        self.new_row(Row { insertion, ..Row::at(site) }).map(RowView::of)
+        self.new_row(EffectRow { insertion, ..EffectRow::at(site) }).map(RowView::of)
     }
 
     pub fn carries_code(&self, op: Op) -> bool {
@@ -166,7 +166,7 @@ impl Types<'_> {
     pub(super) fn seen_from(&self, row: &RowView, entry: &Entry) -> View {
         let shared = self.rows[row.row].is_shared();
         View {
-            bindings: if shared { Bindings::default() } else { row.bindings.clone() },
+            bindings: if shared { Substitution::default() } else { row.bindings.clone() },
             ..View::of(entry.ty.clone())
         }
     }
@@ -228,10 +228,10 @@ impl Types<'_> {
 
     fn pi_flags(&self, insertion: Insertion, ty: &Ty, select: fn(Polarity) -> bool) -> Vec<Node> {
         let flags = self.parts(ty).into_iter().filter_map(|(part, polarity)| match part {
-            Part::Position(position) => {
+            Piece::Position(position) => {
                 position.flags.first().copied().filter(|_| select(polarity))
             }
-            Part::Variable(..) | Part::Whole(_) | Part::Delta(_) | Part::Row(_) => None,
+            Piece::Variable(..) | Piece::Whole(_) | Piece::Delta(_) | Piece::Row(_) => None,
         });
         flags.filter(|&(delta, _)| delta == insertion.pi).map(|(_, flag)| flag).collect()
     }

@@ -6,9 +6,9 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::links::Link;
-use super::{Frame, Part, Row, RowId, Ty, Types};
+use super::{EffectRow, Frame, Piece, RowId, Ty, Types};
 use crate::classifiers::sabotage::Sabotage;
-use crate::classifiers::solver::{Boundary, Constraints, Depth, Edge, Kind, Node, Solution, Step};
+use crate::classifiers::solver::{Constraints, Depth, Edge, Kind, Node, Ports, Solution, Step};
 use crate::escape::Carrier;
 use crate::types::TypeVar;
 
@@ -47,7 +47,7 @@ impl<'a> Types<'a> {
     /// is used, and goes to the enclosing frame.
     pub fn generalise(&mut self, before: Suspended, types: &[Ty], vars: &[TypeVar]) -> Scheme {
         let outer = before.depth;
-        let is_port = |row: &Row| row.interface || row.site.depth <= outer;
+        let is_port = |row: &EffectRow| row.interface || row.site.depth <= outer;
         if self.declarations.effects {
             self.interface(types).1.into_iter().for_each(|row| self.rows[row].interface = true);
             self.follow_links(is_port);
@@ -61,8 +61,8 @@ impl<'a> Types<'a> {
 
         let collected = self.close(before.frame);
         self.depth = outer;
-        let boundary = Boundary::Open { outer, interface: &interface };
-        let solution = Solution::new(&self.nodes, &collected, &boundary, self.budget);
+        let ports = Ports::Of { outer, interface: &interface };
+        let solution = Solution::new(&self.nodes, &collected, &ports, self.budget);
         let Constraints { edges, equal, faults } = solution.project(self.program);
         for _ in 0..solution.named {
             self.nodes.add(Kind::Flag, outer.inner());
@@ -136,12 +136,12 @@ impl<'a> Types<'a> {
         while let Some(ty) = pending.pop() {
             for (part, _) in self.parts(&ty) {
                 match part {
-                    Part::Position(position) => {
+                    Piece::Position(position) => {
                         nodes.insert(position.own);
                         nodes.extend(position.flags.iter().map(|&(_, flag)| flag));
                     }
-                    Part::Delta(delta) => nodes.extend([delta]),
-                    Part::Row(id) => {
+                    Piece::Delta(delta) => nodes.extend([delta]),
+                    Piece::Row(id) => {
                         let row = &self.rows[id];
                         rows.push(id);
                         nodes.insert(row.replayed);
@@ -149,7 +149,7 @@ impl<'a> Types<'a> {
                         let entries = row.entries.iter().filter(|_| !row.is_shared());
                         pending.extend(entries.map(|entry| entry.ty.clone()));
                     }
-                    Part::Variable(..) | Part::Whole(_) => {}
+                    Piece::Variable(..) | Piece::Whole(_) => {}
                 }
             }
         }

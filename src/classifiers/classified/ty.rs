@@ -14,9 +14,9 @@ pub type Ty = Rc<TyKind>;
 
 /// One classifier in a type: `own ⊔ δ₁? ⊔ … ⊔ δₙ?`.
 #[derive(Clone, Debug)]
-pub struct Position {
+pub struct TypePosition {
     pub own: Node,
-    /// For each arrow around the position, outermost first: its [`Arrow::delta`], and the flag
+    /// For each arrow around the position, outermost first: its [`ArrowType::delta`], and the flag
     /// that says whether its δ occurs here.
     pub flags: Box<[(Node, Node)]>,
     /// Code written here goes to the classifier of the [whole](Data::whole) value if it can.
@@ -28,24 +28,24 @@ pub enum TyKind {
     /// A value that gives out only closed code, and is given only closed code: ⌊T⌋ for any T. An
     /// `int` is one, and so is whatever has gone through a [cast](super::closed).
     Plain,
-    Code(Position),
+    Code(TypePosition),
     /// A type variable. It has a position as code does, so that a polymorphic function can pass a
     /// δ along with a value whose type it does not know.
-    Opaque(TypeVar, Position),
+    Opaque(TypeVar, TypePosition),
     /// An instance of a type variable: the position is joined onto every strictly positive
     /// position of the type.
-    Joined(Position, Ty),
+    Joined(TypePosition, Ty),
     /// In a constructor's argument, the declared type's parameter. It has a position under an arrow.
-    Parameter(usize, Option<Position>),
+    Parameter(usize, Option<TypePosition>),
     Tuple(Box<[Ty]>),
     Cell(Ty),
     /// A function, a continuation, or an operation in an effect set.
-    Arrow(Arrow),
+    Arrow(ArrowType),
     Data(Data),
 }
 
 #[derive(Debug)]
-pub struct Arrow {
+pub struct ArrowType {
     /// Names the δ that the arrow binds. It is also a flag, which says that δ reaches a cell.
     pub delta: Option<Node>,
     pub parameter: Ty,
@@ -69,7 +69,7 @@ pub struct Data {
     pub arguments: Box<[Ty]>,
     /// Joined onto the strictly positive positions of the constructors' arguments. Only recursive
     /// and large types need one.
-    pub whole: Option<Position>,
+    pub whole: Option<TypePosition>,
     /// A container, an abstract type and an occurrence that refers back have none.
     pub fields: Option<Rc<Fields>>,
 }

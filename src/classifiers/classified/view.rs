@@ -10,18 +10,18 @@ use smallvec::{SmallVec, smallvec};
 use super::closed::Closing;
 use super::data::Side;
 use super::ty::Fields;
-use super::{Arrow, Data, Position, RowView, Ty, TyKind};
+use super::{ArrowType, Data, RowView, Ty, TyKind, TypePosition};
 use crate::classifiers::solver::Node;
 
 /// What each opened δ stands for, newest first. A δ with no entry stands for nothing, and one with
 /// two for their join.
 #[derive(Clone, Default)]
-pub struct Bindings(Option<Rc<(Node, Node, Bindings)>>);
+pub struct Substitution(Option<Rc<(Node, Node, Substitution)>>);
 
-impl Bindings {
-    pub fn with(&self, binding: Option<(Node, Node)>) -> Bindings {
+impl Substitution {
+    pub fn with(&self, binding: Option<(Node, Node)>) -> Substitution {
         match binding {
-            Some((delta, value)) => Bindings(Some(Rc::new((delta, value, self.clone())))),
+            Some((delta, value)) => Substitution(Some(Rc::new((delta, value, self.clone())))),
             None => self.clone(),
         }
     }
@@ -72,7 +72,7 @@ impl Place {
 pub(super) struct Family {
     pub fields: Option<Rc<Fields>>,
     /// The substitution outside the declared type.
-    pub outside: Bindings,
+    pub outside: Substitution,
     pub arguments: Arguments,
 }
 
@@ -95,7 +95,7 @@ impl Family {
 #[derive(Clone)]
 pub struct View {
     pub ty: Ty,
-    pub(super) bindings: Bindings,
+    pub(super) bindings: Substitution,
     /// Joined onto the strictly positive positions of `ty`.
     pub(super) joined: Option<Rc<Place>>,
     pub(super) family: Option<Rc<Family>>,
@@ -110,7 +110,7 @@ pub struct Opened {
 
 impl View {
     pub fn of(ty: Ty) -> View {
-        View { ty, bindings: Bindings::default(), joined: None, family: None }
+        View { ty, bindings: Substitution::default(), joined: None, family: None }
     }
 
     /// The same view of another type.
@@ -171,7 +171,7 @@ impl View {
     }
 
     /// `position`, substituted, with what is joined onto it.
-    pub(super) fn place(&self, position: Option<&Position>) -> Place {
+    pub(super) fn place(&self, position: Option<&TypePosition>) -> Place {
         let mut place = Place::default();
         if let Some(position) = position {
             place.variables.push(position.own);
@@ -215,7 +215,7 @@ impl View {
         }
     }
 
-    pub fn arrow(&self) -> Option<&Arrow> {
+    pub fn arrow(&self) -> Option<&ArrowType> {
         match &*self.ty {
             TyKind::Arrow(arrow) => Some(arrow),
             _ => None,

@@ -1,19 +1,19 @@
 //! Every position and effect set of a type, with its polarity.
 
 use super::ty::Fields;
-use super::{Data, Position, RowId, Ty, TyKind, Types};
+use super::{Data, RowId, Ty, TyKind, TypePosition, Types};
 use crate::classifiers::declarations::Polarity;
 use crate::classifiers::sabotage::Sabotage;
 use crate::classifiers::solver::{Edge, Node};
 use crate::stack::deeper;
 use crate::types::TypeVar;
 
-pub enum Part<'t> {
-    Position(&'t Position),
+pub enum Piece<'t> {
+    Position(&'t TypePosition),
     /// Its position is a part too.
     Variable(TypeVar),
-    /// The classifier of a whole recursive value. It is a [`Part::Position`] too.
-    Whole(&'t Position),
+    /// The classifier of a whole recursive value. It is a [`Piece::Position`] too.
+    Whole(&'t TypePosition),
     Delta(Node),
     /// The walk does not enter its entries.
     Row(RowId),
@@ -21,19 +21,19 @@ pub enum Part<'t> {
 
 struct Walk<'w, 't> {
     types: &'w Types<'w>,
-    parts: Vec<(Part<'t>, Polarity)>,
+    parts: Vec<(Piece<'t>, Polarity)>,
     /// The polarities at which the fields being walked are referred back to.
     recurs: Polarity,
 }
 
 impl Types<'_> {
-    pub fn parts<'t>(&self, ty: &'t Ty) -> Vec<(Part<'t>, Polarity)> {
+    pub fn parts<'t>(&self, ty: &'t Ty) -> Vec<(Piece<'t>, Polarity)> {
         let mut walk = Walk { types: self, parts: Vec::new(), recurs: Polarity::UNUSED };
         walk.ty(ty, Polarity::WHOLE);
         walk.parts
     }
 
-    pub(super) fn parts_of_fields<'t>(&self, fields: &'t Fields) -> Vec<(Part<'t>, Polarity)> {
+    pub(super) fn parts_of_fields<'t>(&self, fields: &'t Fields) -> Vec<(Piece<'t>, Polarity)> {
         let mut walk = Walk { types: self, parts: Vec::new(), recurs: Polarity::UNUSED };
         walk.fields(fields, Polarity::WHOLE);
         walk.parts
@@ -47,12 +47,12 @@ impl Types<'_> {
         }
         for (part, _) in self.parts(ty) {
             match part {
-                Part::Position(position) => self.edge(Edge::plain(position.own, Node::CELL)),
-                Part::Variable(var) if !Sabotage::CellThroughTypeVariable.is_on() => {
+                Piece::Position(position) => self.edge(Edge::plain(position.own, Node::CELL)),
+                Piece::Variable(var) if !Sabotage::CellThroughTypeVariable.is_on() => {
                     self.type_variables.entry(var).or_default().stored = true;
                 }
-                Part::Row(row) => self.store_row(row),
-                Part::Variable(..) | Part::Whole(_) | Part::Delta(_) => {}
+                Piece::Row(row) => self.store_row(row),
+                Piece::Variable(..) | Piece::Whole(_) | Piece::Delta(_) => {}
             }
         }
     }
@@ -65,11 +65,11 @@ impl<'t> Walk<'_, 't> {
         }
         deeper(|| match &**ty {
             TyKind::Plain | TyKind::Parameter(_, None) => {}
-            TyKind::Code(position) => self.parts.push((Part::Position(position), polarity)),
+            TyKind::Code(position) => self.parts.push((Piece::Position(position), polarity)),
             TyKind::Parameter(_, Some(position)) => self.joined(position, polarity),
             TyKind::Opaque(var, position) => {
                 self.joined(position, polarity);
-                self.parts.push((Part::Variable(*var), polarity));
+                self.parts.push((Piece::Variable(*var), polarity));
             }
             TyKind::Joined(position, ty) => {
                 self.joined(position, polarity);
@@ -78,18 +78,18 @@ impl<'t> Walk<'_, 't> {
             TyKind::Tuple(types) => types.iter().for_each(|ty| self.ty(ty, polarity)),
             TyKind::Cell(content) => self.ty(content, Polarity::ANY),
             TyKind::Arrow(arrow) => {
-                self.parts.extend(arrow.delta.map(|delta| (Part::Delta(delta), polarity)));
+                self.parts.extend(arrow.delta.map(|delta| (Piece::Delta(delta), polarity)));
                 self.ty(&arrow.parameter, polarity.flipped());
                 self.ty(&arrow.result, polarity.hidden_if(true));
-                self.parts.extend(arrow.row.map(|row| (Part::Row(row), polarity)));
+                self.parts.extend(arrow.row.map(|row| (Piece::Row(row), polarity)));
             }
             TyKind::Data(data) => self.data(data, polarity),
         });
     }
 
     /// A position that is joined onto some other type, which may be a function.
-    fn joined(&mut self, position: &'t Position, polarity: Polarity) {
-        self.parts.push((Part::Position(position), polarity.hidden_if(true)));
+    fn joined(&mut self, position: &'t TypePosition, polarity: Polarity) {
+        self.parts.push((Piece::Position(position), polarity.hidden_if(true)));
     }
 
     fn data(&mut self, data: &'t Data, polarity: Polarity) {
@@ -111,7 +111,7 @@ impl<'t> Walk<'_, 't> {
         let opaque = data.fields.is_none() || data.arguments.iter().any(mentions_parameter);
         let hides = opaque || self.parts[first..].iter().any(|(_, within)| within.hidden);
         let polarity = polarity.hidden_if(hides && !Sabotage::ClosureBehindVariant.is_on());
-        self.parts.extend([(Part::Position(whole), polarity), (Part::Whole(whole), polarity)]);
+        self.parts.extend([(Piece::Position(whole), polarity), (Piece::Whole(whole), polarity)]);
     }
 
     /// Fields stand wherever they are referred back to, as well as where they are written.

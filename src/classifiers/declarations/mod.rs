@@ -7,6 +7,7 @@
 //! type t = Done of int expr | Bind of (int expr -> t)      recursive
 //! ```
 
+mod large;
 mod parts;
 mod polarity;
 
@@ -24,15 +25,8 @@ pub use polarity::Polarity;
 
 use super::budget::Budget;
 use super::sabotage::Sabotage;
-use super::threshold::Threshold;
-use crate::program::{ConstructorId, DeclId, ExprKind, Program};
+use crate::program::{BoundaryKind, ConstructorId, DeclId, ExprKind, Program};
 use crate::types::{Shape, ShapeId, Shapes, TypeVar};
-
-/// How deep declarations may nest before the outer one counts as large.
-const HEIGHT: usize = 12;
-
-/// The most classifiers that a type may have once it is [unrolled](Group::unrolls).
-const UNROLLED: usize = 32;
 
 /// What is written in a type, or in the declarations that it mentions.
 #[derive(Clone, Copy, Default)]
@@ -66,7 +60,7 @@ impl Holds {
 
 /// How an occurrence of a declared type is annotated.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Layout {
+pub enum DeclLayout {
     /// It holds its arguments and no code, function or cell of its own, as `list` does.
     Container,
     /// It has no constructors.
@@ -79,16 +73,16 @@ pub enum Layout {
     Large,
 }
 
-impl Layout {
+impl DeclLayout {
     pub fn has_fields(self) -> bool {
-        !matches!(self, Layout::Container | Layout::Abstract)
+        !matches!(self, DeclLayout::Container | DeclLayout::Abstract)
     }
 }
 
 /// Types that mention each other.
 pub struct Group {
     pub members: Box<[DeclId]>,
-    pub layout: Layout,
+    pub layout: DeclLayout,
     pub holds: Holds,
     /// It mentions itself under an arrow or, if it is large, some type in it does.
     pub recurs_under_arrow: bool,
@@ -107,7 +101,7 @@ pub struct Declarations {
     carriers: IndexVec<DeclId, Vec<(ConstructorId, ShapeId)>>,
     shapes: IndexVec<ShapeId, Holds>,
     pub parts: Parts,
-    /// Whether the program has a handler, of operations or of exceptions.
+    /// Whether the program may have a handler, of operations or of exceptions.
     pub handlers: bool,
     /// Whether an operation or exception can carry code to a handler. If not, arrows need no
     /// effect sets.
@@ -124,6 +118,14 @@ pub fn agree(a: &Shape, b: &Shape) -> bool {
     }
 }
 
+/// What qsc cannot see may be a handler, as `try_with f () h` is for any `h`.
+fn may_handle(program: &Program, kind: &ExprKind) -> bool {
+    match *kind {
+        ExprKind::Boundary(id, _) => program.boundaries[id].kind != BoundaryKind::Parameter,
+        _ => matches!(kind, ExprKind::Handle(..)),
+    }
+}
+
 /// An edge is a mention, and its weight says whether that is under an arrow.
 type Mentions = DiGraph<Holds, bool>;
 
@@ -136,7 +138,7 @@ impl Declarations {
             carriers: index_vec![Vec::new(); program.decls.len()],
             shapes: IndexVec::with_capacity(shapes.table.len()),
             parts: Parts::default(),
-            handlers: program.exprs.iter().any(|expr| matches!(expr.kind, ExprKind::Handle(..))),
+            handlers: program.exprs.iter().any(|expr| may_handle(program, &expr.kind)),
             effects: false,
         };
         let mentions = this.mentions(program, shapes);
@@ -157,7 +159,7 @@ impl Declarations {
             let argument = shapes.constructor_arguments[id].filter(|&shape| this.matters(shape));
             this.carriers[constructor.decl].extend(argument.map(|shape| (id, shape)));
         }
-        this.find_large(shapes, &mentions, budget);
+        this.choose_large(shapes, &mentions, budget);
         this
     }
 
@@ -198,7 +200,7 @@ impl Declarations {
         self.group_of[a] == self.group_of[b]
     }
 
-    pub fn layout(&self, decl: DeclId) -> Layout {
+    pub fn layout(&self, decl: DeclId) -> DeclLayout {
         self.group(decl).layout
     }
 
@@ -299,86 +301,15 @@ impl Declarations {
             }
         }
         let layout = if members.iter().all(|&decl| program.decls[decl].constructors.is_empty()) {
-            Layout::Abstract
+            DeclLayout::Abstract
         } else if !(holds.code || holds.arrow || holds.cell) {
-            Layout::Container
+            DeclLayout::Container
         } else if recursive || Sabotage::treats_products_as_recursive() {
-            Layout::Recursive
+            DeclLayout::Recursive
         } else {
-            Layout::Product
+            DeclLayout::Product
         };
         let (unrolls, parts) = (false, Rc::from([]));
         self.groups.push(Group { members, layout, holds, recurs_under_arrow, unrolls, parts });
-    }
-
-    /// Each occurrence of a type has its own annotation, which has those of the types that it
-    /// mentions inside it. Where that would grow past a bound, the type is large.
-    fn find_large(&mut self, shapes: &Shapes, mentions: &Mentions, budget: &Budget) {
-        // For each group: the size of its annotation, its height, and whether any type in it
-        // recurs under an arrow.
-        let mut measures: Vec<(usize, usize, bool)> = Vec::with_capacity(self.groups.len());
-        for index in 0..self.groups.len() {
-            let group = &self.groups[index];
-            let arguments = group.members.iter().flat_map(|&decl| &self.carriers[decl]);
-            let arguments: Vec<ShapeId> = arguments.map(|&(_, shape)| shape).collect();
-            if !group.layout.has_fields() || arguments.is_empty() {
-                measures.push((0, 0, false));
-                continue;
-            }
-            let nodes = group.members.iter().map(|decl| NodeIndex::new(decl.index()));
-            let others = nodes.flat_map(|node| mentions.neighbors(node));
-            let mut others: Vec<usize> = others.map(|node| self.group_of[node.index()]).collect();
-            let recursions = others.iter().filter(|&&other| other == index).count();
-            others.sort_unstable();
-            others.dedup();
-            others.retain(|&other| other != index);
-            let height = others.iter().map(|&other| measures[other].1).max().unwrap_or(0) + 1;
-            let recurs = group.recurs_under_arrow || others.iter().any(|&other| measures[other].2);
-
-            let mut table = std::mem::take(&mut self.parts);
-            let mut parts = table.of_arguments(self, shapes, &arguments);
-            self.parts = table;
-            parts.extend(others.iter().flat_map(|&other| self.groups[other].parts.iter()));
-            parts.sort_unstable();
-            parts.dedup();
-            if !budget.spend(parts.len()) {
-                parts.clear();
-            }
-
-            let mut size = self.size(shapes, &arguments, |other| measures.get(other).map(|m| m.0));
-            if size > Threshold::Fields.get() || height > HEIGHT {
-                size = parts.len();
-                let group = &mut self.groups[index];
-                (group.layout, group.recurs_under_arrow) = (Layout::Large, recurs);
-            } else if let Holds { code: true, cell: true, .. } = self.groups[index].holds
-                && size * (1 + recursions) <= UNROLLED
-            {
-                size *= 1 + recursions;
-                self.groups[index].unrolls = true;
-            }
-            self.groups[index].parts = parts.into();
-            measures.push((size, height, recurs));
-        }
-    }
-
-    /// How many nodes the annotations of `arguments` have, given the sizes of the earlier groups.
-    fn size(
-        &self,
-        shapes: &Shapes,
-        arguments: &[ShapeId],
-        of_group: impl Fn(usize) -> Option<usize>,
-    ) -> usize {
-        let (mut size, mut pending) = (0usize, arguments.to_vec());
-        while let Some(shape) = pending.pop() {
-            if self.matters(shape) {
-                let shape = &shapes.table[shape];
-                size = size.saturating_add(match shape {
-                    Shape::Data(decl, _) => of_group(self.group_of[*decl]).unwrap_or(0),
-                    _ => usize::from(Holds::of(shape).code || Holds::of(shape).arrow),
-                });
-                pending.extend(self.inside(shape));
-            }
-        }
-        size
     }
 }

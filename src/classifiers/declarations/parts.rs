@@ -9,7 +9,7 @@
 use index_vec::{IndexVec, define_index_type};
 use rustc_hash::FxHashMap;
 
-use super::{Declarations, Layout};
+use super::{DeclLayout, Declarations};
 use crate::program::DeclId;
 use crate::stack::deeper;
 use crate::types::{Shape, ShapeId, Shapes};
@@ -18,7 +18,7 @@ define_index_type! { pub struct PartId = u32; }
 
 /// A shape, without what makes no difference to its annotation.
 #[derive(Clone, PartialEq, Eq, Hash)]
-enum Outline {
+enum PartShape {
     Plain,
     Code,
     Parameter(usize),
@@ -34,7 +34,7 @@ enum Outline {
 pub struct Parts {
     /// One shape for each outline.
     samples: IndexVec<PartId, ShapeId>,
-    ids: FxHashMap<Outline, PartId>,
+    ids: FxHashMap<PartShape, PartId>,
     of_shape: FxHashMap<ShapeId, PartId>,
 }
 
@@ -75,20 +75,20 @@ impl Parts {
         let inside = declarations.inside(whole);
         let mut part = |&shape: &ShapeId| deeper(|| self.intern(declarations, shapes, shape));
         let outline = match whole {
-            _ if !declarations.matters(shape) => Outline::Plain,
-            Shape::Var(_) | Shape::Base(_) | Shape::Unseen => Outline::Plain,
-            Shape::Code(_) => Outline::Code,
-            Shape::Parameter(index) => Outline::Parameter(*index),
-            Shape::Tuple(parts) => Outline::Tuple(parts.iter().map(part).collect()),
-            Shape::Arrow(a, b) | Shape::Continuation(a, b) => Outline::Arrow(part(a), part(b)),
-            Shape::Cell(_, content) => Outline::Cell(part(content)),
+            _ if !declarations.matters(shape) => PartShape::Plain,
+            Shape::Var(_) | Shape::Base(_) | Shape::Unseen => PartShape::Plain,
+            Shape::Code(_) => PartShape::Code,
+            Shape::Parameter(index) => PartShape::Parameter(*index),
+            Shape::Tuple(parts) => PartShape::Tuple(parts.iter().map(part).collect()),
+            Shape::Arrow(a, b) | Shape::Continuation(a, b) => PartShape::Arrow(part(a), part(b)),
+            Shape::Cell(_, content) => PartShape::Cell(part(content)),
             Shape::Data(decl, _)
                 if declarations.layout(*decl).has_fields()
                     && inside.iter().all(|&argument| !declarations.matters(argument)) =>
             {
-                Outline::Mention
+                PartShape::Mention
             }
-            Shape::Data(decl, _) => Outline::Data(*decl, inside.iter().map(part).collect()),
+            Shape::Data(decl, _) => PartShape::Data(*decl, inside.iter().map(part).collect()),
         };
         let id = *self.ids.entry(outline).or_insert_with(|| self.samples.push(shape));
         self.of_shape.insert(shape, id);
@@ -100,6 +100,6 @@ impl Declarations {
     /// Whether `shape` is a tuple or a container.
     pub fn is_wrapper(&self, shape: &Shape) -> bool {
         matches!(shape, Shape::Tuple(_))
-            || matches!(shape, Shape::Data(decl, _) if self.layout(*decl) == Layout::Container)
+            || matches!(shape, Shape::Data(decl, _) if self.layout(*decl) == DeclLayout::Container)
     }
 }

@@ -1,6 +1,6 @@
 //! The words for a verdict that depends on something qsc cannot see.
 
-use crate::classifiers::solver::{Demand, Fault, Origin, Reason};
+use crate::classifiers::solver::{ClosedDemand, Fault, Origin, Reason};
 use crate::diagnostic::{Diagnostic, ErrorCode, Role};
 use crate::program::{BoundaryKind, ExprId, Program};
 
@@ -13,7 +13,7 @@ struct Words {
 }
 
 /// `demand` is that of `fault`, as the user sees it.
-pub fn diagnostic(program: &Program, fault: &Fault, demand: Demand) -> Diagnostic {
+pub fn diagnostic(program: &Program, fault: &Fault, demand: ClosedDemand) -> Diagnostic {
     let span = |expr: ExprId| program.exprs[expr].span;
     let Words { thing, label, help } = words(program, demand.reason);
     let is_nested = matches!(demand.reason,

@@ -5,9 +5,10 @@ mod boundary;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::System;
-use super::rules::Extent;
-use super::solver::{Breach, Demand, Fault, Origin, Reason, Step};
-use crate::diagnostic::{Diagnostic, ErrorCode, Role};
+use super::purity::Hazard;
+use super::rules::{Extent, Inference};
+use super::solver::{Breach, ClosedDemand, Fault, Origin, Reason, Step};
+use crate::diagnostic::{Diagnostic, ErrorCode, Label, Role};
 use crate::escape::{self, Carrier, Escape, Evidence, OpenCode};
 use crate::program::{ClauseKind, ExprId, ExprKind, Program, VarId};
 use crate::span::Span;
@@ -16,29 +17,47 @@ use crate::span::Span;
 const MOST: usize = 200;
 
 /// One diagnostic for each independent fault, in source order.
+///
+/// If they leave the program undecided, `hazard` is why casts cannot be ignored.
 pub fn diagnostics(
-    program: &Program,
-    extents: &FxHashMap<VarId, Extent>,
+    inference: &Inference,
     faults: &[Fault],
-    system: System,
+    hazard: Option<Hazard>,
 ) -> Vec<Diagnostic> {
+    let (program, extents, system) =
+        (inference.types.program, &inference.extents, inference.types.system);
+    // What comes out of a cast is in doubt only because of a missing library. If that library is at
+    // fault itself, it is the thing to mend.
+    let is_missing = |fault: &Fault| {
+        let reason = fault.trail.demand.map(|demand| demand.reason);
+        matches!(reason, Some(Reason::Boundary(id)) if program.boundaries[id].kind.is_missing())
+    };
+    let blames_library = faults.iter().any(is_missing);
+    let is_told = |f: &&Fault| !blames_library || f.breach != Breach::Foreign || is_missing(f);
+    let faults: Vec<&Fault> = faults.iter().filter(is_told).collect();
     let mut seen = FxHashSet::default();
     let mut errors = Vec::new();
     let applications = if faults.is_empty() { FxHashMap::default() } else { applications(program) };
     // A side condition says nothing new of a variable that plainly escapes.
-    let is_plain = |fault: &&Fault| fault.breach == Breach::Visibility;
+    let is_plain = |fault: &&&Fault| fault.breach == Breach::Visibility;
     let escaping: FxHashSet<_> = faults.iter().filter(is_plain).map(|fault| fault.origin).collect();
     for fault in faults.iter().filter(|fault| is_plain(fault) || !escaping.contains(&fault.origin))
     {
         // A boundary has one remedy, however many variables cross it.
         let origin = fault.origin.filter(|_| !fault.breach.is_undecided());
         if errors.len() < MOST && seen.insert((origin, fault.trail.place())) {
-            let error =
+            let mut error =
                 diagnostic(program, extents, &with_whole_calls(program, fault, &applications));
+            if let Some(hazard) = hazard.filter(|_| !is_missing(fault)) {
+                error = error.label(Role::Related, hazard.span, hazard.label);
+            }
             errors.push(if system == System::Paper { monomorphic(error) } else { error });
         }
     }
-    errors.sort_by_key(|error| error.labels.iter().map(|label| label.span).max());
+    errors.sort_by_key(|error| {
+        let is_own = |label: &&Label| hazard.is_none() || label.role != Role::Related;
+        error.labels.iter().filter(is_own).map(|label| label.span).max()
+    });
     errors
 }
 
@@ -74,7 +93,7 @@ fn with_whole_calls(
     (trail.last, trail.jump) = (trail.last.map(step), trail.jump.map(step));
     trail.demand = trail.demand.map(|demand| match demand.reason {
         Reason::Persist => demand,
-        _ => Demand { expr: whole(demand.expr), ..demand },
+        _ => ClosedDemand { expr: whole(demand.expr), ..demand },
     });
     fault
 }
@@ -156,7 +175,7 @@ fn diagnostic(program: &Program, extents: &FxHashMap<VarId, Extent>, fault: &Fau
 
 fn open_code(program: &Program, variable: VarId, fault: &Fault) -> Diagnostic {
     let trail = &fault.trail;
-    let Some(Demand { reason, expr: at, call }) = trail.demand else {
+    let Some(ClosedDemand { reason, expr: at, call }) = trail.demand else {
         return Diagnostic::new(ErrorCode::Internal, "open code was traced to no place");
     };
     let demand =
@@ -196,7 +215,7 @@ fn escape(
     let repeated = extent.is_some_and(|extent| extent.repeated);
     let used = trail.used.filter(|splice| repeated || !inside(splice));
     let mut calls = Vec::from_iter(trail.quoted_in);
-    calls.extend(trail.culprit().and_then(|step| step.call));
+    calls.extend(trail.culprit().into_iter().flat_map(|step| [step.entry, step.call]).flatten());
     calls.dedup();
     let escape = Escape {
         variable,

@@ -7,7 +7,7 @@
 
 mod flows;
 
-use petgraph::algo::astar;
+use petgraph::algo::{astar, kosaraju_scc};
 use petgraph::graph::{DiGraph, NodeIndex};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -16,7 +16,7 @@ use super::budget::Budget;
 use super::classified::Types;
 use super::declarations::Declarations;
 use super::rules::{Extent, Inference};
-use super::solver::{Boundary, Fault, Origin, Solution};
+use super::solver::{Fault, Origin, Ports, Solution};
 use crate::annotation::Scope;
 use crate::diagnostic::Diagnostic;
 use crate::limits::Limits;
@@ -51,6 +51,8 @@ pub enum Region {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Arrow {
     Order,
+    /// Its ends lie on a cycle of ⊑, so they are one classifier.
+    Equal,
     /// A step on the way by which a variable escapes.
     Escape,
 }
@@ -74,9 +76,9 @@ pub fn picture(
     let mut inference = Inference::new(Types::new(program, shapes, &declarations, system, &budget));
     let (top, mut history, record) = inference.recorded()?;
     let Inference { types, extents, .. } = &inference;
-    let faults = Solution::new(&types.nodes, &top, &Boundary::Closed, &budget).faults(program);
+    let faults = Solution::new(&types.nodes, &top, &Ports::None, &budget).faults(program);
     history.edges.extend(record.flag_ties(&types.nodes));
-    let solution = Solution::new(&types.nodes, &history, &Boundary::Closed, &budget);
+    let solution = Solution::new(&types.nodes, &history, &Ports::None, &budget);
     let arrows = flows::arrows(types, &record, &history, &solution, &faults);
 
     let mut subjects: Vec<Subject> = arrows.iter().flat_map(|&(from, to)| [from, to]).collect();
@@ -99,9 +101,29 @@ pub fn picture(
             }
         }
     }
+    merge_cycles(&mut order);
     budget.verdict()?;
     let scopes = record.scopes.iter().map(|&(_, scope)| scope);
     Ok(Picture { order, regions: regions(program, extents, &subjects, scopes) })
+}
+
+/// Puts one chain of equalities in place of the arrows of each cycle, which leaves a partial order.
+/// The way by which a variable escapes stays as it is.
+fn merge_cycles(order: &mut DiGraph<(Subject, Span), Arrow>) {
+    let mut cycles = kosaraju_scc(&*order);
+    let members =
+        cycles.iter().enumerate().flat_map(|(n, all)| all.iter().map(move |&one| (one, n)));
+    let cycle_of: FxHashMap<NodeIndex, usize> = members.collect();
+    order.retain_edges(|graph, edge| {
+        let leaves = |(from, to)| cycle_of[&from] != cycle_of[&to];
+        graph[edge] == Arrow::Escape || graph.edge_endpoints(edge).is_some_and(leaves)
+    });
+    for cycle in &mut cycles {
+        cycle.sort_unstable();
+        for pair in cycle.windows(2) {
+            order.add_edge(pair[0], pair[1], Arrow::Equal);
+        }
+    }
 }
 
 /// Where an escaped variable starts, leaves its scope, and is used.

@@ -23,7 +23,7 @@ enum Holder {
 pub struct Holders(FxHashSet<Holder>);
 
 impl Holders {
-    /// If quotes are `nested`, what code stands for may itself hold code.
+    /// If generated code deals in code, quotes count as `nested`, and what code stands for may itself hold code.
     pub fn new(types: &Types, nested: bool) -> Holders {
         let (program, shapes) = (types.program, types.shapes);
         // An edge says that its target may hold code if its source does.
@@ -78,9 +78,5 @@ impl Holders {
 
     pub fn shape(&self, shape: ShapeId) -> bool {
         self.0.contains(&Holder::Shape(shape))
-    }
-
-    pub fn decl(&self, decl: DeclId) -> bool {
-        self.0.contains(&Holder::Decl(decl))
     }
 }

@@ -20,6 +20,7 @@ use crate::program::{
     Bindings, BoundaryKind, Case, DeclId, ExprId, ExprKind, Item, Level, Part, PatternKind,
     Primitive, Program, VarId,
 };
+use crate::span::Span;
 use crate::stack::deeper;
 use crate::types::ShapeId;
 use holders::Holders;
@@ -33,20 +34,34 @@ enum Context {
     MaybeOpen,
 }
 
+/// Something by which code could leave its binder, or open code be run.
+#[derive(Clone, Copy)]
+pub struct Hazard {
+    pub span: Span,
+    /// What to say of it.
+    pub label: &'static str,
+}
+
 /// What the program does, as far as it has been read.
 #[derive(Default)]
 struct Findings {
-    /// A cell or an operation of the generator may hold code.
-    carries: bool,
-    /// The same in generated code.
-    carries_later: bool,
+    /// In the generator.
+    hazard: Option<Hazard>,
+    /// In generated code.
+    later_hazard: Option<Hazard>,
     /// Generated code may get hold of open code.
     generates_later: bool,
-    writes: bool,
+    /// There is a write, a run or a persisted value, of any shape.
+    impure: bool,
     /// `Obj.magic` changes the type of something that may hold code.
-    forges: bool,
-    /// Something that qsc cannot see may get hold of code, or open code may be run.
-    unsafe_anyway: bool,
+    forgery: Option<Hazard>,
+}
+
+/// Keeps the first hazard, but one in the user's text is better than one in the library.
+fn note(known: &mut Option<Hazard>, span: Span, label: &'static str) {
+    if known.is_none_or(|known| known.span.is_library()) {
+        *known = Some(Hazard { span, label });
+    }
 }
 
 struct Reader<'r> {
@@ -59,12 +74,22 @@ struct Reader<'r> {
     found: Findings,
 }
 
-/// `types` has been through inference, which found the type variables that casts give values to.
-pub fn cannot_extrude(types: &Types) -> bool {
+/// Nothing, if the program cannot extrude. `types` has been through inference, which found the type
+/// variables that casts give values to.
+pub fn hazard(types: &Types) -> Option<Hazard> {
+    let nested = types.program.boundaries.iter().any(|b| b.kind == BoundaryKind::NestedQuote);
+    let found = read(types, nested);
+    // Once generated code deals in code, it matters what its own type variables stand for.
+    let found = if found.generates_later && !nested { read(types, true) } else { found };
+    (found.hazard)
+        .or(found.later_hazard.filter(|_| found.generates_later))
+        .or(found.forgery.filter(|_| found.impure || types.declarations.handlers))
+}
+
+fn read(types: &Types, generates_later: bool) -> Findings {
     let program = types.program;
-    let nested = program.boundaries.iter().any(|b| b.kind == BoundaryKind::NestedQuote);
-    let (holders, demanding) = (Holders::new(types, nested), FxHashMap::default());
-    let found = Findings { generates_later: nested, ..Findings::default() };
+    let (holders, demanding) = (Holders::new(types, generates_later), FxHashMap::default());
+    let found = Findings { generates_later, ..Findings::default() };
     let mut reader = Reader { types, program, holders, demanding, grown: true, found };
     // A recursive function may be used before it is known to be demanding.
     while std::mem::take(&mut reader.grown) {
@@ -82,31 +107,36 @@ pub fn cannot_extrude(types: &Types) -> bool {
             }
         }
         if !types.budget.spend(program.exprs.len()) {
-            return false;
+            // The caller reports the limit.
+            break;
         }
     }
-    let unseen_patterns = program.patterns.iter_enumerated().any(|(id, pattern)| {
-        matches!(pattern.kind, PatternKind::Boundary(..))
-            && program
-                .pattern_vars(id)
-                .iter()
-                .any(|&var| reader.holders.shape(types.shapes.of_var[var]))
-    });
-    let (found, handlers) = (reader.found, types.declarations.handlers);
-    !(found.carries
-        || (found.carries_later && found.generates_later)
-        || (handlers && reader.holders.decl(DeclId::EXN))
-        || (found.forges && (found.writes || handlers))
-        || found.unsafe_anyway
-        || unseen_patterns)
+    let Reader { mut found, holders, .. } = reader;
+    for (id, pattern) in program.patterns.iter_enumerated() {
+        if matches!(pattern.kind, PatternKind::Boundary(..))
+            && program.pattern_vars(id).iter().any(|&var| holders.shape(types.shapes.of_var[var]))
+        {
+            note(&mut found.hazard, pattern.span, UNSEEN);
+        }
+    }
+    let handlers = types.declarations.handlers;
+    for &exception in program.decls[DeclId::EXN].constructors.iter().filter(|_| handlers) {
+        if types.shapes.constructor_arguments[exception].is_some_and(|shape| holders.shape(shape)) {
+            let span = program.constructors[exception].span;
+            note(&mut found.hazard, span, "this exception may hold code");
+        }
+    }
+    found
 }
+
+const UNSEEN: &str = "this may keep code, for all that qsc can see";
 
 impl Reader<'_> {
     fn holds(&self, expr: ExprId) -> bool {
         self.holders.shape(self.types.shapes.of_expr[expr])
     }
 
-    fn demand(&mut self, context: Context) {
+    fn demand(&mut self, expr: ExprId, context: Context) {
         match context {
             Context::Closed => {}
             Context::Within(function, arity) => {
@@ -115,7 +145,10 @@ impl Reader<'_> {
                     self.grown = true;
                 }
             }
-            Context::MaybeOpen => self.found.unsafe_anyway = true,
+            Context::MaybeOpen => {
+                let label = "this needs closed code, and may be reached under a binder";
+                note(&mut self.found.hazard, self.program.exprs[expr].span, label);
+            }
         }
     }
 
@@ -124,7 +157,7 @@ impl Reader<'_> {
             let name = self.program.sole_variable(binding.pattern);
             match (name, &self.program.exprs[binding.value].kind) {
                 (Some(name), ExprKind::Var(other)) if self.demanding.contains_key(other) => {
-                    self.demand(Context::Within(name, self.demanding[other]));
+                    self.demand(binding.value, Context::Within(name, self.demanding[other]));
                 }
                 (Some(name), _) => self.definition(binding.value, (name, 0), context),
                 (None, _) => self.generator(binding.value, context),
@@ -158,8 +191,9 @@ impl Reader<'_> {
     }
 
     fn generator(&mut self, expr: ExprId, context: Context) {
-        let carries = self.effects(expr);
-        self.found.carries |= carries;
+        if let Some(label) = self.effects(expr) {
+            note(&mut self.found.hazard, self.program.exprs[expr].span, label);
+        }
         deeper(|| match &self.program.exprs[expr].kind {
             ExprKind::Quote(body) => self.quoted(*body, context, false, false),
             ExprKind::Let(bindings, body) => {
@@ -182,10 +216,10 @@ impl Reader<'_> {
             kind => {
                 if let ExprKind::Primitive(primitive, arguments) = kind {
                     match Rule::of(*primitive) {
-                        Rule::Close | Rule::Run => self.demand(context),
+                        Rule::Close | Rule::Run => self.demand(expr, context),
                         Rule::Persist if arguments.iter().any(|&value| self.holds(value)) => {
                             self.found.generates_later = true;
-                            self.demand(context);
+                            self.demand(expr, context);
                         }
                         _ => {}
                     }
@@ -212,8 +246,8 @@ impl Reader<'_> {
             return self.generator(expr, context);
         };
         match self.demanding.get(&var) {
-            Some(&arity) if arguments >= arity => self.demand(context),
-            Some(_) => self.demand(Context::MaybeOpen),
+            Some(&arity) if arguments >= arity => self.demand(expr, context),
+            Some(_) => self.demand(expr, Context::MaybeOpen),
             None => {}
         }
     }
@@ -221,8 +255,9 @@ impl Reader<'_> {
     /// `context` is that of the quote. `bound` says that `expr` is under one of its binders, and
     /// `nested` that it is in a quote within it.
     fn quoted(&mut self, expr: ExprId, context: Context, bound: bool, mut nested: bool) {
-        let carries = self.effects(expr);
-        self.found.carries_later |= carries;
+        if let Some(label) = self.effects(expr) {
+            note(&mut self.found.later_hazard, self.program.exprs[expr].span, label);
+        }
         let program = self.program;
         match &program.exprs[expr].kind {
             ExprKind::Splice(code) => {
@@ -235,10 +270,10 @@ impl Reader<'_> {
                 return self.generator(*code, context);
             }
             ExprKind::Var(var) if self.demanding.contains_key(var) => {
-                self.demand(Context::MaybeOpen)
+                self.demand(expr, Context::MaybeOpen)
             }
             ExprKind::Var(var) if self.holds(expr) => match program.vars[*var].level {
-                Level::Run if nested => self.demand(Context::MaybeOpen),
+                Level::Run if nested => self.demand(expr, Context::MaybeOpen),
                 Level::Run => {}
                 Level::Library => {
                     let generic = self.types.declarations.holds(self.types.shapes.of_var[*var]);
@@ -246,12 +281,12 @@ impl Reader<'_> {
                 }
                 Level::Compile => {
                     self.found.generates_later = true;
-                    self.demand(context);
+                    self.demand(expr, context);
                 }
             },
             ExprKind::Primitive(primitive, _) => {
                 if matches!(Rule::of(*primitive), Rule::Close | Rule::Run | Rule::Persist) {
-                    self.demand(Context::MaybeOpen);
+                    self.demand(expr, Context::MaybeOpen);
                 }
             }
             ExprKind::Boundary(id, _) => {
@@ -267,32 +302,49 @@ impl Reader<'_> {
         }
     }
 
-    /// Notes what `expr` itself does, and says whether it can carry code away.
-    fn effects(&mut self, expr: ExprId) -> bool {
-        let shapes = self.types.shapes;
-        match &self.program.exprs[expr].kind {
-            ExprKind::Perform(_, argument) => return self.holds(*argument) || self.holds(expr),
-            ExprKind::Primitive(Primitive::Forward, _) => return true,
+    /// Notes what `expr` itself does. If it can carry code away, returns the words for that.
+    fn effects(&mut self, expr: ExprId) -> Option<&'static str> {
+        let (shapes, whole) = (self.types.shapes, &self.program.exprs[expr]);
+        match &whole.kind {
+            ExprKind::Perform(_, argument) => (self.holds(*argument) || self.holds(expr))
+                .then_some("this operation may carry code"),
+            // `let rec` fills its cell in the scope that has just made it.
+            ExprKind::Primitive(Primitive::Fill, _) => None,
+            ExprKind::Primitive(Primitive::Forward, _) => Some("this keeps code for a `let rec`"),
             ExprKind::Primitive(primitive, arguments) => match (Rule::of(*primitive), &**arguments)
             {
                 (Rule::Write, &[.., value]) => {
-                    self.found.writes = true;
-                    return self.holds(value);
+                    self.found.impure = true;
+                    self.holds(value).then_some("this write may store code")
                 }
-                (Rule::Cast, &[value]) if self.holds(value) || self.holds(expr) => {
-                    self.found.forges |= !self.alike(shapes.of_expr[value], shapes.of_expr[expr]);
+                (Rule::Close | Rule::Run | Rule::Persist, _) => {
+                    self.found.impure = true;
+                    // What a run returns may be a function that is then given open code.
+                    self.found.generates_later |= *primitive == Primitive::Run && self.holds(expr);
+                    None
                 }
-                _ => {}
+                (Rule::Cast, &[value]) => {
+                    if (self.holds(value) || self.holds(expr))
+                        && !self.alike(shapes.of_expr[value], shapes.of_expr[expr])
+                    {
+                        note(
+                            &mut self.found.forgery,
+                            whole.span,
+                            "this may hide code in a value of any type",
+                        );
+                    }
+                    None
+                }
+                _ => None,
             },
             ExprKind::Boundary(id, operands) => {
                 let kind = self.program.boundaries[*id].kind;
-                if !matches!(kind, BoundaryKind::Parameter | BoundaryKind::NestedQuote) {
-                    return self.holds(expr) || operands.iter().any(|&value| self.holds(value));
-                }
+                let keeps = !matches!(kind, BoundaryKind::Parameter | BoundaryKind::NestedQuote);
+                let mut values = operands.iter().chain([&expr]);
+                (keeps && values.any(|&value| self.holds(value))).then_some(UNSEEN)
             }
-            _ => {}
+            _ => None,
         }
-        false
     }
 
     /// Whether two shapes are the same, but for what code stands for.

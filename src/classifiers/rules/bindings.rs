@@ -2,11 +2,11 @@
 
 use std::rc::Rc;
 
-use super::forms::Form;
-use super::{Entry, Inference};
-use crate::classifiers::classified::{Direction, Ty, View};
+use super::forms::Expected;
+use super::{Assumption, Inference};
+use crate::classifiers::classified::{Crossing, Ty, View};
 use crate::classifiers::sabotage::Sabotage;
-use crate::classifiers::solver::{Demand, Reason};
+use crate::classifiers::solver::{ClosedDemand, Reason};
 use crate::program::{Binding, Bindings, BoundaryKind, DeclId, PatternId, PatternKind, VarId};
 use crate::stack::deeper;
 
@@ -37,6 +37,17 @@ impl Inference<'_> {
         }
     }
 
+    /// A top-level `let code = .<…>.` or `let () = …`. Its constraints are cut down to what they say
+    /// of its type and of the items before it, so that the whole program's graph stays small.
+    pub(super) fn plain_item(&mut self, binding: &Binding) {
+        let value = self.fresh(binding.value);
+        let before = self.types.begin_generalising(&[]);
+        self.row = self.types.fresh_row(None);
+        self.check(binding.value, &value, &None);
+        self.types.generalise(before, &[], &[]);
+        self.pattern(binding.pattern, &value);
+    }
+
     /// Gives one scheme to a group of values. Within the group their types are not generalised. In
     /// `poly` that costs nothing, since a recursive call instantiates δ as any call does.
     fn generalised(&mut self, group: &[Binding]) {
@@ -59,7 +70,7 @@ impl Inference<'_> {
         let scheme = Rc::new(scheme);
         self.record(|record| record.groups.push(group.into()));
         for (var, ty) in vars.into_iter().zip(types) {
-            self.locals.insert(var, Entry::Poly(scheme.clone(), ty));
+            self.locals.insert(var, Assumption::Poly(scheme.clone(), ty));
         }
     }
 
@@ -87,21 +98,21 @@ impl Inference<'_> {
             }
             PatternKind::Annotated(inner, _) => self.matches(*inner, value, binder),
             PatternKind::Tuple(parts) => {
-                let value = self.taken_as(value, Form::Tuple(parts.len()));
+                let value = self.taken_as(value, Expected::Tuple(parts.len()));
                 for (index, &part) in parts.iter().enumerate() {
                     self.matches(part, &value.component(index), binder);
                 }
             }
             PatternKind::List(elements) => {
-                let element = self.taken_as(value, Form::Data(DeclId::LIST)).element();
+                let element = self.taken_as(value, Expected::Data(DeclId::LIST)).element();
                 elements.iter().for_each(|&pattern| self.matches(pattern, &element, binder));
             }
             PatternKind::Array(elements) => {
-                let element = self.taken_as(value, Form::Cell).element();
+                let element = self.taken_as(value, Expected::Cell).element();
                 elements.iter().for_each(|&pattern| self.matches(pattern, &element, binder));
             }
             PatternKind::Cell(contents) => {
-                let element = self.taken_as(value, Form::Cell).element();
+                let element = self.taken_as(value, Expected::Cell).element();
                 self.matches(*contents, &element, binder);
             }
             PatternKind::Construct(constructor, Some(argument)) => {
@@ -111,11 +122,11 @@ impl Inference<'_> {
             }
             // Only the other side of the boundary can have built such a value.
             PatternKind::Boundary(boundary, _) => {
-                let demand = Demand::new(Reason::Boundary(*boundary), self.types.at);
+                let demand = ClosedDemand::new(Reason::Boundary(*boundary), self.types.at);
                 for var in self.program.pattern_vars(pattern) {
                     let part = self.types.fresh(self.types.shapes.of_var[var]);
                     if self.program.boundaries[*boundary].kind != BoundaryKind::Parameter {
-                        self.types.close_off(&part, Direction::Arrives, demand);
+                        self.types.close_off(&part, Crossing::Arrives, demand);
                     }
                     self.bind(var, &part, binder);
                 }
@@ -133,6 +144,9 @@ impl Inference<'_> {
     }
 
     fn bind(&mut self, var: VarId, value: &View, binder: Binder) {
+        if self.survey.casts {
+            self.types.note_hidden(value, self.types.shapes.of_var[var]);
+        }
         match binder {
             Binder::Declared => {
                 let declared = self.declared(var);
@@ -142,15 +156,15 @@ impl Inference<'_> {
             Binder::New if value.is_plain() => {}
             Binder::New => {
                 self.record(|record| record.variables.push((var, value.clone())));
-                self.locals.insert(var, Entry::Mono(value.clone()));
+                self.locals.insert(var, Assumption::Mono(value.clone()));
             }
         }
     }
 
     fn declared(&self, var: VarId) -> View {
         match self.locals.get(&var) {
-            Some(Entry::Mono(declared)) => declared.clone(),
-            Some(Entry::Poly(..) | Entry::Quoted(_)) | None => self.types.plain(),
+            Some(Assumption::Mono(declared)) => declared.clone(),
+            Some(Assumption::Poly(..) | Assumption::Quoted(_)) | None => self.types.plain(),
         }
     }
 }

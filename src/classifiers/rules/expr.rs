@@ -5,11 +5,11 @@
 
 use std::rc::Rc;
 
-use super::forms::Form;
-use super::{Entry, Inference, Rule};
+use super::forms::Expected;
+use super::{Assumption, Inference, Rule};
 use crate::annotation::Scope;
-use crate::classifiers::classified::{Blame, Direction, Op, Opened, TyKind, View};
-use crate::classifiers::solver::{Demand, Reason, Trail};
+use crate::classifiers::classified::{Blame, Crossing, Op, Opened, TyKind, View};
+use crate::classifiers::solver::{ClosedDemand, Reason, Trail};
 use crate::escape::Carrier;
 use crate::program::{Case, DeclId, ExprId, ExprKind, VarId};
 use crate::stack::deeper;
@@ -78,7 +78,7 @@ impl Inference<'_> {
                 let fields = self.types.payload(&record, *constructor);
                 match &*fields.ty {
                     TyKind::Tuple(parts) if *index < parts.len() => fields.component(*index),
-                    _ => self.taken_as(&fields, Form::Tuple(index + 1)),
+                    _ => self.taken_as(&fields, Expected::Tuple(index + 1)),
                 }
             }
             ExprKind::Boundary(boundary, operands) => self.boundary(expr, *boundary, operands),
@@ -131,13 +131,13 @@ impl Inference<'_> {
             }
             ExprKind::Annotated(inner, _) => self.check(*inner, wanted, blame),
             ExprKind::Tuple(parts) => {
-                let wanted = self.built_as(wanted, Form::Tuple(parts.len()));
+                let wanted = self.built_as(wanted, Expected::Tuple(parts.len()));
                 for (index, &part) in parts.iter().enumerate() {
                     self.check(part, &wanted.component(index), blame);
                 }
             }
             ExprKind::List(elements) => {
-                let wanted = self.built_as(wanted, Form::Data(DeclId::LIST)).element();
+                let wanted = self.built_as(wanted, Expected::Data(DeclId::LIST)).element();
                 elements.iter().for_each(|&element| self.check(element, &wanted, blame));
             }
             ExprKind::Construct(constructor, Some(argument)) => {
@@ -165,7 +165,7 @@ impl Inference<'_> {
             | ExprKind::Perform(..)
             | ExprKind::Array(_)
             | ExprKind::Field { .. }
-            | ExprKind::Boundary(..) => self.types.undecided(Demand::new(Reason::Cast, expr)),
+            | ExprKind::Boundary(..) => self.types.undecided(ClosedDemand::new(Reason::Cast, expr)),
         }
     }
 
@@ -178,13 +178,13 @@ impl Inference<'_> {
     /// s-Var
     pub(super) fn variable(&mut self, var: VarId, expr: ExprId) -> View {
         match self.lookup(var).cloned() {
-            Some(Entry::Mono(view)) => view,
-            Some(Entry::Poly(scheme, ty)) => {
+            Some(Assumption::Mono(view)) => view,
+            Some(Assumption::Poly(scheme, ty)) => {
                 let instance = self.types.instantiate(&scheme, &ty, var, expr);
                 self.record(|record| record.instances.push((expr, instance.nodes)));
                 instance.view
             }
-            Some(Entry::Quoted(_)) | None => self.types.plain(),
+            Some(Assumption::Quoted(_)) | None => self.types.plain(),
         }
     }
 
@@ -197,7 +197,7 @@ impl Inference<'_> {
     /// ```
     fn function(&mut self, expr: ExprId, cases: &[Case], wanted: &View, blame: &Blame) {
         let outside = self.types.depth;
-        let wanted = self.built_as(wanted, Form::Arrow);
+        let wanted = self.built_as(wanted, Expected::Arrow);
         let (mut arrow, delta) = self.types.enter(&wanted);
         if wanted.is_plain() {
             arrow.row = self.types.closed_row();
@@ -220,14 +220,14 @@ impl Inference<'_> {
         let blame = if arrow.parameter.is_plain() { None } else { step(carrier, expr) };
         self.check(argument, &arrow.parameter, &blame);
         let cast = arrow.row.as_ref().is_some_and(|row| self.types.is_closed_row(row));
-        let blame = cast.then(|| Rc::new(Trail::demand(Demand::new(Reason::Cast, expr))));
+        let blame = cast.then(|| Rc::new(Trail::demand(ClosedDemand::new(Reason::Cast, expr))));
         self.types.include(arrow.row.as_ref(), self.row.as_ref(), &blame);
         arrow.result
     }
 
     /// The type of `function`, with a new d for the call `expr`.
     pub(super) fn callee(&mut self, expr: ExprId, function: &View) -> Opened {
-        let function = self.taken_as(function, Form::Arrow);
+        let function = self.taken_as(function, Expected::Arrow);
         let (arrow, d) = self.types.call(&function);
         self.record(|record| record.calls.extend(d.map(|d| (expr, d))));
         if function.is_plain() { Opened { row: self.types.closed_row(), ..arrow } } else { arrow }
@@ -243,8 +243,8 @@ impl Inference<'_> {
         if self.survey.discontinues && op != Op::Raise {
             let raise = self.types.perform(self.row.as_ref(), Op::Raise);
             let (raise, _) = self.types.call(&raise);
-            let demand = Demand::new(Reason::Discontinue, expr);
-            self.types.close_off(&raise.parameter, Direction::Arrives, demand);
+            let demand = ClosedDemand::new(Reason::Discontinue, expr);
+            self.types.close_off(&raise.parameter, Crossing::Arrives, demand);
         }
         let entry = self.types.perform(self.row.as_ref(), op);
         let (arrow, d) = self.types.call(&entry);

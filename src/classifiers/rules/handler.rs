@@ -20,8 +20,8 @@ use super::Inference;
 use super::resumptions::resumes_twice;
 use crate::annotation::Scope;
 use crate::classifiers::System;
-use crate::classifiers::classified::{Arrow, Blame, Insertion, Op, RowView, Ty, TyKind, View};
-use crate::classifiers::declarations::Layout;
+use crate::classifiers::classified::{ArrowType, Blame, Insertion, Op, RowView, Ty, TyKind, View};
+use crate::classifiers::declarations::DeclLayout;
 use crate::classifiers::sabotage::Sabotage;
 use crate::classifiers::solver::{Breach, Edge, Node, Trail};
 use crate::program::{
@@ -153,7 +153,7 @@ impl Inference<'_> {
         let scope = Scope::Clause(case.pattern);
         self.record(|record| record.scopes.extend(delta.map(|node| (node, scope))));
         // The continuation's δ is π itself, so a call of it binds π to `π ⊔ d`.
-        let resume = Ty::new(TyKind::Arrow(Arrow {
+        let resume = Ty::new(TyKind::Arrow(ArrowType {
             delta: handling.pi,
             parameter: arrow.result.ty.clone(),
             result: handling.answer.ty.clone(),
@@ -182,7 +182,7 @@ impl Inference<'_> {
             let (raised, _) = self.types.call(&entry);
             let declarations = self.types.declarations;
             // Where there are very many, they share their classifiers, so none can be left out.
-            if declarations.layout(DeclId::EXN) == Layout::Large {
+            if declarations.layout(DeclId::EXN) == DeclLayout::Large {
                 self.types.subtype(&caught.parameter, &raised.parameter, &None);
             } else {
                 let exceptions = declarations.carriers(DeclId::EXN).iter();

@@ -21,7 +21,7 @@ use super::classified::{RowView, Scheme, Ty, Types, View};
 use super::record::Record;
 use super::solver::{Constraints, Node};
 use crate::diagnostic::Diagnostic;
-use crate::program::{Item, Program, VarId};
+use crate::program::{Dialect, Item, Program, VarId};
 use crate::span::Span;
 pub use primitives::Rule;
 use relevance::relevant_operations;
@@ -29,7 +29,7 @@ use survey::Survey;
 
 /// What the context Γ says about a variable.
 #[derive(Clone)]
-pub enum Entry {
+pub enum Assumption {
     /// `x : T⁻¹`
     Mono(View),
     /// `x : ∀γ̄. C ⇒ T⁻¹`
@@ -51,8 +51,8 @@ pub struct Inference<'a> {
     program: &'a Program,
     survey: Survey,
     /// Variables have one identity each, so no entry is ever shadowed.
-    pub globals: FxHashMap<VarId, Entry>,
-    locals: FxHashMap<VarId, Entry>,
+    pub globals: FxHashMap<VarId, Assumption>,
+    locals: FxHashMap<VarId, Assumption>,
     /// The effect set Δ of the computation being analysed.
     row: Option<RowView>,
     repeated: bool,
@@ -89,6 +89,15 @@ impl<'a> Inference<'a> {
             self.types.relevant = relevant.into();
             if let Item::Let(_) = item {
                 self.run_time_item(bindings);
+            } else if let [binding] = &*bindings.bindings
+                && self.program.dialect == Dialect::MetaOcaml
+                && !bindings.recursive
+                && !self
+                    .types
+                    .declarations
+                    .gains_from_scheme(self.types.shapes.of_expr[binding.value])
+            {
+                self.plain_item(binding);
             } else {
                 self.row = self.types.fresh_row(None);
                 self.bindings(bindings);
@@ -115,7 +124,7 @@ impl<'a> Inference<'a> {
         Ok((top, history, self.record.take().unwrap_or_default()))
     }
 
-    fn lookup(&self, var: VarId) -> Option<&Entry> {
+    fn lookup(&self, var: VarId) -> Option<&Assumption> {
         self.locals.get(&var).or_else(|| self.globals.get(&var))
     }
 

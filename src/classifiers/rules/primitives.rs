@@ -4,9 +4,9 @@ use std::rc::Rc;
 
 use super::Inference;
 use super::expr::step;
-use super::forms::Form;
-use crate::classifiers::classified::{Blame, Direction, Op, Place, TyKind, View};
-use crate::classifiers::solver::{Band, Demand, Reason, Trail};
+use super::forms::Expected;
+use crate::classifiers::classified::{Blame, Crossing, Op, Place, TyKind, View};
+use crate::classifiers::solver::{Band, ClosedDemand, Reason, Trail};
 use crate::escape::Carrier;
 use crate::program::{BoundaryId, BoundaryKind, DeclId, ExprId, Primitive};
 
@@ -108,12 +108,12 @@ impl Inference<'_> {
             }
             (Rule::Run, _) => {
                 self.close(expr, arguments);
-                self.out_of_sight(Demand::new(Reason::Result, expr))
+                self.out_of_sight(ClosedDemand::new(Reason::Result, expr))
             }
             (Rule::Discontinue, &[continuation, exception]) => {
                 let (continuation, exception) = (self.infer(continuation), self.infer(exception));
-                let demand = Demand::new(Reason::Discontinue, expr);
-                self.types.close_off(&exception, Direction::Leaves, demand);
+                let demand = ClosedDemand::new(Reason::Discontinue, expr);
+                self.types.close_off(&exception, Crossing::Leaves, demand);
                 let arrow = self.callee(expr, &continuation);
                 self.types.include(arrow.row.as_ref(), self.row.as_ref(), &None);
                 arrow.result
@@ -139,11 +139,11 @@ impl Inference<'_> {
             }
             Rule::Join => self.join(expr, arguments, wanted, blame),
             Rule::Close => self.close(expr, arguments),
-            Rule::Persist => self.give_away(arguments, Demand::new(Reason::Persist, expr)),
+            Rule::Persist => self.give_away(arguments, ClosedDemand::new(Reason::Persist, expr)),
             // With the wrong number of arguments, nothing is known of it.
             Rule::Allocate | Rule::Read | Rule::Cast | Rule::Run | Rule::Discontinue => {
                 self.discard(arguments);
-                self.types.undecided(Demand::new(Reason::Cast, expr));
+                self.types.undecided(ClosedDemand::new(Reason::Cast, expr));
             }
         }
     }
@@ -151,7 +151,7 @@ impl Inference<'_> {
     /// A cell's classifiers belong to the scope in which it is made.
     pub(super) fn new_cell(&mut self, expr: ExprId, contents: &[ExprId]) -> View {
         let cell = self.fresh(expr);
-        let cell = self.built_as(&cell, Form::Cell);
+        let cell = self.built_as(&cell, Expected::Cell);
         self.types.store(&cell.ty);
         contents.iter().for_each(|&content| self.check(content, &cell.element(), &None));
         cell
@@ -161,7 +161,7 @@ impl Inference<'_> {
     fn cell_contents(&mut self, arguments: &[ExprId]) -> View {
         let Some((&cell, index)) = arguments.split_first() else { return self.types.plain() };
         let cell = self.infer(cell);
-        let cell = self.taken_as(&cell, Form::Cell);
+        let cell = self.taken_as(&cell, Expected::Cell);
         self.discard(index);
         cell.element()
     }
@@ -187,7 +187,7 @@ impl Inference<'_> {
                 TyKind::Tuple(parts) => pending.extend(parts.iter().map(|part| view.part(part))),
                 TyKind::Data(data) if data.decl == DeclId::LIST => pending.push(view.element()),
                 TyKind::Code(_) => self.types.flow(&view.classifier(), &result, Band::ALL, &blame),
-                _ => self.types.close_off(&view, Direction::Leaves, self.cast_here()),
+                _ => self.types.close_off(&view, Crossing::Leaves, self.cast_here()),
             }
         }
     }
@@ -197,29 +197,29 @@ impl Inference<'_> {
         for &code in arguments {
             let found = self.infer(code);
             let place: Place = self.classifier_of(&found);
-            self.types.demand_closed(&place, Demand::new(Reason::Run, expr));
+            self.types.demand_closed(&place, ClosedDemand::new(Reason::Run, expr));
         }
     }
 
     /// `T ≤ ⌊T⌋` for each of `values`.
-    fn give_away(&mut self, values: &[ExprId], demand: Demand) {
+    fn give_away(&mut self, values: &[ExprId], demand: ClosedDemand) {
         for &value in values {
             let found = self.infer(value);
-            self.types.close_off(&found, Direction::Leaves, demand);
+            self.types.close_off(&found, Crossing::Leaves, demand);
         }
     }
 
     /// The result of a computation that classifiers do not follow: `⌊T⌋ ! Δ⊥`.
-    fn out_of_sight(&mut self, demand: Demand) -> View {
+    fn out_of_sight(&mut self, demand: ClosedDemand) -> View {
         let result = self.fresh(demand.expr);
-        self.types.close_off(&result, Direction::Arrives, demand);
+        self.types.close_off(&result, Crossing::Arrives, demand);
         let (closed, blame) = (self.types.closed_row(), Some(Rc::new(Trail::demand(demand))));
         self.types.include(closed.as_ref(), self.row.as_ref(), &blame);
         result
     }
 
     pub(super) fn boundary(&mut self, expr: ExprId, id: BoundaryId, operands: &[ExprId]) -> View {
-        let demand = Demand::new(Reason::Boundary(id), expr);
+        let demand = ClosedDemand::new(Reason::Boundary(id), expr);
         match self.program.boundaries[id].kind {
             // Each application of the functor is checked on a copy of its own.
             BoundaryKind::Parameter => {

@@ -4,10 +4,10 @@
 
 use std::rc::Rc;
 
-use super::{Entry, Extent, Inference};
+use super::{Assumption, Extent, Inference};
 use crate::classifiers::System;
-use crate::classifiers::classified::{Blame, Direction, Op, Place, View};
-use crate::classifiers::solver::{Band, Demand, Edge, Kind, Node, Reason, Trail};
+use crate::classifiers::classified::{Blame, Crossing, Op, Place, View};
+use crate::classifiers::solver::{Band, ClosedDemand, Edge, Kind, Node, Reason, Trail};
 use crate::program::{Bindings, BoundaryKind, ExprId, ExprKind, Level, Part, VarId};
 use crate::span::Span;
 use crate::stack::deeper;
@@ -40,7 +40,7 @@ impl Inference<'_> {
             }
             if this.types.system == System::Paper || this.survey.closes {
                 for var in this.program.bound_by(bindings) {
-                    this.locals.insert(var, Entry::Quoted(this.types.node(Kind::Item(var))));
+                    this.locals.insert(var, Assumption::Quoted(this.types.node(Kind::Item(var))));
                 }
             }
         };
@@ -68,7 +68,7 @@ impl Inference<'_> {
             ExprKind::Boundary(id, _)
                 if self.program.boundaries[id].kind == BoundaryKind::NestedQuote =>
             {
-                self.types.undecided(Demand::new(Reason::Boundary(id), expr));
+                self.types.undecided(ClosedDemand::new(Reason::Boundary(id), expr));
             }
             // Whatever else it does, it does later, and its parts state its binders.
             _ => {}
@@ -87,7 +87,7 @@ impl Inference<'_> {
     fn quoted_variable(&mut self, expr: ExprId, var: VarId, quote: Option<&Quote>) {
         let holds_code = || self.types.declarations.holds(self.types.shapes.of_var[var]).code;
         match self.lookup(var) {
-            Some(&Entry::Quoted(binder)) => {
+            Some(&Assumption::Quoted(binder)) => {
                 if let Some(quote) = quote.filter(|q| self.types.nodes.depth(binder) <= q.free.high)
                 {
                     let trail = Trail { quoted: Some(expr), ..Trail::default() };
@@ -96,9 +96,13 @@ impl Inference<'_> {
             }
             // The library has no state, so `List.map` has no code but what it is given.
             Some(_) if self.program.vars[var].level == Level::Library && !holds_code() => {}
-            Some(Entry::Mono(_) | Entry::Poly(..)) => {
+            Some(Assumption::Mono(_) | Assumption::Poly(..)) => {
                 let value = self.variable(var, expr);
-                self.types.close_off(&value, Direction::Leaves, Demand::new(Reason::Persist, expr));
+                self.types.close_off(
+                    &value,
+                    Crossing::Leaves,
+                    ClosedDemand::new(Reason::Persist, expr),
+                );
             }
             None => {}
         }
@@ -109,7 +113,7 @@ impl Inference<'_> {
         self.types.depth = self.types.depth.inner();
         let span = body.iter().map(|&expr| self.program.exprs[expr].span).reduce(Span::to);
         for &var in binders {
-            self.locals.insert(var, Entry::Quoted(self.types.node(Kind::Binder(var))));
+            self.locals.insert(var, Assumption::Quoted(self.types.node(Kind::Binder(var))));
             self.extents.extend(span.map(|span| (var, Extent { span, repeated: self.repeated })));
         }
     }

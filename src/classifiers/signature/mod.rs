@@ -9,19 +9,22 @@
 //! ```
 
 mod outline;
+mod restrictions;
 mod simplify;
 
 use super::System;
 use super::budget::Budget;
 use super::classified::{Op, Types, View};
 use super::declarations::Declarations;
-use super::rules::{Entry, Inference};
-use super::solver::{Boundary, Solution};
+use super::rules::{Assumption, Inference};
+use super::solver::{Ports, Solution};
 use crate::diagnostic::Diagnostic;
 use crate::limits::Limits;
 use crate::program::{Item, Program, VarId};
+use crate::span::Span;
 use crate::types::{Decoration, ShapeId, Spot, TypePrinter, Typing};
 use outline::{Mark, Outline};
+use restrictions::restrictions;
 use simplify::Names;
 
 /// The type of one top-level variable.
@@ -30,6 +33,21 @@ pub struct Signature {
     pub ty: String,
     /// The classifiers of the operations in its effect sets, then what is left of ⊑.
     pub conditions: Vec<String>,
+    pub restrictions: Vec<Restriction>,
+}
+
+/// Says in words that a function takes only closed code.
+pub struct Restriction {
+    /// `argument 1 takes only closed code: it is run`
+    pub text: String,
+    /// The write, the `run` or the boundary that makes it so.
+    pub cause: Option<Span>,
+}
+
+pub struct Signatures {
+    pub items: Vec<Signature>,
+    /// What [`check`](super::check) would say.
+    pub verdict: Result<(), Vec<Diagnostic>>,
 }
 
 /// The signatures of the user's items, whether or not `system` accepts. The error is a limit.
@@ -38,33 +56,36 @@ pub fn signatures(
     typing: &Typing,
     system: System,
     limits: &Limits,
-) -> Result<Vec<Signature>, Diagnostic> {
+) -> Result<Signatures, Diagnostic> {
     let budget = Budget::new(limits);
     let declarations = Declarations::new(program, &typing.shapes, &budget);
     let mut inference =
         Inference::new(Types::new(program, &typing.shapes, &declarations, system, &budget));
     let constraints = inference.program().map_err(|span| budget.error(span))?;
     let (types, globals) = (&inference.types, &inference.globals);
-    let whole = Solution::new(&types.nodes, &constraints, &Boundary::Closed, &budget);
+    let whole = Solution::new(&types.nodes, &constraints, &Ports::None, &budget);
     let mut signatures = Vec::new();
     for item in &program.items {
         let (Item::Let(bindings) | Item::Macro(bindings)) = item else { continue };
         for var in program.bound_by(bindings) {
             budget.verdict()?;
             let (view, scheme) = match globals.get(&var) {
-                Some(Entry::Poly(scheme, ty)) => (View::of(ty.clone()), Some(&**scheme)),
-                Some(Entry::Mono(view)) => (view.clone(), None),
-                Some(Entry::Quoted(_)) | None => (types.plain(), None),
+                Some(Assumption::Poly(scheme, ty)) => (View::of(ty.clone()), Some(&**scheme)),
+                Some(Assumption::Mono(view)) => (view.clone(), None),
+                Some(Assumption::Quoted(_)) | None => (types.plain(), None),
             };
             let outline = Outline::new(types, &typing.effects, var, &view);
             let names = match scheme {
                 Some(scheme) => Names::of_scheme(types, &outline, scheme),
                 None => Names::of_value(&outline, &whole),
             };
-            signatures.push(write(program, typing, var, &outline, &names));
+            let mut signature = write(program, typing, var, &outline, &names);
+            signature.restrictions = restrictions(types, &outline, &names, scheme);
+            signatures.push(signature);
         }
     }
-    budget.verdict().map(|()| signatures)
+    budget.verdict()?;
+    Ok(Signatures { items: signatures, verdict: super::verdict(&inference, &whole) })
 }
 
 fn write(
@@ -118,5 +139,5 @@ fn write(
         }
     }
     conditions.extend(names.order.iter().cloned());
-    Signature { var, ty, conditions }
+    Signature { var, ty, conditions, restrictions: Vec::new() }
 }

@@ -18,6 +18,8 @@ pub struct Slot {
     /// For a variant, the code that the functions in it take. They may give it back.
     pub taken: Vec<Place>,
     pub polarity: Polarity,
+    /// The item's own argument that it is in, from 0.
+    pub argument: Option<usize>,
 }
 
 /// What stands at one spot.
@@ -39,7 +41,7 @@ pub enum Supplier {
 }
 
 /// An operation in one of the type's effect sets.
-pub struct Operation {
+pub struct ShownOperation {
     pub op: Op,
     /// The item performs it, rather than letting the user's function do so.
     pub performed: bool,
@@ -51,7 +53,7 @@ pub struct Operation {
 #[derive(Default)]
 pub struct Outline {
     pub marks: Vec<Mark>,
-    pub entries: Vec<Operation>,
+    pub entries: Vec<ShownOperation>,
     pub slots: IndexVec<SlotId, Slot>,
     pub arrows: Vec<(Node, Supplier)>,
     /// The flags which say that the user's functions perform the operations that are shown.
@@ -64,11 +66,21 @@ struct Walker<'w> {
     /// The effect sets met so far, with their indices.
     rows: Vec<(usize, RowView, Polarity)>,
     sets: usize,
+    /// How many of the item's own arguments have been met, and the one that is being walked.
+    arguments: usize,
+    argument: Option<usize>,
 }
 
 impl Outline {
     pub fn new(types: &Types, effects: &Effects, var: VarId, view: &View) -> Outline {
-        let mut walker = Walker { types, outline: Outline::default(), rows: Vec::new(), sets: 0 };
+        let mut walker = Walker {
+            types,
+            outline: Outline::default(),
+            rows: Vec::new(),
+            sets: 0,
+            arguments: 0,
+            argument: None,
+        };
         let marks = walker.marks(types.shapes.of_var[var], view, Polarity::WHOLE, true);
         for (index, row, polarity) in std::mem::take(&mut walker.rows) {
             for (entry, arrow) in types.entries(&row) {
@@ -87,8 +99,8 @@ impl Outline {
 }
 
 impl Walker<'_> {
-    fn marks(&mut self, shape: ShapeId, view: &View, polarity: Polarity, spine: bool) -> Vec<Mark> {
-        self.walk(shape, view, polarity, spine);
+    fn marks(&mut self, shape: ShapeId, view: &View, polarity: Polarity, own: bool) -> Vec<Mark> {
+        self.walk(shape, view, polarity, own);
         std::mem::take(&mut self.outline.marks)
     }
 
@@ -105,12 +117,12 @@ impl Walker<'_> {
             }
         };
         let performed = polarity.output;
-        self.outline.entries.push(Operation { op, performed, delta, argument, result });
+        self.outline.entries.push(ShownOperation { op, performed, delta, argument, result });
     }
 
-    fn quantify(&mut self, arrow: &View, polarity: Polarity, spine: bool) -> Option<Node> {
+    fn quantify(&mut self, arrow: &View, polarity: Polarity, own: bool) -> Option<Node> {
         let delta = arrow.arrow()?.delta?;
-        let supplier = match (spine, polarity.input) {
+        let supplier = match (own, polarity.input) {
             (true, _) => Supplier::Item,
             (false, false) => Supplier::Body,
             (false, true) => Supplier::User,
@@ -120,7 +132,12 @@ impl Walker<'_> {
     }
 
     fn slot(&mut self, places: Vec<Place>, taken: Vec<Place>, polarity: Polarity) -> Mark {
-        Mark::Classifier(self.outline.slots.push(Slot { places, taken, polarity }))
+        Mark::Classifier(self.outline.slots.push(Slot {
+            places,
+            taken,
+            polarity,
+            argument: self.argument,
+        }))
     }
 
     /// The mark of a variant, and its arguments.
@@ -138,13 +155,13 @@ impl Walker<'_> {
         (mark, arguments)
     }
 
-    fn walk(&mut self, shape: ShapeId, view: &View, polarity: Polarity, spine: bool) {
+    fn walk(&mut self, shape: ShapeId, view: &View, polarity: Polarity, own: bool) {
         let (types, plain) = (self.types, self.types.plain());
         deeper(|| match &types.shapes.table[shape] {
             Shape::Var(_) | Shape::Parameter(_) | Shape::Base(_) | Shape::Unseen => {}
             Shape::Tuple(parts) => {
                 for (index, &part) in parts.iter().enumerate() {
-                    self.walk(part, &view.component(index), polarity, spine);
+                    self.walk(part, &view.component(index), polarity, own);
                 }
             }
             Shape::Cell(_, content) => self.walk(*content, &view.element(), Polarity::ANY, false),
@@ -157,13 +174,19 @@ impl Walker<'_> {
                 self.walk(*value, &plain, polarity, false);
             }
             Shape::Arrow(parameter, result) | Shape::Continuation(parameter, result) => {
-                let delta = self.quantify(view, polarity, spine);
+                let delta = self.quantify(view, polarity, own);
                 self.outline.marks.push(delta.map_or(Mark::None, Mark::Arrow));
                 let arrow = view.open(delta);
                 self.rows.extend(arrow.row.map(|row| (self.sets, row, polarity)));
                 self.sets += 1;
+                let outside = self.argument;
+                if own {
+                    self.argument = Some(self.arguments);
+                    self.arguments += 1;
+                }
                 self.walk(*parameter, &arrow.parameter, polarity.flipped(), false);
-                self.walk(*result, &arrow.result, polarity, spine);
+                self.argument = outside;
+                self.walk(*result, &arrow.result, polarity, own);
             }
             Shape::Data(decl, shapes) => {
                 let (mark, views) = self.variant(view, polarity);

@@ -13,10 +13,14 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::outline::{Outline, Slot, SlotId, Supplier};
 use crate::classifiers::classified::{Scheme, Types};
-use crate::classifiers::solver::{Band, Guards, Kind, Node, Solution};
+use crate::classifiers::solver::{Band, Guards, Kind, Node, Solution, Trail};
+use crate::escape::Carrier;
 use crate::types::letter;
 
 const CLOSED: &str = "⊥";
+
+/// The inputs that take only closed code, each with the way to what makes it so.
+type ClosedInputs = Vec<(SlotId, Trail)>;
 
 /// What each classifier and each δ of an outline is called.
 pub struct Names {
@@ -24,13 +28,14 @@ pub struct Names {
     deltas: FxHashMap<Node, String>,
     /// The constraints that remain.
     pub order: Vec<String>,
+    pub closed: ClosedInputs,
 }
 
 /// Where the code given at an input goes.
 #[derive(Clone, Default, PartialEq, Eq, Hash)]
 struct Reach {
     outputs: BTreeSet<SlotId>,
-    /// To a top-level cell, which permits no binder.
+    /// To a top-level cell or a `run`, which permits no binder.
     top: bool,
 }
 
@@ -61,14 +66,15 @@ impl Names {
     /// An item that is not generalised: its variables belong to the top level, and are empty.
     pub fn of_value(outline: &Outline, whole: &Solution) -> Names {
         let slots = outline.slots.iter().map(|_| Vec::new()).collect();
-        let mut names = Names { slots, deltas: FxHashMap::default(), order: Vec::new() };
+        let mut names =
+            Names { slots, deltas: FxHashMap::default(), order: Vec::new(), closed: Vec::new() };
         names.add_deltas(outline, |flag, _| whole.is_on(flag));
         names
     }
 
     pub fn of_scheme(types: &Types, outline: &Outline, scheme: &Scheme) -> Names {
         let on = generous_flags(types, outline, scheme);
-        let reaches = reaches(types, outline, scheme, &on);
+        let (reaches, closed) = reaches(types, outline, scheme, &on);
         // Each class of inputs, with its name. One that reaches a top-level cell is ⊥.
         let mut classes: Vec<(&Reach, String)> = Vec::new();
         for reach in reaches.iter().flatten().filter(|r| !r.top && !r.outputs.is_empty()) {
@@ -95,8 +101,12 @@ impl Names {
         let pairs = classes.iter().flat_map(|a| classes.iter().map(move |b| (a, b)));
         let order =
             pairs.filter(|(a, b)| below(a.0, b.0)).map(|(a, b)| format!("{} ⊑ {}", a.1, b.1));
-        let mut names =
-            Names { slots: slots.collect(), deltas: FxHashMap::default(), order: order.collect() };
+        let mut names = Names {
+            slots: slots.collect(),
+            deltas: FxHashMap::default(),
+            order: order.collect(),
+            closed,
+        };
         names
             .add_deltas(outline, |flag, supplier| supplier != Supplier::Item && on.contains(&flag));
         names
@@ -162,15 +172,25 @@ fn reaches(
     outline: &Outline,
     scheme: &Scheme,
     on: &FxHashSet<Node>,
-) -> IndexVec<SlotId, Option<Reach>> {
+) -> (IndexVec<SlotId, Option<Reach>>, ClosedInputs) {
     let inner = Band::from(scheme.outer.inner());
     types.budget.spend(scheme.constraints.edges.len());
     let mut order = DiGraphMap::<Node, ()>::new();
+    // For each node, a write or a demand that its code goes to.
+    let mut causes: FxHashMap<Node, (bool, Trail)> = FxHashMap::default();
+    let is_outer = |node| types.nodes.depth(node) <= scheme.outer;
     for edge in &scheme.constraints.edges {
         if hold(&edge.guards, on)
             && edge.band.meet(inner).is_some()
-            && types.nodes.kind(edge.to) == Kind::Variable
+            && (types.nodes.kind(edge.to) == Kind::Variable
+                || [Node::CLOSED, Node::UNSEEN].contains(&edge.to))
         {
+            let trail = edge.story(types.program);
+            let is_write = trail.last.is_some_and(|step| step.carrier == Carrier::Write);
+            if (is_write || trail.demand.is_some()) && !causes.get(&edge.from).is_some_and(|c| c.0)
+            {
+                causes.insert(edge.from, (is_outer(edge.to), trail));
+            }
             order.add_edge(edge.from, edge.to, ());
         }
     }
@@ -182,17 +202,25 @@ fn reaches(
         types.budget.spend(slot.taken.len() * slot.places.len());
         order.extend(taken.flat_map(|&from| slot.variables().map(move |to| (from, to))));
     }
-    let reach = |slot: &Slot| {
+    let mut closed = Vec::new();
+    let mut reach = |id: SlotId, slot: &Slot| {
         let mut search = Dfs::empty(&order);
         search.stack.extend(slot.variables());
         let found: FxHashSet<Node> = std::iter::from_fn(|| search.next(&order)).collect();
         types.budget.spend(found.len() + outline.slots.len());
         let is_reached =
             |slot: &Slot| slot.polarity.output && slot.variables().any(|v| found.contains(&v));
+        let top = found.iter().any(|&node| is_outer(node));
+        if top {
+            let own = found.iter().filter(|&&node| !is_outer(node));
+            let cause = own.filter_map(|node| causes.get(node)).max_by_key(|cause| cause.0);
+            closed.push((id, cause.map(|cause| cause.1).unwrap_or_default()));
+        }
         Reach {
             outputs: outline.slots.indices().filter(|&id| is_reached(&outline.slots[id])).collect(),
-            top: found.iter().any(|&node| types.nodes.depth(node) <= scheme.outer),
+            top,
         }
     };
-    outline.slots.iter().map(|slot| slot.polarity.input.then(|| reach(slot))).collect()
+    let slots = outline.slots.iter_enumerated();
+    (slots.map(|(id, slot)| slot.polarity.input.then(|| reach(id, slot))).collect(), closed)
 }

@@ -12,7 +12,7 @@ use rustc_hash::FxHashSet;
 use super::facts::{FactId, Load};
 use super::{Edge, Guards, Kind, Node, Solution};
 use crate::escape::Carrier;
-use crate::program::{BoundaryId, ExprId, OperationId, Program, VarId};
+use crate::program::{BoundaryId, ExprId, ExprKind, OperationId, Program, VarId};
 use crate::stack::deeper;
 
 /// How many variables are searched for a use of one escaped classifier.
@@ -61,16 +61,16 @@ pub enum Reason {
 
 /// A place that demands closed code.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Demand {
+pub struct ClosedDemand {
     pub reason: Reason,
     pub expr: ExprId,
     /// The outermost use of a macro through which it is reached.
     pub call: Option<ExprId>,
 }
 
-impl Demand {
-    pub fn new(reason: Reason, expr: ExprId) -> Demand {
-        Demand { reason, expr, call: None }
+impl ClosedDemand {
+    pub fn new(reason: Reason, expr: ExprId) -> ClosedDemand {
+        ClosedDemand { reason, expr, call: None }
     }
 
     /// The node that lies above the code.
@@ -84,9 +84,9 @@ impl Demand {
     }
 
     /// The same demand, seen from a use of the macro that holds it.
-    pub fn through(self, call: ExprId, program: &Program) -> Demand {
+    pub fn through(self, call: ExprId, program: &Program) -> ClosedDemand {
         let (expr, call) = seen_from(call, (self.expr, self.call), program);
-        Demand { expr, call, ..self }
+        ClosedDemand { expr, call, ..self }
     }
 }
 
@@ -119,6 +119,8 @@ pub struct Step {
     pub expr: ExprId,
     /// The outermost use of a macro through which it is reached.
     pub call: Option<ExprId>,
+    /// The innermost use of a module's member on the way, such as `Table.add` for a write in `Table`.
+    pub entry: Option<ExprId>,
     /// It is a call that passes a cell, and only gives that cell another name.
     pub aliases: bool,
 }
@@ -145,17 +147,17 @@ pub struct Trail {
     /// The last splice after `last`.
     pub used: Option<ExprId>,
     /// The demand for closed code at which the path ends.
-    pub demand: Option<Demand>,
+    pub demand: Option<ClosedDemand>,
 }
 
 impl Trail {
     pub fn step(carrier: Carrier, expr: ExprId) -> Trail {
-        let last = Some(Step { carrier, expr, call: None, aliases: false });
+        let last = Some(Step { carrier, expr, call: None, entry: None, aliases: false });
         let jumps = matches!(carrier, Carrier::Perform(_) | Carrier::Raise);
         Trail { last, jump: last.filter(|_| jumps), ..Trail::default() }
     }
 
-    pub fn demand(demand: Demand) -> Trail {
+    pub fn demand(demand: ClosedDemand) -> Trail {
         Trail { demand: Some(demand), ..Trail::default() }
     }
 
@@ -191,7 +193,8 @@ impl Trail {
     pub fn through(self, call: ExprId, program: &Program) -> Trail {
         let seen = |step: Step| {
             let (expr, call) = seen_from(call, (step.expr, step.call), program);
-            Step { expr, call, ..step }
+            let is_member = |&call: &ExprId| matches!(program.exprs[call].kind, ExprKind::Var(var) if program.vars[var].path.is_some());
+            Step { expr, call, entry: step.entry.or(call.filter(is_member)), ..step }
         };
         Trail {
             quoted_in: self.quoted.map(|_| call),
@@ -226,7 +229,8 @@ impl Edge {
 impl Solution<'_> {
     /// The path that ends with the fact `id`.
     pub(super) fn explain(&self, mut id: FactId, program: &Program) -> (Option<Origin>, Trail) {
-        let mut trail = Trail::default();
+        // `exit` is where the part of the path that is already told starts.
+        let (mut trail, mut exit) = (Trail::default(), None);
         while let Some((edge, source)) = self.facts[id].cause {
             self.budget.spend(1);
             // Which of a named fact's causes holds is known only where its flag is switched on.
@@ -236,6 +240,10 @@ impl Solution<'_> {
                 return (Some(Origin::Flag(name)), trail);
             }
             let edge = self.graph[edge];
+            if let Some(within) = exit.and_then(|exit| self.around_cycle(edge.to, exit, program)) {
+                trail = within.then(trail);
+            }
+            exit = edge.origin.is_none().then_some(edge.from);
             trail = Trail { jump: self.jump(id, program), ..edge.story(program) }.then(trail);
             id = match edge.origin {
                 None => source,

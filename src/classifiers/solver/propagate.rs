@@ -18,11 +18,11 @@ use crate::classifiers::budget::Budget;
 use crate::classifiers::sabotage::Sabotage;
 
 /// Which nodes are ports.
-pub enum Boundary<'a> {
-    /// None: this is the whole program.
-    Closed,
+pub enum Ports<'a> {
+    /// This is the whole program.
+    None,
     /// Those at `outer` or above, and those in the type being generalised.
-    Open { outer: Depth, interface: &'a FxHashSet<Node> },
+    Of { outer: Depth, interface: &'a FxHashSet<Node> },
 }
 
 /// A class of unified nodes.
@@ -51,6 +51,8 @@ pub struct Solution<'a> {
     pub(super) leaks: Vec<FactId>,
     /// Equalities between two ports, which are for the enclosing graph to apply.
     pub(super) deferred: Vec<(Node, Node)>,
+    /// The edges within each merged cycle, by their source. An equality has no edge.
+    pub(super) cycles: FxHashMap<Node, Vec<(Node, Option<&'a Edge>)>>,
     /// Remembers part of the work of blame.
     pub(super) jumps: RefCell<FxHashMap<FactId, Option<Step>>>,
     pub(super) budget: &'a Budget,
@@ -60,7 +62,7 @@ impl<'a> Solution<'a> {
     pub fn new(
         nodes: &'a Nodes,
         constraints: &'a Constraints,
-        boundary: &Boundary,
+        ports: &Ports,
         budget: &'a Budget,
     ) -> Self {
         let size = constraints.edges.len();
@@ -75,11 +77,12 @@ impl<'a> Solution<'a> {
             waiting: Vec::new(),
             leaks: Vec::new(),
             deferred: Vec::new(),
+            cycles: FxHashMap::default(),
             jumps: RefCell::default(),
             budget,
         };
-        solution.unify(boundary);
-        solution.connect(boundary);
+        solution.unify(ports);
+        solution.connect(ports);
         solution.propagate();
         for fault in &constraints.faults {
             let ways = solution.conditions(&fault.guards, Guards::default());
@@ -106,28 +109,31 @@ impl<'a> Solution<'a> {
         facts.into_iter().flatten().map(|&fact| &self.facts[fact]).filter(|fact| fact.live)
     }
 
-    fn connect(&mut self, boundary: &Boundary) {
+    fn connect(&mut self, ports: &Ports) {
         for edge in &self.constraints.edges {
-            let (from, to) = (self.vertex(edge.from, boundary), self.vertex(edge.to, boundary));
+            let (from, to) = (self.vertex(edge.from, ports), self.vertex(edge.to, ports));
+            if from == to {
+                continue;
+            }
             let id = self.graph.add_edge(from, to, edge);
             for flag in edge.guards.flags() {
-                let flag = self.vertex(flag, boundary);
+                let flag = self.vertex(flag, ports);
                 self.graph[flag].gates.push(id);
             }
         }
         for flag in self.constraints.faults.iter().flat_map(|fault| fault.guards.flags()) {
-            self.vertex(flag, boundary);
+            self.vertex(flag, ports);
         }
     }
 
-    pub(super) fn vertex(&mut self, node: Node, boundary: &Boundary) -> NodeIndex {
+    pub(super) fn vertex(&mut self, node: Node, ports: &Ports) -> NodeIndex {
         if let Some(&vertex) = self.index.get(&node) {
             return vertex;
         }
         if let Kind::Bound { reaches_cell } = self.nodes.kind(node) {
-            self.vertex(reaches_cell, boundary);
+            self.vertex(reaches_cell, ports);
         }
-        let (depth, port) = (self.nodes.depth(node), boundary.has(self.nodes, node));
+        let (depth, port) = (self.nodes.depth(node), ports.has(self.nodes, node));
         let vertex = Vertex {
             node,
             kind: self.nodes.kind(node),
@@ -243,11 +249,11 @@ impl<'a> Solution<'a> {
     }
 }
 
-impl Boundary<'_> {
+impl Ports<'_> {
     pub(super) fn has(&self, nodes: &Nodes, node: Node) -> bool {
         match self {
-            Boundary::Closed => false,
-            Boundary::Open { outer, interface } => {
+            Ports::None => false,
+            Ports::Of { outer, interface } => {
                 nodes.depth(node) <= *outer || interface.contains(&node)
             }
         }

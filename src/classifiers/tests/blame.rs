@@ -69,6 +69,21 @@ fn the_operation_and_not_a_table_that_is_in_the_right_place() {
 }
 
 #[test]
+fn a_write_on_a_cycle() {
+    blames(
+        "macro out = ref [<<0>>]
+         let f x = $(let a = ref <<x>> and b = ref <<0>> in b := !a; a := !b; out := [!b]; <<0>>)",
+        "out := [!b]",
+    );
+    blames(
+        "macro out = ref <<0>>
+         let f x = $(let a = ref <<x>> in let b = if true then out else ref <<0>> in
+                     a := !b; b := !a; <<0>>)",
+        "b := !a",
+    );
+}
+
+#[test]
 fn the_raise_under_the_binder_and_not_one_that_passes_it_on() {
     blames(
         "exception Found of int expr

@@ -1,6 +1,6 @@
 //! Each side condition is all that stands between one extruding program and acceptance.
 
-use super::{errors, errors_in, extrudes, run_whole, scoped};
+use super::{errors, errors_in, extrudes, rules, run_whole, scoped};
 use crate::classifiers::{SABOTAGED, Sabotage, System};
 use crate::diagnostic::ErrorCode::{self, EscapeByCell, EscapeByOperation, UnsafeInsertion};
 use crate::machine::Outcome;
@@ -21,6 +21,7 @@ fn every_condition_has_a_program_that_only_it_rejects() {
         assert!(matches!(run_whole(source), Outcome::Rejected(_)), "{condition:?} is safe");
         assert_ne!(errors_in(source, System::Poly), [], "{condition:?}");
         assert_eq!(condition.during(|| errors_in(source, System::Poly)), [], "{condition:?}");
+        assert_eq!(rules(source), Some(ErrorCode::RulesViolation), "{condition:?}");
     }
 }
 

@@ -5,6 +5,7 @@ mod blame;
 mod closed;
 mod conditions;
 mod declared;
+mod metaocaml;
 mod precision;
 mod scale;
 mod soundness;
@@ -59,17 +60,25 @@ fn scoped(source: &str) -> Option<Diagnostic> {
         .err()
 }
 
+/// What the second static witness has against a whole program.
+fn rules(source: &str) -> Option<ErrorCode> {
+    let (program, typing) = typed(source);
+    crate::rules::check(&program, &typing.shapes, &Limits::default()).err().map(|error| error.code)
+}
+
 #[track_caller]
 fn accepted(source: &str) {
     assert!(matches!(run(source), Outcome::Generated(_)), "the program is not safe");
     assert_eq!(errors(source, System::Poly), []);
     assert_eq!(scoped(source), None);
+    assert_ne!(rules(&format!("{SHARING}{source}")), Some(ErrorCode::RulesViolation));
 }
 
 #[track_caller]
 fn extrudes(source: &str, code: ErrorCode) {
     assert!(matches!(run(source), Outcome::Rejected(_)), "the program does not extrude");
     assert_ne!(errors(source, System::Paper), []);
+    assert_ne!(rules(&format!("{SHARING}{source}")), None);
     let errors = errors(source, System::Poly);
     assert_eq!(errors.first().map(|error| error.code), Some(code), "{errors:#?}");
 }

@@ -2,7 +2,7 @@
 //!
 //! A macro that reads one cell and calls a macro that reads another has edges from both, and a
 //! chain of such macros would have schemes of growing size. So many edges that differ only in their
-//! outer end become one, to or from a new outer variable that is linked to them all, once.
+//! outer end become one, to or from a new outer variable, a *relay*, that is linked to them all, once.
 
 use rustc_hash::FxHashMap;
 
@@ -42,15 +42,18 @@ impl Types<'_> {
                 kept.extend(group);
                 continue;
             };
-            let hub = self.node(Kind::Variable);
+            let relay = self.node(Kind::Variable);
             kept.push(match fan {
-                Fan::Into(to, guards) => Edge { guards, ..Edge::plain(hub, to) },
-                Fan::OutOf(..) => Edge { to: hub, ..first },
+                Fan::Into(to, guards) => Edge { guards, ..Edge::plain(relay, to) },
+                Fan::OutOf(..) => Edge { to: relay, ..first },
             });
             for edge in group {
                 let inward = self.nodes.depth(edge.to) > self.depth;
-                let link =
-                    if inward { Edge::plain(edge.from, hub) } else { Edge::plain(hub, edge.to) };
+                let link = if inward {
+                    Edge::plain(edge.from, relay)
+                } else {
+                    Edge::plain(relay, edge.to)
+                };
                 self.edge(Edge { band: edge.band, trail: edge.trail, ..link });
             }
         }

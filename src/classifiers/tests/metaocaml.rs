@@ -1,0 +1,146 @@
+//! Records, hidden types and boundaries, as MetaOCaml programs have them.
+
+use crate::classifiers::{System, check, signatures};
+use crate::diagnostic::ErrorCode::{self, Boundary, EscapeByCell, OpenCode};
+use crate::limits::Limits;
+use crate::program::Dialect;
+
+/// A cell that holds code, so that the last resort does not apply.
+pub const CELL: &str = "let cell = ref .<0>. let put c = cell := c\n";
+
+#[track_caller]
+pub fn gives(source: &str, expected: &[ErrorCode]) {
+    let limits = Limits::default();
+    let (program, typing) = crate::front::typed(source, Dialect::MetaOcaml, &limits).unwrap();
+    let errors = check(&program, &typing.shapes, System::Poly, &limits).err().unwrap_or_default();
+    let mut codes: Vec<_> = errors.iter().map(|error| error.code).collect();
+    codes.dedup();
+    assert_eq!(codes, expected, "{source}\n{errors:#?}");
+}
+
+/// `body` is fine where `v` is closed, and not where it is open.
+#[track_caller]
+pub fn demands_closed(items: &str, body: &str, code: ErrorCode) {
+    let program =
+        |v: &str| format!("{items} let m = .<fun (x : int) -> .~(let v = {v} in {body}; .<x>.)>.");
+    gives(&program(".<1>."), &[]);
+    gives(&program(".<x>."), &[code]);
+}
+
+#[test]
+fn ordinary_values_persist_and_print_under_a_binder() {
+    gives(
+        &format!(
+            "{CELL} let square n = n * n  let twice f x = f (f x)
+             let show c = Format.asprintf \"%a\" print_code c
+             let m = .<fun x -> .~(Printf.printf \"%s\" (show .<x>.); .<twice square x>.)>.
+             let () = print_int (Runcode.run m 2)"
+        ),
+        &[],
+    );
+}
+
+#[test]
+fn a_record_and_the_library_keep_no_open_code() {
+    demands_closed(
+        "type r = { mutable c : int code } let r = { c = .<0>. }",
+        "r.c <- v",
+        EscapeByCell,
+    );
+    demands_closed("let t = Hashtbl.create 1", "Hashtbl.add t 1 (v, v)", EscapeByCell);
+    demands_closed("let lift x = .<x>.", "ignore (lift (lazy v))", OpenCode);
+}
+
+#[test]
+fn a_missing_library_is_given_only_closed_code() {
+    demands_closed("", "Log.record v", Boundary);
+    demands_closed("let log x = Log.record x", "log [v]", Boundary);
+    demands_closed("", "Log.later (fun () -> v)", Boundary);
+}
+
+#[test]
+fn no_code_comes_out_of_a_missing_library() {
+    gives("let c = .<1 + .~(Lib.make ())>.", &[Boundary]);
+    gives("let () = Lib.each (fun (c : int code) -> ignore c)", &[Boundary]);
+    gives("let get () = Lib.get ()  let c = .<1 + .~(get ())>.", &[Boundary]);
+    gives("let c = match Lib.get () with Lib.Found c -> .<1 + .~c>. | _ -> .<0>.", &[Boundary]);
+}
+
+#[test]
+fn a_missing_library_that_meets_no_code_changes_nothing() {
+    gives(
+        &format!(
+            "{CELL} let gen () = .<fun x -> .~(ignore (Unix.time ()); .<x + 1>.)>.
+             let () = Lib.check \"name\" (fun () -> Runcode.run (gen ()) 1 = 2)"
+        ),
+        &[],
+    );
+}
+
+#[test]
+fn an_existential_is_in_doubt_only_beside_a_cell() {
+    let fold = "type fold = Fold : 's * ('s -> int code) -> fold
+                let rec out : fold -> int code = let go (Fold (s, f)) = f s in fun x -> go x
+                let m = .<fun x -> .~(out (Fold (.<x>., fun c -> c)))>.
+                let () = print_int (Runcode.run m 1)";
+    gives(fold, &[]);
+    gives(&format!("{CELL} {fold}"), &[Boundary]);
+}
+
+#[test]
+fn code_does_not_get_away_behind_a_hidden_type() {
+    let items = "type any = Any : 'a * ('a -> int code) -> any
+                 let kept = ref (Any (0, fun _ -> .<0>.))";
+    demands_closed(items, "kept := Any (v, fun c -> c)", Boundary);
+    let items = "type _ ty = Code : int code ty | Int : int ty  let kept = ref .<0>.
+                 let keep : type a. a ty -> a -> unit = fun t x ->
+                   match t with Code -> kept := x | Int -> ()";
+    demands_closed(items, "keep Code v", Boundary);
+    let items = "type poly = { run : 'a. 'a -> ('a -> unit) -> unit }  let kept = ref .<0>.
+                 let p = { run = fun x f -> f x }";
+    demands_closed(items, "p.run v (fun c -> kept := c)", Boundary);
+}
+
+#[test]
+fn the_last_resort_sees_every_way_to_keep_or_run_code() {
+    let leak = |items: &str, body: &str| {
+        let source = format!(
+            "let r = ref .<0>. {items}
+             let m = .<fun x -> .~({body}; .<x>.)>.
+             let () = ignore (Runcode.run !r)"
+        );
+        gives(&source, &[Boundary]);
+    };
+    leak(
+        "type s = { set : 'a. 'a ref -> 'a -> unit } let s = { set = fun r v -> r := v }",
+        "s.set r .<x>.",
+    );
+    leak("let setter = .<fun r v -> r := v>. let set = Runcode.run setter", "set r .<x>.");
+    leak("let f (n : int) = ignore (Runcode.run (Obj.magic n : int code))", "f (Obj.magic .<x>.)");
+    leak("", "Obj.set_field (Obj.repr r) 0 (Obj.repr .<x>.)");
+}
+
+#[test]
+fn a_handler_that_qsc_cannot_see_gets_only_closed_code() {
+    let items = "exception E of int code  let r = ref .<0>.
+                 let h = Effect.Deep.{ retc = Fun.id; exnc = (function E c -> r := c | _ -> ());
+                                       effc = fun _ -> None }";
+    demands_closed(items, "Effect.Deep.match_with (fun () -> raise (E v)) () h", Boundary);
+}
+
+#[test]
+fn a_signature_says_what_takes_only_closed_code() {
+    let source = "let last = ref .<0>.
+                  let remember n c = last := .<n + .~c>.
+                  let value (c : int code) = Runcode.run c
+                  let succ c = .<.~c + 1>.";
+    let limits = Limits::default();
+    let (program, typing) = crate::front::typed(source, Dialect::MetaOcaml, &limits).unwrap();
+    let found = signatures(&program, &typing, System::Poly, &limits).unwrap();
+    let said: Vec<_> = (found.items.iter().flat_map(|item| &item.restrictions))
+        .map(|one| (&*one.text, one.cause.map(|at| &source[at.start as usize..at.end as usize])))
+        .collect();
+    let stored = "argument 2 takes only closed code: it is stored in a top-level cell";
+    let run = "argument 1 takes only closed code: it is run";
+    assert_eq!(said, [(stored, Some("last := .<n + .~c>.")), (run, Some("Runcode.run"))]);
+}
