@@ -48,6 +48,17 @@ enum Reading {
     Lenient,
 }
 
+/// Which uses of a top-level definition, at one type, have one typing between them. Expanding every
+/// use can take exponential time, and a function's δ mostly makes it needless. Any typing with
+/// sharing is a typing without.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Sharing {
+    All,
+    /// Those that one use of a pure definition leads to.
+    WithinPure,
+    None,
+}
+
 /// What an acceptance rests on.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Derived {
@@ -68,9 +79,9 @@ pub fn check(program: &Program, shapes: &Shapes, limits: &Limits) -> Result<Deri
         return Ok(Derived { obligations: 0 });
     };
     let (limit, steps) = allowance(program, limits);
-    let attempt = |reading| {
-        let obligations = derive::program(&survey, &definitions, reading, steps);
-        (search::solve(&obligations), obligations)
+    let attempt = |reading, sharing| {
+        let obligations = derive::program(&survey, &definitions, reading, sharing, steps);
+        (search::solve(&obligations, sharing != Sharing::All), obligations)
     };
     let place = |expr: Option<ExprId>| expr.map_or(Span::LIBRARY, |expr| program.exprs[expr].span);
     let too_large = |obligations: &Obligations| {
@@ -78,17 +89,19 @@ pub fn check(program: &Program, shapes: &Shapes, limits: &Limits) -> Result<Deri
         let error = limits.exceeded(limit, "", place(obligations.at));
         Diagnostic { message: message.into(), ..error }
     };
-    let doubt = match attempt(Reading::Strict) {
-        (Ok(()), obligations) => match obligations.gap {
-            None => return Ok(Derived { obligations: obligations.list.len() }),
-            Some((at, what)) => undecided(place(at), what),
-        },
-        (Err(Failure::Budget), obligations) => return Err(too_large(&obligations)),
-        (Err(Failure::Impossible(stuck)), _) => {
-            undecided(place(stuck.at), "open code in a cast, or deep in a recursive type")
-        }
-    };
-    match attempt(Reading::Lenient) {
+    let mut doubt = undecided(Span::LIBRARY, "this program");
+    for sharing in [Sharing::All, Sharing::WithinPure, Sharing::None] {
+        let (result, obligations) = attempt(Reading::Strict, sharing);
+        doubt = match (result, obligations.gap) {
+            (Ok(()), None) => return Ok(Derived { obligations: obligations.list.len() }),
+            (Ok(()), Some((at, what))) => return Err(undecided(place(at), what)),
+            (Err(Failure::Budget), _) => return Err(too_large(&obligations)),
+            (Err(Failure::Impossible(stuck)), _) => {
+                undecided(place(stuck.at), "open code in a cast, or deep in a recursive type")
+            }
+        };
+    }
+    match attempt(Reading::Lenient, Sharing::None) {
         (Err(Failure::Impossible(stuck)), obligations) => {
             Err(violation(program, obligations.kind(stuck.rigid), stuck))
         }

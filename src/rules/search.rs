@@ -29,7 +29,8 @@ pub struct Stuck {
 /// Facts that together meet one obligation for one rigid classifier.
 type Way = SmallVec<[Fact; 2]>;
 
-pub fn solve(obligations: &Obligations) -> Result<(), Failure> {
+/// Unless it `is_thorough`, it gives up where the likeliest ways do.
+pub fn solve(obligations: &Obligations, is_thorough: bool) -> Result<(), Failure> {
     if !obligations.spend(0) {
         return Err(Failure::Budget);
     }
@@ -45,6 +46,7 @@ pub fn solve(obligations: &Obligations) -> Result<(), Failure> {
     })?;
     let solution = match stuck {
         None => likeliest,
+        Some(stuck) if !is_thorough => return Err(Failure::Impossible(stuck)),
         Some(stuck) => exhaustive(obligations)?.ok_or(Failure::Impossible(stuck))?,
     };
     // Were the search ever wrong, that would say nothing about the program.

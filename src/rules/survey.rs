@@ -82,6 +82,8 @@ impl<'a> Survey<'a> {
         let (handled, has_effects, is_tainted) = Default::default();
         let mut survey =
             Survey { program, shapes, of_decl, of_shape, handled, has_effects, is_tainted };
+        // The program's own code may lie beyond a boundary, and have a handler for any operation.
+        let mut may_handle_all = false;
         for (expr, &shape) in program.exprs.iter().zip(&shapes.of_expr) {
             match &expr.kind {
                 ExprKind::Handle(_, handler) => {
@@ -92,12 +94,20 @@ impl<'a> Survey<'a> {
                     });
                     survey.handled.extend(handled);
                 }
-                ExprKind::Boundary(boundary, _) if survey.is_foreign(*boundary) => {
-                    survey.is_tainted |= survey.of_shape[shape].any(Mentions::UNSEEN);
+                ExprKind::Boundary(boundary, _) => {
+                    let is_unseen = survey.of_shape[shape].any(Mentions::UNSEEN);
+                    survey.is_tainted |= is_unseen && survey.is_foreign(*boundary);
+                    may_handle_all |= matches!(
+                        program.boundaries[*boundary].kind,
+                        BoundaryKind::Object | BoundaryKind::Node | BoundaryKind::RecursiveModule
+                    );
                 }
                 _ => {}
             }
         }
+        survey
+            .handled
+            .extend(program.operations.indices().filter(|_| may_handle_all).map(Op::Effect));
         survey.has_effects = survey.handled.iter().any(|&op| survey.of_op(op).any(Mentions::CARGO));
         survey
     }

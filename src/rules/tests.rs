@@ -148,9 +148,16 @@ fn pure_definitions_cost_nothing_whatever_else_the_program_does() {
 }
 
 #[test]
-fn an_expansion_that_is_too_large_is_undecided() {
-    assert_eq!(code(&layers(4, "bind (share x) k")), None);
-    assert_eq!(code(&layers(60, "bind (share x) k")), Some(ErrorCode::Limit));
+fn uses_share_a_typing_where_they_can_and_too_many_that_cannot_are_undecided() {
+    let effectful = |count| layers(count, "bind (share x) k");
+    assert_eq!(code(&effectful(60)), None);
+    // One use of `store` writes under a binder, and the other writes to a top-level cell.
+    let unshared = "macro cell = ref <<0>>  macro store c = cell := <<0>>; fun v -> c := v
+                    let f x = $(store (ref <<0>>) <<x>>; <<0>>)  macro set = store cell
+                    macro pass f v = f v
+                    let g x = $(pass (fun v -> cell := v) <<1>>; pass ignore <<x>>; <<0>>)";
+    assert_eq!(code(&(effectful(3) + "\n" + unshared)), None);
+    assert_eq!(code(&(effectful(60) + "\n" + unshared)), Some(ErrorCode::Limit));
 }
 
 /// x must go to `a` or to `d`, and only the less likely of them can keep it.
@@ -163,7 +170,7 @@ fn the_search_is_complete_and_its_result_is_tested() {
     let (a, d) = (obligations.variable(), obligations.variable());
     obligations.below(&[x.into()], &[a.into(), Term { flag: Some(flag), node: d }]);
     obligations.below(&[a.into()], &[outer.into()]);
-    assert!(search::solve(&obligations).is_ok());
+    assert!(search::solve(&obligations, true).is_ok());
 
     let passes = |facts: &[_]| {
         let mut solution = Solution::empty(obligations.nodes.len());
@@ -175,7 +182,16 @@ fn the_search_is_complete_and_its_result_is_tested() {
     assert!(!passes(&[(d, x)]) && !passes(&[(a, x)]) && !passes(&[(a, x), (outer, x)]));
 
     obligations.not_both(flag, obligations::Node::TRUE);
-    assert!(matches!(search::solve(&obligations), Err(Failure::Impossible(_))));
+    assert!(matches!(search::solve(&obligations, true), Err(Failure::Impossible(_))));
+}
+
+#[test]
+fn each_way_to_break_inference_is_caught_with_no_run() {
+    use crate::classifiers::{SABOTAGED, Sabotage};
+    for sabotage in Sabotage::ALL.iter() {
+        let (_, source) = SABOTAGED.iter().find(|(broken, _)| broken == sabotage).unwrap();
+        assert_eq!(code(source), Some(ErrorCode::RulesViolation), "{sabotage:?}");
+    }
 }
 
 #[test]

@@ -10,13 +10,13 @@ mod primitive;
 mod quoted;
 
 use index_vec::{IndexVec, index_vec};
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::Reading;
-use super::obligations::{Node, Obligations};
+use super::obligations::{Depth, Node, Obligations};
 use super::purity::{DefinitionId, Definitions, Group};
 use super::survey::{Mentions, Op, Survey};
 use super::types::{Blank, Head, Key, Site, SkeletonId, Types, View};
+use super::{Reading, Sharing};
 use crate::program::{Bindings, ExprId, Level, Program, VarId};
 use crate::types::Shapes;
 use pattern::Variables;
@@ -43,6 +43,9 @@ struct Derivation<'a> {
     owed: IndexVec<DefinitionId, bool>,
     /// The local definitions in scope that have yet to be used, by their first values.
     unused: FxHashSet<ExprId>,
+    sharing: Sharing,
+    /// The scope in which uses now share their typings, and those typings.
+    shared: Option<(Depth, FxHashMap<(VarId, SkeletonId), View>)>,
     /// Δ
     effects: View,
 }
@@ -52,6 +55,7 @@ pub fn program<'a>(
     survey: &'a Survey<'a>,
     definitions: &'a Definitions<'a>,
     reading: Reading,
+    sharing: Sharing,
     allowance: u64,
 ) -> Obligations {
     let mut this = Derivation {
@@ -63,6 +67,8 @@ pub fn program<'a>(
         context: index_vec![None; survey.program.vars.len()],
         owed: definitions.list.iter().map(|definition| !definition.is_pure).collect(),
         unused: FxHashSet::default(),
+        sharing,
+        shared: (sharing == Sharing::All).then(Default::default),
         effects: Blank::Free.into(),
     };
     let quoted = definitions.quoted_operations.iter().map(|&operation| Op::Effect(operation));
@@ -179,9 +185,29 @@ impl<'a> Derivation<'a> {
             _ if definition.is_pure && self.is_inert(instance) => Blank::Free.into(),
             _ => {
                 self.owed[id] = false;
-                self.expand(definition.group, var, instance)
+                let opens = self.sharing == Sharing::WithinPure
+                    && definition.is_pure
+                    && self.shared.is_none();
+                if opens {
+                    self.shared = Some((self.types.obligations.depth, FxHashMap::default()));
+                }
+                let view = self.expand_or_share(definition.group, var, instance);
+                self.shared.take_if(|_| opens);
+                view
             }
         }
+    }
+
+    fn expand_or_share(&mut self, group: Group<'a>, var: VarId, instance: SkeletonId) -> View {
+        let Some((depth, typings)) = &self.shared else { return self.expand(group, var, instance) };
+        if let Some(view) = typings.get(&(var, instance)) {
+            return view.clone();
+        }
+        let here = std::mem::replace(&mut self.types.obligations.depth, *depth);
+        let view = self.expand(group, var, instance);
+        self.types.obligations.depth = here;
+        self.shared.iter_mut().for_each(|(_, all)| all.extend([((var, instance), view.clone())]));
+        view
     }
 
     /// Whether it is a function that takes and gives nothing of interest, as `int -> int -> bool`.
