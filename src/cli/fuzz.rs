@@ -96,9 +96,11 @@ fn tally(summary: &Summary, count: u64) -> String {
     }
     let share_of = |test: fn(&Verdicts) -> bool| share(summary.count(test));
     text + &format!(
-        "\n{} extrude, and {} are accepted by poly but not by paper.\n",
+        "\n{} extrude, and {} are accepted by poly but not by paper.\n\
+         Of those that poly accepts, rules leaves {} undecided.\n",
         share_of(fuzz::extrudes),
-        share_of(fuzz::needs_poly)
+        share_of(fuzz::needs_poly),
+        summary.unconfirmed
     )
 }
 

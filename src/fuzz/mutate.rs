@@ -14,7 +14,7 @@ pub fn mutate(sample: &Sample, rng: &mut Rng) -> Option<Sample> {
     let items = (0..ATTEMPTS)
         .filter_map(|_| rng.choice(mutations)?(items, &paths, rng))
         .find(|mutant| mutant != items && mutant.is_closed() && mutant.handles_its_effects())?;
-    Some(Sample { declarations: sample.declarations.clone(), items })
+    Some(sample.with_items(items))
 }
 
 fn pick<'a>(

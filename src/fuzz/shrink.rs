@@ -6,27 +6,34 @@
 use super::term::{Clause, Form, Part, Sample, Term, Var};
 use super::ty::Ty;
 
-/// Shrinks `sample` for as long as `holds` is true of its source. A step that the sample's own
+/// Shrinks `sample` for as long as `holds` is true of it. A step that the sample's own
 /// effects forbid is taken only if `is_well_typed` vouches for it, since they over-approximate.
 pub fn shrink(
     mut sample: Sample,
-    is_well_typed: impl Fn(&str) -> bool,
-    holds: impl Fn(&str) -> bool,
+    is_well_typed: impl Fn(&Sample) -> bool,
+    holds: impl Fn(&Sample) -> bool,
 ) -> Sample {
     let (mut place, mut since_progress) = (0, 0);
     loop {
         let paths = sample.items.paths();
         if since_progress >= paths.len() {
-            return sample;
+            let plainer =
+                sample.spelling.plainer().map(|spelling| Sample { spelling, ..sample.clone() });
+            match plainer
+                .into_iter()
+                .find(|plainer| plainer.spelling != sample.spelling && holds(plainer))
+            {
+                Some(plainer) => (sample, since_progress) = (plainer, 0),
+                None => return sample,
+            }
         }
         place %= paths.len();
         let path = &paths[place];
         let smaller = replacements(&sample, path).into_iter().find_map(|replacement| {
             let items = Some(sample.items.with(path, replacement)).filter(Term::is_closed)?;
-            let candidate = Sample { declarations: sample.declarations.clone(), items };
-            let source = candidate.source();
-            let is_typed = candidate.items.handles_its_effects() || is_well_typed(&source);
-            (is_typed && holds(&source)).then_some(candidate)
+            let candidate = sample.with_items(items);
+            let is_typed = candidate.items.handles_its_effects() || is_well_typed(&candidate);
+            (is_typed && holds(&candidate)).then_some(candidate)
         });
         match smaller {
             Some(smaller) => (sample, since_progress) = (smaller, 0),
@@ -165,7 +172,7 @@ fn bound(var: &Var, value: &Term, body: Term) -> Term {
     Term { form: Form::Let, ty, level, parts }
 }
 
-fn substituted(term: &Term, var: &Var, value: &Term) -> Term {
+pub fn substituted(term: &Term, var: &Var, value: &Term) -> Term {
     rewritten(term, &|inner| (inner.form == Form::Var(var.name)).then(|| value.clone()))
 }
 

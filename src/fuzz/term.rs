@@ -3,6 +3,7 @@
 //! Every construct is a [`Form`] over a row of parts, each with its binders, so mutation and
 //! shrinking treat them all alike. `let x = a in b` has the parts `a`, and `b` under `x`.
 
+use super::source::Spelling;
 use super::ty::{Declarations, Effects, Signal, Ty, Variant};
 use crate::program::Level;
 
@@ -11,6 +12,23 @@ pub struct Sample {
     pub declarations: Declarations,
     /// Of type [`Ty::Items`].
     pub items: Term,
+    pub spelling: Spelling,
+}
+
+impl Sample {
+    pub fn with_items(&self, items: Term) -> Sample {
+        Sample { declarations: self.declarations.clone(), items, spelling: self.spelling }
+    }
+
+    /// Whether it has no cell, exception or operation, and never demands closed code in the middle
+    /// of its work. Such a generator cannot extrude.
+    pub fn is_pure(&self) -> bool {
+        self.items.subterms().all(|term| {
+            !matches!(term.ty, Ty::Cell(..))
+                && !matches!(term.form, Form::Send(_) | Form::Handle { .. } | Form::Close(_))
+                && !matches!(term.form, Form::Var(Name::Library("Array.init 2")))
+        })
+    }
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -46,12 +64,18 @@ pub struct Part {
 
 #[derive(Clone, Debug, PartialEq)]
 pub enum Form {
-    /// A number, a truth value (0 or 1), `()`, or the end of the file.
+    /// A number, a truth value (0 or 1), `()`, the global locus, or the end of the file.
     Literal(u8),
     Var(Name),
     Quote,
     Splice,
     Lift,
+    /// Code that must be closed, and then the same code or its value.
+    Close(Closing),
+    /// `genlet a`, or with a locus as its second part.
+    Genlet,
+    /// `with_locus (fun l -> a)`
+    WithLocus,
     Add,
     /// `a == b`
     Same,
@@ -84,6 +108,16 @@ pub enum Form {
         clauses: Vec<Clause>,
         lets_out: Effects,
     },
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Closing {
+    /// `close_code`
+    Close,
+    /// It is run, and its value is lifted.
+    Run,
+    /// A closure that holds it persists in code that runs it.
+    Persist,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -245,11 +279,13 @@ impl Declarations {
             Some(Term::new(form, ty.clone(), level, parts?))
         };
         match ty {
-            Ty::Unit | Ty::Bool | Ty::Int | Ty::Items => node(Form::Literal(0), &[]),
+            Ty::Unit | Ty::Bool | Ty::Int | Ty::Locus | Ty::Items => node(Form::Literal(0), &[]),
             Ty::Code(value) => Some(self.plainest(value, Level::Run)?.quote()),
             Ty::Pair(a, b) => node(Form::Pair, &[a, b]),
-            Ty::Data(Variant::Chain, element) => node(Form::Construct(0), &[element]),
-            Ty::Data(..) => node(Form::Construct(0), &[]),
+            Ty::Data(variant, element) => {
+                let [fields, _] = self.constructors(*variant, element);
+                node(Form::Construct(0), &Vec::from_iter(&fields))
+            }
             Ty::Cell(_, content) => node(Form::NewCell, &[content]),
             Ty::Fun(arrow) => {
                 let mut function = node(Form::Fun, &[&arrow.result])?;

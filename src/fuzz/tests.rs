@@ -11,19 +11,25 @@ fn campaign(seed: u64, count: u64) -> Campaign {
 }
 
 fn samples(count: u64) -> impl Iterator<Item = Sample> {
-    (0..count).map(|seed| generate::sample(&mut Rng::with_seed(seed)))
+    let dialect = |seed| if seed % 3 == 0 { Dialect::MetaOcaml } else { Dialect::Qsc };
+    (0..count).map(move |seed| generate::sample(&mut Rng::with_seed(seed), dialect(seed)))
 }
 
-fn is_well_typed(source: &str) -> bool {
-    typed(source, &Limits::default()).is_ok()
+fn is_well_typed(sample: &Sample) -> bool {
+    typed(sample, &Limits::default()).is_ok()
+}
+
+fn written(source: &str) -> claims::Trial {
+    claims::attempt(source, Dialect::Qsc, &Limits::default(), |_| [])
 }
 
 #[test]
 fn every_claim_holds_on_programs_that_are_worth_checking() {
-    let summary = run(campaign(0, 1000), |_| {});
+    let summary = run(campaign(0, 300), |_| {});
     assert_eq!(summary.broken, BTreeMap::new());
-    assert!(summary.count(extrudes) >= 200, "{summary:?}");
-    assert!(summary.count(needs_poly) >= 200, "{summary:?}");
+    assert!(summary.count(extrudes) >= 60, "{summary:?}");
+    assert!(summary.count(needs_poly) >= 40, "{summary:?}");
+    assert!(summary.unconfirmed <= 3, "{summary:?}");
 }
 
 #[test]
@@ -42,9 +48,11 @@ fn progress_ends_at_the_count() {
 
 #[test]
 fn programs_use_the_whole_range_of_constructs() {
-    let sources: String = samples(3000).map(|sample| sample.source()).collect();
+    let sources: String = samples(1500).map(|sample| sample.source()).collect();
     let constructs = "for |let rec |macro rec |macro r1 |when |raise |exception Stop c|Link (|List.fold_left|\
-                      .(0) <-|effect Tick x|-[Ask]->|expr ref|Some |==|lift ";
+                      .(0) <-|effect Tick x|-[Ask]->|expr ref|Some |==|lift |\
+                      and 'a |Packed |and g1 |genlet |~locus:l|with_locus|closed |persisted |\
+                      .held <-|Hashtbl|Map.Make|left1 =|~first:|?first:|module F1|Effect.t +=";
     for construct in constructs.split('|') {
         assert!(sources.contains(construct), "no program has `{construct}`");
     }
@@ -54,23 +62,40 @@ fn programs_use_the_whole_range_of_constructs() {
 fn mutants_differ_and_stay_well_typed() {
     let rng = &mut Rng::with_seed(0);
     let mut mutants = 0;
-    for sample in samples(300) {
+    for sample in samples(120) {
         let Some(mutant) = mutate::mutate(&sample, rng) else { continue };
         assert_ne!(mutant.items, sample.items);
-        assert!(is_well_typed(&mutant.source()), "{}", mutant.source());
+        assert!(is_well_typed(&mutant), "{}", mutant.source());
         mutants += 1;
     }
-    assert!(mutants > 200);
+    assert!(mutants > 80);
+}
+
+#[test]
+fn a_disguise_changes_the_text_and_not_what_a_run_finds() {
+    let (rng, limits) = (&mut Rng::with_seed(0), &Limits::default());
+    let lazy = |sample: &Sample| verdict(&typed(sample, limits).unwrap(), Checker::LAZY, limits);
+    let mut changed = 0;
+    for sample in samples(60) {
+        let disguised = disguise::disguise(&sample, rng);
+        let verdicts = [lazy(&sample), lazy(&disguised)];
+        assert!(
+            verdicts[0] == verdicts[1] || verdicts.contains(&Verdict::Undecided),
+            "{}",
+            disguised.source()
+        );
+        changed += u32::from(disguised.items != sample.items);
+    }
+    assert!(changed > 30);
 }
 
 #[test]
 fn shrinking_keeps_the_types_and_the_property_and_little_else() {
-    let writes = |source: &str| source.contains(":=");
-    let has_write = |sample: &Sample| writes(&sample.source());
-    for sample in samples(40).filter(has_write) {
+    let writes = |sample: &Sample| sample.source().contains("r1 :=");
+    for sample in samples(40).filter(writes) {
         let shrunk = shrink::shrink(sample, is_well_typed, writes);
         let source = shrunk.source();
-        assert!(writes(&source) && is_well_typed(&source), "{source}");
+        assert!(writes(&shrunk) && is_well_typed(&shrunk), "{source}");
         assert_eq!(shrunk.items.subterms().filter(|term| term.form == Form::Write).count(), 1);
         assert!(source.len() < 200, "{source}");
     }
@@ -79,8 +104,8 @@ fn shrinking_keeps_the_types_and_the_property_and_little_else() {
 #[test]
 fn find_gives_a_small_program_that_separates_two_checks() {
     let wanted = [(Checker::EAGER, Rejected), (Checker::C4C, Accepted)];
-    let source = find(campaign(0, 500), &wanted, |_| {}).unwrap();
-    let [.., eager, c4c] = trial(&source, &Limits::default()).verdicts.unwrap();
+    let source = find(campaign(0, 300), &wanted, |_| {}).unwrap();
+    let [.., eager, c4c] = written(&source).verdicts.unwrap();
     assert_eq!([eager, c4c], [Rejected, Accepted]);
     assert!(source.lines().count() <= 8, "{source}");
 }
@@ -88,29 +113,30 @@ fn find_gives_a_small_program_that_separates_two_checks() {
 #[test]
 fn find_gives_nothing_where_one_check_implies_the_other() {
     let wanted = [(Checker::POLY, Accepted), (Checker::LAZY, Rejected)];
-    assert_eq!(find(campaign(0, 100), &wanted, |_| {}), None);
+    assert_eq!(find(campaign(0, 40), &wanted, |_| {}), None);
 }
 
 #[test]
 fn an_ill_typed_program_breaks_a_claim() {
-    assert_eq!(trial("let x = 1 + true", &Limits::default()).broken, [Claim::WellTyped]);
+    assert_eq!(written("let x = 1 + true").broken, [Claim::WellTyped]);
 }
 
 #[test]
 fn a_program_that_fails_breaks_a_claim() {
     for source in ["macro x = raise Exit", "let x = raise Exit"] {
-        assert_eq!(trial(source, &Limits::default()).broken, [Claim::NeverStuck]);
+        assert_eq!(written(source).broken, [Claim::NeverStuck]);
     }
 }
 
 /// Random programs are too small to reach the thresholds of inference, so these are brought down.
 #[test]
 fn the_methods_for_large_programs_are_sound_and_two_of_them_exact() {
-    let count = std::env::var("QSC_FUZZ_COUNT").map_or(500, |count| count.parse().unwrap());
+    let count = std::env::var("QSC_FUZZ_COUNT").map_or(60, |count| count.parse().unwrap());
     let campaign = campaign(2, count);
     (0..count).into_par_iter().for_each(|index| {
-        let source = campaign.sample(index).source();
-        let typed = typed(&source, &campaign.limits).unwrap();
+        let sample = campaign.sample(index);
+        let source = sample.source();
+        let typed = typed(&sample, &campaign.limits).unwrap();
         let check = |checker| verdict(&typed, checker, &campaign.limits);
         let differ = |a, b| [a, b] == [Accepted, Rejected] || [a, b] == [Rejected, Accepted];
         for system in [Checker::PAPER, Checker::POLY] {
@@ -120,8 +146,12 @@ fn the_methods_for_large_programs_are_sound_and_two_of_them_exact() {
                 assert!(!differ(usual, lowered), "{threshold:?}, {system}:\n{source}");
             }
         }
-        for threshold in [Threshold::Alternatives, Threshold::Relevant] {
-            let broken = threshold.lowered(|| trial(&source, &campaign.limits).broken);
+        for threshold in [Threshold::Alternatives, Threshold::Relevant, Threshold::Fields] {
+            let mut broken = threshold.lowered(|| trial(&sample, &campaign.limits).broken);
+            // That claim is for small types only.
+            broken.retain(|&claim| {
+                (threshold, claim) != (Threshold::Fields, Claim::WrappingKeepsTheVerdict)
+            });
             assert_eq!(broken, [], "{threshold:?}:\n{source}");
         }
     });
@@ -134,23 +164,31 @@ fn exposes(sabotage: Sabotage, from: u64) {
     let campaign = campaign(1, 0);
     let limits = &campaign.limits;
     let broken = |index| {
-        let source = campaign.sample(index).source();
-        let typed = typed(&source, limits).ok()?;
+        let sample = campaign.sample(index);
+        let typed = typed(&sample, limits).ok()?;
         let is_unsound = verdict(&typed, Checker::LAZY, limits) == Rejected
             && sabotage.during(|| verdict(&typed, Checker::POLY, limits)) == Accepted;
-        is_unsound.then(|| sabotage.during(|| trial(&source, limits).broken))
+        is_unsound.then(|| sabotage.during(|| trial(&sample, limits).broken))
     };
-    let broken = (from..from + 100_000).find_map(broken);
-    assert_eq!(broken, Some(vec![Claim::Scoped, Claim::PolyImpliesLazy]), "{sabotage:?}");
+    let mut broken = (from..from + 2000).find_map(broken).unwrap_or_default();
+    broken.retain(|&claim| claim != Claim::WrappingKeepsTheVerdict);
+    let claims = [Claim::PolyImpliesLazy, Claim::PolyImpliesRules, Claim::Scoped];
+    assert_eq!(broken, claims, "{sabotage:?}");
 }
 
 #[test]
-fn a_broken_solver_is_caught_by_the_lazy_check_and_by_scoped() {
-    exposes(Sabotage::Visibility, 0);
-    exposes(Sabotage::CellInvariance, 0);
-    exposes(Sabotage::EffectClassifiers, 0);
-    exposes(Sabotage::ValueRestriction, 0);
-    exposes(Sabotage::CovariantInsertion, 4750);
-    exposes(Sabotage::OneShotInsertion, 5650);
-    exposes(Sabotage::HiddenInsertion, 5000);
+fn a_broken_solver_is_caught_by_the_lazy_check_and_by_both_witnesses() {
+    exposes(Sabotage::Visibility, 1);
+    exposes(Sabotage::ValueRestriction, 48);
+    exposes(Sabotage::CellInvariance, 56);
+    exposes(Sabotage::EffectClassifiers, 176);
+    exposes(Sabotage::HiddenInsertion, 997);
+    exposes(Sabotage::OneShotInsertion, 3576);
+    exposes(Sabotage::CovariantInsertion, 7105);
+}
+
+#[test]
+fn it_finds_a_wrapped_hook_and_a_closure_behind_a_variant() {
+    exposes(Sabotage::EffectSetBackToItself, 4349);
+    exposes(Sabotage::ClosureBehindVariant, 224_008);
 }

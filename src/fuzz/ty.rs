@@ -101,8 +101,8 @@ impl Sub for Effects {
 pub enum Variant {
     Option,
     List,
-    /// `'a chain = Last of 'a | Link of field * (unit -> 'a chain)`, with a field of any type.
-    Chain,
+    /// One of the program's own [`Declarations::variants`], each of which has a parameter.
+    Declared(usize),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -117,6 +117,8 @@ pub enum Ty {
     Cell(CellKind, Rc<Ty>),
     Fun(Rc<Arrow>),
     Continuation(Rc<Arrow>),
+    /// A place for `genlet` to put its binding.
+    Locus,
     /// The `'a` of a generic definition.
     Parameter,
     /// The rest of the file.
@@ -161,7 +163,7 @@ impl Ty {
     pub fn any(&self, test: &impl Fn(&Ty) -> bool) -> bool {
         test(self)
             || match self {
-                Ty::Unit | Ty::Bool | Ty::Int | Ty::Parameter | Ty::Items => false,
+                Ty::Unit | Ty::Bool | Ty::Int | Ty::Locus | Ty::Parameter | Ty::Items => false,
                 Ty::Code(part) | Ty::Data(_, part) | Ty::Cell(_, part) => part.any(test),
                 Ty::Pair(a, b) => a.any(test) || b.any(test),
                 Ty::Fun(arrow) | Ty::Continuation(arrow) => {
@@ -186,7 +188,7 @@ impl Ty {
     /// The effect of reading a value of this type from a cell.
     pub fn cost_of_reading(&self) -> Effects {
         let calls =
-            |ty: &Ty| matches!(ty, Ty::Fun(_) | Ty::Parameter | Ty::Data(Variant::Chain, _));
+            |ty: &Ty| matches!(ty, Ty::Fun(_) | Ty::Parameter | Ty::Data(Variant::Declared(_), _));
         if self.any(&calls) { Effects::UNSTORABLE } else { Effects::NONE }
     }
 
@@ -211,13 +213,16 @@ impl Ty {
     }
 }
 
+pub const VARIANTS: usize = 3;
+
 /// What one program declares. The types of a signal mention only the effects of earlier ones.
 #[derive(Clone, Debug)]
 pub struct Declarations {
     /// The argument and the result of each [`Signal`].
     pub signatures: [(Ty, Ty); 5],
-    /// The field of [`Variant::Chain`], which may mention its parameter.
-    pub field: Ty,
+    /// The fields of each variant's two constructors. Those of the first mention only earlier
+    /// variants, so that every type has a finite value. Those of the second may mention any.
+    pub variants: [[Vec<Ty>; 2]; VARIANTS],
 }
 
 impl Declarations {
@@ -231,10 +236,9 @@ impl Declarations {
         match variant {
             Variant::Option => [vec![], vec![element.clone()]],
             Variant::List => [vec![], vec![element.clone(), whole]],
-            Variant::Chain => {
-                let field = self.field.instance(element, Effects::NONE);
-                [vec![element.clone()], vec![field, Ty::function([Ty::Unit], Effects::NONE, whole)]]
-            }
+            Variant::Declared(index) => self.variants[index].each_ref().map(|fields| {
+                fields.iter().map(|field| field.instance(element, Effects::NONE)).collect()
+            }),
         }
     }
 }

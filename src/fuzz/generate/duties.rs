@@ -12,6 +12,8 @@ pub enum Duty {
     /// Take the variable apart, or call it, and let the result reach the output.
     Use(Var),
     Write(Var),
+    /// Put in this cell a function that calls the one that is there now.
+    Wrap(Var),
     Send(Signal),
 }
 
@@ -73,7 +75,7 @@ impl Generator<'_> {
     /// Does `duty`, if that can be done here, and then `work`.
     pub(super) fn discharge(&mut self, duty: Duty, goal: &Ty, mut work: Work) -> Term {
         let level = match &duty {
-            Duty::Use(var) | Duty::Write(var) => var.level,
+            Duty::Use(var) | Duty::Write(var) | Duty::Wrap(var) => var.level,
             Duty::Send(signal) => signal.level(),
         };
         if level != self.level {
@@ -99,6 +101,9 @@ impl Generator<'_> {
                 let write = self.node(Form::Write, &Ty::Unit, [Term::var(&cell), value]);
                 self.consume(write, goal, work)
             }
+            Duty::Wrap(cell) if self.allowed.has(Effects::UNSTORABLE) => {
+                self.wrap(&cell, goal, work)
+            }
             Duty::Send(signal) if self.allowed.has(signal) => {
                 let (argument, result) = self.declarations.signature(signal).clone();
                 let payload = self.payload(&duty, &mut work);
@@ -106,8 +111,40 @@ impl Generator<'_> {
                 let send = self.node(Form::Send(signal), &result, [argument]);
                 self.consume(send, goal, work)
             }
-            Duty::Send(_) => self.term(goal, work),
+            Duty::Send(_) | Duty::Wrap(_) => self.term(goal, work),
         }
+    }
+
+    /// `let old = !cell in cell := (fun … -> … old …); …`
+    fn wrap(&mut self, cell: &Var, goal: &Ty, work: Work) -> Term {
+        let Ty::Cell(_, content) = &cell.ty else { return self.term(goal, work) };
+        let read = self.node(Form::Read, content, [Term::var(cell)]);
+        let old = self.var((**content).clone());
+        let calls = Duty::Use(old.clone());
+        let scope = self.under(vec![old], |this| {
+            let wrapper = this.relay(content, calls);
+            let write = this.node(Form::Write, &Ty::Unit, [Term::var(cell), wrapper]);
+            this.consume(write, goal, work)
+        });
+        self.binding(Form::Let, goal, [read.into(), scope])
+    }
+
+    /// A function of type `ty`. Mostly it does nothing but `duty`, with what it is given or with a
+    /// binder of its own.
+    pub(super) fn relay(&mut self, ty: &Ty, duty: Duty) -> Term {
+        let Some(arrow) = ty.arrow().filter(|_| self.chance(75)) else {
+            return self.introduce(ty, Work { fuel: 0, duties: vec![duty] });
+        };
+        let parameters = arrow.parameters.iter().map(|ty| self.var(ty.clone())).collect();
+        let body = self.performing(arrow.effects, |this| {
+            this.under(parameters, |this| match duty {
+                Duty::Use(_) if this.chance(70) => {
+                    this.under_binder(duty, &arrow.result, Work::default())
+                }
+                _ => this.discharge(duty, &arrow.result, Work::default()),
+            })
+        });
+        self.binding(Form::Fun, ty, [body])
     }
 
     fn eliminate(&mut self, var: Var, goal: &Ty, mut work: Work) -> Term {
@@ -140,6 +177,7 @@ impl Generator<'_> {
                 let second = self.under(fields, |this| this.term(goal, work));
                 self.binding(Form::Match(*variant), goal, [value.into(), first, second])
             }
+            Ty::Locus => self.genlet(Some(value), goal, work),
             Ty::Bool => self.branch(value, goal, work),
             ty if ty.fits(goal) && work.duties.is_empty() => value,
             Ty::Code(ty) => match goal {

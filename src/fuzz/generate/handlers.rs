@@ -4,6 +4,7 @@
 //! to make a quoted binder before it resumes, and if-insertion one that makes a quoted `if`.
 
 use super::duties::{Duty, Work};
+use super::style::Focus;
 use super::{Generator, chance, weighted};
 use crate::fuzz::term::{Clause, Form, Part, Term};
 use crate::fuzz::ty::{Arrow, Effects, Signal, Ty};
@@ -16,7 +17,7 @@ impl Generator<'_> {
         let needs_it = |duty: &Duty| match duty {
             Duty::Send(sent) => *sent == signal,
             Duty::Use(var) => var.ty.arrow().is_some_and(|arrow| arrow.effects.has(signal)),
-            Duty::Write(_) => false,
+            Duty::Write(_) | Duty::Wrap(_) => false,
         };
         let needed = work.duties.iter().rposition(needs_it).map_or(0, |last| last + 1);
         if self.chance(40) {
@@ -86,7 +87,7 @@ impl Generator<'_> {
         };
         if self.level == Level::Compile {
             for other in self.style.operations() {
-                if *other != signal && self.chance(55) {
+                if *other != signal && (self.style.focus.is_some() || self.chance(55)) {
                     clauses.push(Clause::Catch(*other));
                 }
             }
@@ -102,12 +103,14 @@ impl Generator<'_> {
         let arrow = Arrow { parameters: vec![result], effects: lets_out, result: answer.clone() };
         let (payload, continuation) =
             (self.var(argument), self.var(Ty::Continuation(arrow.into())));
-        let drops = if self.style.is_careful { 0 } else { 3 };
+        let drops = if self.style.is_careful || self.style.focus.is_some() { 0 } else { 3 };
         let repeats = if self.style.is_one_shot { 0 } else { 12 };
         let resumptions = weighted(self.rng, &[(drops, 0), (10, 1), (repeats, 2)]);
         work.add(vec![Duty::Use(continuation.clone()); resumptions], self.rng);
         let is_lent = self.style.is_careful && self.chance(70);
-        if !is_lent && (resumptions == 0 || self.chance(60)) {
+        if self.style.focus == Some(Focus::Argument) {
+            work.duties.push(Duty::Use(payload.clone()));
+        } else if !is_lent && (resumptions == 0 || self.chance(60)) {
             let duties = self.duties_to(&payload);
             work.add(duties, self.rng);
         }

@@ -25,7 +25,8 @@ impl Generator<'_> {
             Duty::Send(_) => lending.send,
             Duty::Use(Var { ty: Ty::Continuation(_), .. }) => lending.resume,
             Duty::Use(Var { ty: Ty::Fun(_), generic: false, .. }) => lending.call,
-            Duty::Use(_) => 0,
+            Duty::Use(Var { ty: Ty::Locus, .. }) => 50,
+            Duty::Use(_) | Duty::Wrap(_) => 0,
         };
         match duty {
             _ if self.chance(odds) => self.under_binder(duty, goal, work),
@@ -35,7 +36,7 @@ impl Generator<'_> {
     }
 
     /// A quoted binder around `duty`, and perhaps around some of the next.
-    fn under_binder(&mut self, duty: Duty, goal: &Ty, mut work: Work) -> Term {
+    pub(super) fn under_binder(&mut self, duty: Duty, goal: &Ty, mut work: Work) -> Term {
         let later = if self.chance(75) { 0 } else { self.rng.usize(..=work.duties.len()) };
         let duties = [duty].into_iter().chain(work.duties.drain(..later)).collect();
         let code = self.quote(|this| this.any_binder(&Ty::Int, Work { fuel: 0, duties }));
@@ -65,12 +66,14 @@ impl Generator<'_> {
             Duty::Send(signal) => &self.declarations.signature(*signal).0,
             _ => return None,
         };
+        let passed = if let Ty::Data(_, element) = passed { element } else { passed };
         let code = Ty::Int.code();
         let is_accessor = |arrow: &Arrow| match &arrow.parameters[..] {
             [Ty::Unit] => arrow.result == code && matches!(duty, Duty::Send(_)),
             parameters => arrow.result == Ty::Unit && parameters.contains(&code),
         };
         match passed {
+            _ if self.style.is_pure => None,
             _ if self.newer_than(duty).iter().any(|var| matches!(var.ty, Ty::Cell(..))) => None,
             Ty::Cell(_, content) if content.is_storable() => Some(passed.clone()),
             Ty::Fun(arrow) if is_accessor(arrow) => Some(Ty::Cell(CellKind::Ref, code.into())),
@@ -94,7 +97,7 @@ impl Generator<'_> {
         let gives_value = |other: &Duty| match other {
             Duty::Use(var) => !matches!(var.ty, Ty::Continuation(_) | Ty::Cell(..)),
             Duty::Send(_) => matches!(duty, Duty::Write(_)),
-            Duty::Write(_) => false,
+            Duty::Write(_) | Duty::Wrap(_) => false,
         };
         let taken = work.duties.iter().position(gives_value).filter(|_| self.chance(40));
         let mut duties = Vec::from_iter(taken.map(|at| work.duties.remove(at)));
@@ -109,7 +112,7 @@ impl Generator<'_> {
     /// The variables that are in scope here, but not where `duty` takes its value.
     fn newer_than(&self, duty: &Duty) -> &[Var] {
         let outside = match duty {
-            Duty::Use(to) | Duty::Write(to) => {
+            Duty::Use(to) | Duty::Write(to) | Duty::Wrap(to) => {
                 self.scope.iter().position(|var| var.name == to.name)
             }
             Duty::Send(_) => self.boundary.checked_sub(1),

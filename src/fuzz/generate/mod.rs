@@ -16,15 +16,17 @@ mod leaves;
 mod lending;
 mod productions;
 mod quoted;
+mod staging;
 mod style;
 
 use fastrand::Rng;
 
 use self::duties::Work;
 use self::style::{Production, Style};
+use super::source::Spelling;
 use super::term::{Form, Name, Part, Sample, Term, Var};
 use super::ty::{Declarations, Effects, Ty};
-use crate::program::Level;
+use crate::program::{Dialect, Level};
 
 /// After this many productions, every term is a leaf.
 const MOST_PRODUCTIONS: u32 = 40;
@@ -52,8 +54,8 @@ struct Generator<'a> {
     productions: u32,
 }
 
-pub fn sample(rng: &mut Rng) -> Sample {
-    let style = Style::new(rng);
+pub fn sample(rng: &mut Rng, dialect: Dialect) -> Sample {
+    let (style, spelling) = (Style::new(rng, dialect), Spelling::new(rng, dialect));
     let mut generator = Generator {
         declarations: style.declarations(rng),
         agenda: style.themes().iter().map(|(_, theme)| *theme).collect(),
@@ -72,7 +74,7 @@ pub fn sample(rng: &mut Rng) -> Sample {
     };
     let work = Work { fuel: generator.style.fuel, duties: Vec::new() };
     let items = generator.items(work);
-    Sample { declarations: generator.declarations, items }
+    Sample { declarations: generator.declarations, items, spelling }
 }
 
 impl Generator<'_> {
@@ -111,7 +113,7 @@ impl Generator<'_> {
             return item;
         }
         let (mut own, mut rest) = (work.clone(), Work::default());
-        if self.chance(20) {
+        if self.chance(if self.style.has(Production::Hook) { 90 } else { 20 }) {
             (own, rest) = work.split(self.rng);
         }
         self.productions += 1;
@@ -210,12 +212,12 @@ impl Generator<'_> {
     }
 }
 
-fn chance(rng: &mut Rng, percent: u8) -> bool {
+pub(super) fn chance(rng: &mut Rng, percent: u8) -> bool {
     rng.u8(..100) < percent
 }
 
 /// One of `choices`, in proportion to their weights. If all are zero, the first.
-fn weighted<T: Clone>(rng: &mut Rng, choices: &[(u32, T)]) -> T {
+pub(super) fn weighted<T: Clone>(rng: &mut Rng, choices: &[(u32, T)]) -> T {
     let total: u32 = choices.iter().map(|(weight, _)| weight).sum();
     let mut left = rng.u32(..total.max(1));
     let chosen = choices.iter().find(|(weight, _)| {

@@ -3,8 +3,8 @@
 use super::duties::{Duty, Work};
 use super::style::{Palette, Production, cell};
 use super::{Generator, weighted};
-use crate::fuzz::term::{Form, Name, Term, Var};
-use crate::fuzz::ty::{Arrow, Effects, Signal, Ty, Variant};
+use crate::fuzz::term::{Form, Name, Part, Term, Var};
+use crate::fuzz::ty::{Arrow, Effects, Signal, Ty, VARIANTS, Variant};
 use crate::program::{CellKind, Level};
 
 impl Generator<'_> {
@@ -43,6 +43,10 @@ impl Generator<'_> {
                 self.consume(value, goal, after)
             }
             Production::Cell => self.cell(goal, work),
+            Production::Hook => self.hook(goal, work),
+            Production::Close => self.close(goal, work),
+            Production::Genlet => self.genlet(None, goal, work),
+            Production::Locus => self.with_locus(goal, work),
             Production::Handler | Production::Try => {
                 let operation = self.rng.choice(self.style.operations()).copied();
                 let signal =
@@ -79,6 +83,7 @@ impl Generator<'_> {
     pub(super) fn macro_item(&mut self, work: &mut Work) -> Option<Term> {
         let item = match self.agenda.last().copied()? {
             Production::Cell if self.chance(15) => Self::cell,
+            Production::Hook if self.chance(80) => Self::hook,
             Production::Define if self.chance(50) => Self::define,
             _ => return None,
         };
@@ -96,6 +101,27 @@ impl Generator<'_> {
         let ty = cell(content, self.rng);
         let value = self.node(Form::NewCell, &ty, [value]);
         let scope = self.using(&[ty], goal, work);
+        self.binding(Form::Let, goal, [value.into(), scope])
+    }
+
+    fn hook(&mut self, goal: &Ty, mut work: Work) -> Term {
+        let operation = self.rng.choice(self.style.operations()).filter(|_| self.chance(60));
+        let signal = operation.copied().unwrap_or(Signal::Stop);
+        let taken = self.style.ty(self.rng, Palette::default());
+        let content = Ty::function([taken], signal.into(), Ty::Int.code());
+        let mut value = self.relay(&content, Duty::Send(signal));
+        if self.chance(70) {
+            let named = self.var(content.clone());
+            let scope = Part { term: Term::var(&named), binders: vec![named] };
+            value = self.binding(Form::Let, &content, [value.into(), scope]);
+        }
+        let hook = self.var(Ty::Cell(CellKind::Ref, content.into()));
+        let value = self.node(Form::NewCell, &hook.ty, [value]);
+        let mut duties =
+            vec![Duty::Wrap(hook.clone()); weighted(self.rng, &[(3, 1), (1, 2), (1, 3)])];
+        duties.push(Duty::Use(hook.clone()));
+        work.add(duties, self.rng);
+        let scope = self.under(vec![hook], |this| this.term(goal, work));
         self.binding(Form::Let, goal, [value.into(), scope])
     }
 
@@ -191,7 +217,8 @@ impl Generator<'_> {
             (Ty::Data(Variant::List, a().into()), Ty::Data(Variant::Option, a().into()));
         let calling =
             |parameters: Vec<Ty>, result| Ty::function(parameters, Effects::CALLER, result);
-        let (name, parameters, result) = match self.rng.u8(..7) {
+        let (name, parameters, result) = match self.rng.u8(..if self.style.is_pure { 6 } else { 7 })
+        {
             0 => ("List.map", vec![calling(vec![a()], a()), list.clone()], list),
             1 => ("List.iter", vec![calling(vec![a()], Ty::Unit), list], Ty::Unit),
             2 => ("List.fold_left", vec![calling(vec![a(), a()], a()), a(), list], a()),
@@ -217,7 +244,7 @@ impl Generator<'_> {
             self.style.operations().iter().filter(|_| self.style.has(Production::Handler));
         let effects =
             operations.fold(self.allowed.at(Level::Compile), |all, op| all | (*op).into());
-        Palette { effects, parameter: self.has_parameter, chains: true }
+        Palette { effects, parameter: self.has_parameter, variants: VARIANTS }
     }
 
     pub(super) fn any_type(&mut self) -> Ty {

@@ -30,7 +30,9 @@ impl Generator<'_> {
             return self.introduce(goal, work);
         }
         let sums = if *goal == Ty::Int { 4 } else { 0 };
-        let choices = [(2, Splice), (sums, Sum), (1, If), (16, Binder), (1, Define), (1, Handler)];
+        let handlers = u32::from(!self.style.is_pure);
+        let choices =
+            [(2, Splice), (sums, Sum), (1, If), (16, Binder), (1, Define), (handlers, Handler)];
         match weighted(self.rng, &choices) {
             Splice => self.spliced(goal, work),
             Sum => {

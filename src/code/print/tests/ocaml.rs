@@ -103,7 +103,7 @@ fn the_programs_that_ocaml_finds_hard_agree() {
 fn fuzzed_generators_agree() {
     let Some(ocaml) = ocaml() else { return };
     let limits = Limits { steps: 50_000, memory_mib: 2, ..Limits::default() };
-    let campaign = Campaign { seed: 1, count: 120, limits };
+    let campaign = Campaign { seed: 1, count: 150, limits };
     let ends = |source: &String| {
         let Ok((program, _)) = crate::front::typed(source, Default::default(), &limits) else {
             return false;
@@ -112,7 +112,7 @@ fn fuzzed_generators_agree() {
                 Outcome::Generated(code) if print_program(&program, None, &code, &limits).is_ok() && execute(&program, &code, &limits, &mut Vec::new()).is_ok())
     };
     let sources: Vec<String> =
-        (0..campaign.count).map(|index| campaign.source(index)).filter(ends).collect();
+        (0..campaign.count).filter_map(|index| campaign.source(index)).filter(ends).collect();
     assert!(agree(&ocaml, &sources) > 40);
 }
 
