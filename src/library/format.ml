@@ -104,7 +104,7 @@ let pp_print_char ppf c = pp_print_string ppf (String.make 1 c)
 let pp_print_bool ppf b = pp_print_string ppf (string_of_bool b)
 let pp_print_nothing (_ : formatter) () = ()
 
-let pp_print_custom_break ppf ~fits ~breaks =
+let pp_print_custom_break ppf ~fits ~(breaks : string * int * string) =
   let (before, spaces, after) = fits in
   let length = String.length before + spaces + String.length after in
   add_break' ppf.state' (Break' (fits, breaks)) length

@@ -109,12 +109,12 @@ let rec find_map f = function
 let find_index p l =
   let rec from i = function [] -> None | x :: rest -> if p x then Some i else from (i + 1) rest in
   from 0 l
-let rec equal same a b =
+let rec equal same (a : 'a list) (b : 'a list) =
   match a, b with
   | [], [] -> true
   | x :: xs, y :: ys -> same x y && equal same xs ys
   | _ -> false
-let rec compare order a b =
+let rec compare order (a : 'a list) (b : 'a list) =
   match a, b with
   | [], [] -> 0
   | [], _ -> -1

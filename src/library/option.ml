@@ -12,9 +12,9 @@ let join = function Some o -> o | None -> None
 let iter f = function Some x -> (f x : unit) | None -> ()
 let to_list = function Some x -> [x] | None -> []
 let fold ~none ~some = function Some x -> some x | None -> none
-let equal same a b =
+let equal same (a : 'a option) (b : 'a option) =
   match a, b with Some x, Some y -> same x y | None, None -> true | _ -> false
-let compare order a b =
+let compare order (a : 'a option) (b : 'a option) =
   match a, b with Some x, Some y -> order x y | None, None -> 0 | None, _ -> -1 | _, None -> 1
 let to_result ~none = function Some x -> Ok x | None -> Error none
 let to_seq = function Some x -> Seq.return x | None -> Seq.empty

@@ -46,6 +46,14 @@ fn what_ocaml_5_removed_still_runs() {
 }
 
 #[test]
+fn a_qsc_file_keeps_its_own_option_value_and_list_equal() {
+    let source = r#"let same = List.equal (fun n s -> string_of_int n = s) [1] ["1"]
+        let () = if same then print_int (Option.value None 2 + Option.value None ~default:3)"#;
+    assert_eq!(qsc_on("run", source).stdout, "5");
+    assert!(qsc_on("expand", source).stdout.contains("Option.value None ~default:3"));
+}
+
+#[test]
 fn standard_error_is_apart_and_exit_ends_the_run() {
     let done = run(
         r#"let () = print_int 1; Printf.eprintf "%d" 2; (try exit 0 with _ -> ()); print_int 3"#,

@@ -19,6 +19,7 @@ mod input;
 mod library;
 mod limits;
 mod metaocaml;
+mod ocaml;
 mod projects;
 mod rendering;
 mod streams;

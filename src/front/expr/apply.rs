@@ -45,7 +45,12 @@ impl Front<'_, '_> {
                     let expected = expected.filter(|_| arguments.is_empty());
                     self.builtin_call(builtin, value, span, &operands, expected)
                 }
-                _ => self.use_value(value, span),
+                _ => {
+                    let is_labelled =
+                        arguments.iter().any(|argument| argument.label != Label::Positional);
+                    let labelled = if is_labelled { self.with_default_label(value) } else { None };
+                    self.use_value(labelled.unwrap_or(value), span)
+                }
             },
             None => self.infer(head),
         };

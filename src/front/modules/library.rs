@@ -13,7 +13,7 @@ use rustc_hash::FxHashMap;
 use super::signatures::Request;
 use super::{Identity, Module, UnitId};
 use crate::front::lookup::Lookup;
-use crate::front::scope::{Entry, Key, Namespace, Scope, Structure, Value};
+use crate::front::scope::{Entry, Key, Meaning, Namespace, Scope, Structure, Value};
 use crate::front::terms::{ConId, Ty};
 use crate::front::{Context, Front, Home};
 use crate::limits::Limits;
@@ -37,7 +37,7 @@ impl Prelude {
         static PRELUDE: LazyLock<Prelude> = LazyLock::new(|| {
             let mut names = Rodeo::new();
             let parse = |name| Some((name, parse(crate::library::source(name)?, &mut names)));
-            let trees = ["Internal'", "Stdlib", "Codelib", "Qsc", "Option"]
+            let trees = ["Internal'", "Stdlib", "Codelib", "Qsc", "Option", "List"]
                 .into_iter()
                 .filter_map(parse)
                 .collect();
@@ -138,6 +138,18 @@ impl<'a> Front<'a, '_> {
             return Some(deep);
         }
         self.is_visible(name).then(|| self.read_library_module(name)).flatten()
+    }
+
+    /// OCaml's `Option.value`, in place of `value` if that is the unlabelled one of a `.qsc` file.
+    pub(in crate::front) fn with_default_label(&mut self, value: Value) -> Option<Value> {
+        let Meaning::Var(var) = value.meaning else { return None };
+        if !self.in_qsc() || self.program.full_name(var) != "Option.value" {
+            return None;
+        }
+        let (option, key) = (self.intern("Option"), (Namespace::Variable, self.intern("value")));
+        let option = self.read_library_module(option)?;
+        let Lookup::Found(entry) = self.member(&option, key, Span::LIBRARY) else { return None };
+        self.value_of(&entry)
     }
 
     fn read_library_module(&mut self, name: Symbol) -> Option<Module<'a>> {
