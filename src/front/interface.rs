@@ -8,7 +8,7 @@ use super::modules::Module;
 use super::scope::{Entry, Meaning};
 use super::show::{Precedence, Printer};
 use super::terms::{ConId, Definition, Head, Sight, Ty};
-use crate::program::{ExprId, ExprKind, Symbol, VarId};
+use crate::program::{ExprKind, Symbol, VarId};
 use crate::project::FileId;
 use crate::span::Span;
 use crate::stack::deeper;
@@ -36,8 +36,6 @@ pub struct Hover {
     /// Its type there.
     pub ty: String,
     pub var: VarId,
-    /// The use, unless this is where it is bound.
-    pub expr: Option<ExprId>,
 }
 
 struct Listing {
@@ -233,13 +231,10 @@ impl<'a> Front<'a, '_> {
                     text.trim_end_matches([')', ' ']).ends_with(self.program.var_name(var))
                 })
         };
-        let bound = self
-            .program
-            .vars
-            .iter_enumerated()
-            .map(|(id, var)| (var.span, id, None, self.of_var[id]));
+        let bound =
+            self.program.vars.iter_enumerated().map(|(id, var)| (var.span, id, self.of_var[id]));
         let used = self.program.exprs.iter_enumerated().filter_map(|(id, expr)| match expr.kind {
-            ExprKind::Var(var) => Some((expr.span, var, Some(id), self.of_expr[id])),
+            ExprKind::Var(var) => Some((expr.span, var, self.of_expr[id])),
             _ => None,
         });
         let mut names: Vec<_> =
@@ -247,7 +242,7 @@ impl<'a> Front<'a, '_> {
         // Of the copies of a functor's body, the first is the one that was read where it stands.
         names.sort_by_key(|&(span, ..)| span);
         names.dedup_by_key(|&mut (span, ..)| span);
-        let hover = |(span, var, expr, ty): (_, _, _, Ty)| {
+        let hover = |(span, var, ty): (_, _, Ty)| {
             let is_unseen = self.terms.head(ty) == Head::Unseen;
             let mut printer = Printer::new(&mut self.terms, &self.program, None);
             let ty = if is_unseen {
@@ -255,7 +250,7 @@ impl<'a> Front<'a, '_> {
             } else {
                 printer.limited(ty, Precedence::Alias, HOVER_ROOM)
             };
-            Hover { span, ty, var, expr }
+            Hover { span, ty, var }
         };
         names.into_iter().map(hover).collect()
     }

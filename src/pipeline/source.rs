@@ -52,11 +52,14 @@ impl Sources {
         &self.files[self.files.partition_point(|file| file.base <= span.start) - 1]
     }
 
-    /// Where `span` starts: `3:14` in the main file, and `lib/gen.ml:3:14` in another.
+    /// Where `span` starts: `3:14` in the main file, and `gen.ml:3:14` in another.
     pub fn place(&self, span: Span) -> String {
         let source = self.at(span);
         let Position { line, column } = source.start(span);
-        if source.base == 0 { format!("{line}:{column}") } else { source.place(span) }
+        match source.path.file_name().filter(|_| source.base > 0) {
+            Some(file) => format!("{}:{line}:{column}", file.display()),
+            None => format!("{line}:{column}"),
+        }
     }
 }
 

@@ -79,8 +79,15 @@ impl Program {
 
     /// `List.map` for a member of a module, and `x` for any other variable.
     pub fn full_name(&self, var: VarId) -> String {
-        let Var { path, name, .. } = self.vars[var];
-        path.into_iter().chain([name]).map(|part| self.name(part)).collect::<Vec<_>>().join(".")
+        let Var { path, name, span, .. } = self.vars[var];
+        // What the library keeps to itself goes by what the user wrote.
+        match (path.map(|path| self.name(path)), self.name(name)) {
+            (Some("Internal'"), "force") if span.is_library() => "Lazy.force".to_owned(),
+            (Some("Internal'"), "delay") if span.is_library() => "lazy".to_owned(),
+            (Some("Internal'"), name) if span.is_library() => name.to_owned(),
+            (Some(path), name) => format!("{path}.{name}"),
+            (None, name) => name.to_owned(),
+        }
     }
 
     pub fn var_name(&self, var: VarId) -> &str {

@@ -18,6 +18,8 @@ pub struct Dune {
     pub subfolders: Option<Subfolders>,
     /// The patterns of `copy_files`, such as `../common/*.ml`.
     pub copied: Vec<String>,
+    /// The modules that rules may generate.
+    pub generated: Vec<String>,
     /// What `env` opens in this folder and below.
     pub opened: Vec<String>,
 }
@@ -54,6 +56,7 @@ impl Dune {
     pub fn new(forms: &[Sexp]) -> Dune {
         let mut dune = Dune::default();
         for (head, fields) in forms.iter().filter_map(Sexp::form) {
+            dune.generated.extend(generated(head, fields));
             match head {
                 "library" => dune.stanzas.push(Stanza::new(Some(Library::new(fields)), fields)),
                 "executable" | "executables" | "test" | "tests" => {
@@ -120,8 +123,23 @@ fn is_in(module: &str, set: &[Sexp]) -> bool {
     parts.next().unwrap_or(false) && !parts.any(|is_excepted| is_excepted)
 }
 
-/// The `M` of each `-open M` among the `flags`.
+/// The `M` of each `-open M` among the flags, for either compiler.
 fn opened(fields: &[Sexp]) -> Vec<String> {
-    let flags = atoms(field(fields, "flags").unwrap_or_default());
+    let kinds = ["flags", "ocamlc_flags", "ocamlopt_flags"].into_iter();
+    let flags: Vec<&str> = kinds.filter_map(|kind| field(fields, kind)).flat_map(atoms).collect();
     flags.windows(2).filter(|pair| pair[0] == "-open").map(|pair| pair[1].to_owned()).collect()
+}
+
+/// The modules whose files a form may make. Every `.ml` that a rule names counts, since one that it
+/// only reads is there anyway.
+fn generated(head: &str, fields: &[Sexp]) -> Vec<String> {
+    let stems = match head {
+        "rule" => atoms(fields).into_iter().filter_map(|file| file.strip_suffix(".ml")).collect(),
+        "menhir" => Vec::from_iter(word(fields, "merge_into")),
+        _ => {
+            let choices = field(fields, "libraries").unwrap_or_default().chunks(1);
+            choices.filter_map(|choice| word(choice, "select")?.strip_suffix(".ml")).collect()
+        }
+    };
+    stems.into_iter().filter_map(module_name).collect()
 }

@@ -63,7 +63,7 @@ pub struct File {
 /// What the name of a module stands for.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Found {
-    /// An `.ml`, an `.mli`, or both.
+    /// An `.ml`, an `.mli`, or both. A module that a build would generate may have neither.
     Unit { implementation: Option<FileId>, interface: Option<FileId> },
     /// A dune library with no main module of its own, whose members are its files.
     Wrapped(LibraryId),

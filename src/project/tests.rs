@@ -149,10 +149,13 @@ fn copied_files_included_stanzas_and_libraries_under_an_include_are_found() {
 fn open_flags_come_from_the_environment_and_the_stanza() {
     let files = [
         ("dune", "(env (_ (flags (:standard -open Prelude))))"),
-        ("lib/dune", "(library (name l) (flags (:standard \"-open\" \"Codelib\" -w -9)))"),
+        (
+            "lib/dune",
+            "(library (name l) (flags (:standard \"-open\" \"Codelib\" -w -9)) (ocamlc_flags -open L))",
+        ),
     ];
     let workspace = workspace(&files, &[]);
-    assert_eq!(project(&workspace, "lib/a.ml").opened(FileId::MAIN), ["Prelude", "Codelib"]);
+    assert_eq!(project(&workspace, "lib/a.ml").opened(FileId::MAIN), ["Prelude", "Codelib", "L"]);
 }
 
 #[test]
@@ -203,4 +206,22 @@ fn unsaved_text_hides_what_is_saved() {
     find(&mut project, "A/B/C");
     let texts: Vec<&str> = project.files().map(|(file, _)| &*file.text).collect();
     assert_eq!(texts, ["main", "unsaved", "saved", "new"]);
+}
+
+#[test]
+fn a_module_that_a_build_would_generate_has_no_files_and_hides_others_of_its_name() {
+    let library = "(library (name l) (libraries (select os.ml from (-> os.unix.ml))))
+        (rule (with-stdout-to table.ml (run ./make.exe %{dep:read.ml}))) (rule (copy read.ml x))";
+    assert_finds(
+        "dune-project l/lexer.mll l/parser.mly l/parser.mli l/read.ml other/lexer.ml",
+        &[("l/dune", library), ("dune", "(executable (name main) (libraries l))")],
+        "main.ml -I other",
+        &[
+            ("L", "(Lexer Os Parser Read Table)"),
+            ("L.Table", ""),
+            ("L.Parser", "l/parser.mli"),
+            ("L.Read", "l/read.ml"),
+            ("L.Read/Lexer", ""),
+        ],
+    );
 }

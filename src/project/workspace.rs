@@ -129,12 +129,14 @@ impl Workspace {
     fn add_files(&self, group: &mut Group, folder: &Path, is_wanted: impl Fn(&str) -> bool) {
         // In reverse, since OCaml prefers `power.ml` to `Power.ml`.
         for Entry { name, is_folder } in self.entries(folder).iter().rev() {
-            let Some((stem, extension @ ("ml" | "mli"))) = name.rsplit_once('.') else { continue };
-            if let Some(module) = module_name(stem).filter(|_| !is_folder && is_wanted(name)) {
+            let Some((stem, extension)) = name.rsplit_once('.') else { continue };
+            let is_module = matches!(extension, "ml" | "mli" | "mll" | "mly") && !is_folder;
+            if let Some(module) = module_name(stem).filter(|_| is_module && is_wanted(name)) {
                 let module = group.modules.entry(module).or_default();
                 let slot = match extension {
                     "ml" => &mut module.implementation,
-                    _ => &mut module.interface,
+                    "mli" => &mut module.interface,
+                    _ => continue,
                 };
                 slot.get_or_insert_with(|| folder.join(name));
             }
@@ -147,7 +149,11 @@ impl Workspace {
             let (mut group, mut pending) = (Group::default(), vec![folder.to_owned()]);
             while let Some(folder) = pending.pop() {
                 self.add_files(&mut group, &folder, |_| true);
-                for pattern in &self.dune(&folder).unwrap_or_default().copied {
+                let dune = self.dune(&folder).unwrap_or_default();
+                for name in &dune.generated {
+                    group.modules.entry(name.clone()).or_default();
+                }
+                for pattern in &dune.copied {
                     self.add_copies(&mut group, &folder.join(pattern));
                 }
                 let is_apart = |folder: &PathBuf| {

@@ -206,3 +206,16 @@ fn the_library_checks_a_project_that_is_held_in_memory() {
     assert!(labels.any(|label| label.role == qsc::Role::Escapes && label.file == "lib/pool.ml"));
     assert_eq!(qsc::check_project("absent.ml", files, &[], &options).status(), qsc::Status::Usage);
 }
+
+#[test]
+fn a_generated_module_is_a_boundary_and_not_its_namesake() {
+    let files = folder(&[
+        ("dune-project", "(lang dune 3.0)"),
+        ("lib/dune", "(library (name lib)) (ocamllex pool)"),
+        ("lib/pool.mll", ""),
+        ("bin/dune", "(executable (name main) (libraries lib) (ocamlc_flags -open Lib))"),
+        ("bin/pool.ml", "let add _ = () let total () = .<0>."),
+        ("bin/main.ml", FILLS_POOL),
+    ]);
+    assert_eq!(qsc_in(&files, "check --classifiers --static-only bin/main.ml").status, 3);
+}

@@ -249,7 +249,10 @@ impl<'a> Front<'a, '_> {
                 return Some(broken);
             }
         };
-        let (file, units) = (implementation.or(interface)?, &self.modules.units);
+        let Some(file) = implementation.or(interface) else {
+            return Some(Module::Unseen(Unseen { kind: BoundaryKind::Library, name }));
+        };
+        let units = &self.modules.units;
         if let Some(known) = units.modules.get(&file) {
             return Some(known.clone());
         }
