@@ -24,7 +24,12 @@ enum Link {
 impl Parser<'_> {
     /// Adds an expression that runs from `first` to the last token taken.
     pub(super) fn push_expr(&mut self, expr: Expr, first: Span) -> ExprId {
-        let levels = if let Expr::Apply(_, arguments) = &expr { arguments.len() } else { 1 };
+        let levels = match &expr {
+            Expr::Apply(_, arguments) => arguments.len(),
+            // A call for each operator, and a function for the body.
+            Expr::LetOperator(bindings, _) => bindings.len() + 1,
+            _ => 1,
+        };
         let span = self.count(first, levels);
         self.tree.exprs.push((expr, span))
     }

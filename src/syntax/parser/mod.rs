@@ -26,7 +26,10 @@ mod recovery;
 mod size;
 mod types;
 
+use std::hash::BuildHasher;
+
 use lasso::Rodeo;
+use rustc_hash::FxBuildHasher;
 
 use super::Mode;
 use super::letters::normalised;
@@ -34,11 +37,14 @@ use super::token::{self, Lexer, Token, next_token};
 use super::tree::{Name, Tree};
 use crate::diagnostic::Diagnostic;
 use crate::limits::{Limit, Limits};
+use crate::program::Symbol;
 use crate::span::Span;
 use crate::stack::deeper;
 use cases::Marked;
 use item::Body;
 use size::Size;
+
+const RECENT_NAMES: usize = 256;
 
 /// The error is boxed to keep the parser's frames small.
 type Parsed<T> = Result<T, Box<Diagnostic>>;
@@ -68,7 +74,7 @@ pub fn parse(
         previous: nowhere,
         depth: 0,
         chain: 0,
-        size: Size::new(text, limits),
+        size: Size::new(text, mode, limits),
         in_payload: false,
         in_object: false,
         marked: None,
@@ -76,6 +82,7 @@ pub fn parse(
         tree: Tree::default(),
         errors: Vec::new(),
         halted: false,
+        recent: [None; RECENT_NAMES],
         names,
         limits,
     };
@@ -112,6 +119,8 @@ struct Parser<'a> {
     errors: Vec<Diagnostic>,
     /// Whether the rest of the text has been given up.
     halted: bool,
+    /// Most names were seen a moment ago. This finds those without the interner's slow, safe hash.
+    recent: [Option<(&'a str, Symbol)>; RECENT_NAMES],
     names: &'a mut Rodeo,
     limits: &'a Limits,
 }
@@ -199,7 +208,15 @@ impl<'a> Parser<'a> {
     /// Takes the current token as a name.
     fn take_name(&mut self) -> Name {
         let (text, span) = (self.text(), self.advance());
-        self.intern(text, span)
+        let slot = FxBuildHasher.hash_one(text) as usize % RECENT_NAMES;
+        match self.recent[slot] {
+            Some((known, symbol)) if known == text => Name { symbol, span },
+            _ => {
+                let name = self.intern(text, span);
+                self.recent[slot] = Some((text, name.symbol));
+                name
+            }
+        }
     }
 
     fn name(&mut self, token: Token, wanted: &str) -> Parsed<Name> {

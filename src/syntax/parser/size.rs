@@ -7,11 +7,13 @@
 use super::Parser;
 use crate::limits::{Limit, Limits};
 use crate::span::Span;
+use crate::syntax::Mode;
 
 /// What checking and running a program take for each node of its tree, and for each level of the
 /// tree's depth. `spec/performance.md` says how they were measured.
 const BYTES_PER_NODE: u64 = 256;
-const BYTES_PER_LEVEL: u64 = 1024;
+const BYTES_PER_QSC_LEVEL: u64 = 1024;
+const BYTES_PER_METAOCAML_LEVEL: u64 = 2048;
 
 pub struct Size {
     /// Whether the text is long enough to pass the limit. Otherwise nothing is counted.
@@ -19,13 +21,16 @@ pub struct Size {
     /// Where each node that has no parent yet starts, and its height, in the order of the text.
     roots: Vec<(u32, u32)>,
     tallest: u32,
+    per_level: u64,
 }
 
 impl Size {
-    pub fn new(text: &str, limits: &Limits) -> Self {
+    pub fn new(text: &str, mode: Mode, limits: &Limits) -> Self {
+        let per_level =
+            if mode == Mode::Qsc { BYTES_PER_QSC_LEVEL } else { BYTES_PER_METAOCAML_LEVEL };
         // No byte makes more than two nodes, or two levels.
-        let most = 2 * text.len() as u64 * (BYTES_PER_NODE + BYTES_PER_LEVEL);
-        Size { counts: most >> 20 >= limits.memory_mib, roots: Vec::new(), tallest: 0 }
+        let most = 2 * text.len() as u64 * (BYTES_PER_NODE + per_level);
+        Size { counts: most >> 20 > limits.memory_mib, roots: Vec::new(), tallest: 0, per_level }
     }
 }
 
@@ -51,8 +56,7 @@ impl Parser<'_> {
         size.tallest = size.tallest.max(below + levels);
         let nodes = tree.exprs.len() + tree.patterns.len() + tree.types.len() + tree.modules.len();
         let levels = u64::from(size.tallest).max(self.depth + self.chain);
-        if (nodes as u64 * BYTES_PER_NODE + levels * BYTES_PER_LEVEL) >> 20
-            >= self.limits.memory_mib
+        if (nodes as u64 * BYTES_PER_NODE + levels * size.per_level) >> 20 > self.limits.memory_mib
             && !self.halted
         {
             let place = self.previous;
