@@ -64,9 +64,12 @@ impl<'a> Front<'a, '_> {
                     Head::Named(other) if manifests.contains_key(&other) => {
                         graph.add_edge(con, other, ());
                     }
-                    // Its argument may end up under a variant.
-                    Head::Named(_) if matches!(self.terms.expanded_head(ty), Head::Tags(_)) => {
-                        continue;
+                    // Its argument may end up under a variant, or nowhere.
+                    Head::Named(_) if !self.terms.parts(ty).is_empty() => {
+                        if let Ok(Some(expansion)) = self.terms.expand_once(ty) {
+                            pending.extend(seen.insert(self.terms.root(ty)).then_some(expansion));
+                            continue;
+                        }
                     }
                     _ => {}
                 }

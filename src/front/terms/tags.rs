@@ -120,8 +120,14 @@ impl Terms {
         for tag in &a.tags {
             if let Some(other) = b.find(tag.id) {
                 self.agree(tag.presence, other.presence).map_err(whole)?;
-                if self.head(tag.presence) != Head::Mark(Mark::Absent) {
-                    self.agree(tag.argument, other.argument)?;
+                match self.head(tag.presence) {
+                    Head::Mark(Mark::Absent) => {}
+                    // OCaml allows ``[< `A of int & string ]``, for as long as nothing builds an `A`.
+                    Head::Unknown(..) => match self.agree(tag.argument, other.argument) {
+                        Err(limit @ Clash::Limit(_)) => return Err(limit),
+                        agreed => self.casts += u64::from(agreed.is_err()),
+                    },
+                    _ => self.agree(tag.argument, other.argument)?,
                 }
             }
         }
