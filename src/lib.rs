@@ -46,7 +46,6 @@ mod front;
 
 mod fuzz;
 
-#[allow(dead_code)] // PENDING
 mod library;
 
 mod limits;

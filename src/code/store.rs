@@ -4,7 +4,6 @@
 //! it, and holds one child for each of that expression's [parts](crate::program::Part). So
 //! `<< fun x -> $a + 1 >>` builds a form for the `fun`, whose one child is a scope, whose one child
 //! is a form for the `+`. Every node therefore knows where it was quoted.
-#![allow(dead_code)] // PENDING
 
 use index_vec::{IndexVec, define_index_type};
 use lasso::{Rodeo, Spur};

@@ -63,6 +63,7 @@ fn front(files: &mut dyn Files, dialect: Dialect, wanted: Wanted, limits: &Limit
 
 impl Unit {
     /// Reads a program of one file that has no name.
+    #[cfg(test)]
     pub fn read(bytes: &[u8], limits: &Limits) -> Unit {
         Unit::load(&Workspace::default(), Path::new("-"), bytes, None, limits)
     }

@@ -91,7 +91,6 @@ pub struct Unit {
 pub struct Typed {
     pub program: Program,
     pub typing: Typing,
-    #[allow(dead_code)] // PENDING
     pub interface: Vec<crate::front::Exported>,
 }
 

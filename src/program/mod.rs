@@ -3,7 +3,6 @@
 //! In `macro twice x = << $x + $x >>` the item is an [`Item::Macro`], its value an
 //! [`ExprKind::Fun`] with one case, and both uses of `x` hold the [`VarId`] of that case's pattern.
 //! Nodes live in arenas, so no program is too deep to drop.
-#![allow(dead_code)] // PENDING
 
 mod boundary;
 mod declarations;

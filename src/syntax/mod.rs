@@ -23,7 +23,6 @@ pub use decode::decode;
 pub use dialect::{Guess, dialect};
 pub use operator::{Precedence, is_operator};
 pub use parser::parse;
-#[allow(unused_imports)] // PENDING
 pub use token::is_keyword;
 
 use crate::program::Dialect;

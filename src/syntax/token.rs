@@ -180,7 +180,6 @@ pub fn next_token(lexer: &mut Lexer) -> Token {
 }
 
 /// Whether a variable of this name must be written `\#name` for OCaml 5.3.
-#[allow(dead_code)] // PENDING
 pub fn is_keyword(name: &str) -> bool {
     let token = next_token(&mut lexer(name, Mode::Qsc));
     name.bytes().all(|byte| byte.is_ascii_lowercase())

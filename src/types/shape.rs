@@ -25,7 +25,6 @@ pub enum Shape {
     Data(DeclId, Box<[ShapeId]>),
     /// A type that qsc cannot see: an existential, the variable of a polymorphic field, an object,
     /// or a type of a missing library.
-    #[allow(dead_code)] // PENDING
     Unseen,
 }
 
@@ -45,7 +44,6 @@ pub struct Shapes {
     pub generalised: FxHashMap<ExprId, Box<[TypeVar]>>,
     /// The items in which two shapes that meet may disagree, as they do with GADTs, polymorphic
     /// recursion, coercions and missing libraries.
-    #[allow(dead_code)] // PENDING
     pub inexact: FxHashSet<ItemId>,
 }
 

@@ -244,3 +244,74 @@ fn a_static_error_shows_where_the_table_is_made_unless_there_are_several() {
     assert_eq!(shown(keep), (true, true));
     assert_eq!(shown(&format!("{keep} let () = keep 1 (Hashtbl.create 1) .<1>.")), (true, false));
 }
+
+/// As [`assert_leads_to`], for advice that only the static `system` gives. `poly` accepts the result.
+#[track_caller]
+fn assert_static_help(system: &str, leak: &str, words: &str, mended: &str) {
+    let source = |program: &str| format!("effect Share : int expr -> int expr\n{program}");
+    let report = report_on("--classifiers --static-only", source(leak));
+    let mut errors = report["diagnostics"].as_array().unwrap().iter();
+    let error = errors.find(|error| error["check"] == system).unwrap();
+    assert!(error["help"].as_str().unwrap().contains(words), "no {words:?} in {error}");
+    let report = report_on("--classifiers", source(mended));
+    assert!(report["status"] == 0 && report["verdicts"]["lazy"] == "accepted", "{report}");
+}
+
+#[test]
+fn an_inserted_name_in_a_cell_that_is_resumed_twice() {
+    let remembering = "let c = ref <<0>> in let v = perform (Share <<1>>) in
+        let old = !c in c := v; old";
+    let inserting = |name| format!("(let {name} = $e in $(continue k <<{name}>>))");
+    let program = |body: &str, answer: &str| {
+        format!("let r = $(try {body} with effect Share e, k -> << {answer} >>)")
+    };
+    let twice = format!("{} + {}", inserting("a"), inserting("b"));
+    let leak = program(remembering, &twice);
+    assert_static_help("poly", &leak, "at most once", &program(remembering, &inserting("a")));
+    let state = "effect Swap : int expr -> int expr
+        macro state gen = (match gen () with
+          v -> (fun _ -> v) | effect Swap c, k -> fun old -> continue k old c) <<0>>";
+    let swapping = program("state (fun () -> perform (Swap (perform (Share <<1>>))))", &twice);
+    assert_static_help("poly", &leak, "in a state handler", &format!("{state} {swapping}"));
+}
+
+#[test]
+fn an_operation_whose_result_takes_in_code() {
+    let program = |operation: &str, body: &str, clause: &str| {
+        format!(
+            "effect {operation} let r = $(try {body} (perform (Share <<1>>)); <<0>> with
+             | effect Share e, k -> << let s = $e in $(continue k <<s>>) >> | effect {clause})"
+        )
+    };
+    let leak = program(
+        "Sink : unit -> (int expr -> unit)",
+        "let put = perform Sink in put",
+        "Sink, k -> let c = ref <<0>> in
+           let rest = continue k (fun v -> c := v) in << $rest + $(!c) >>",
+    );
+    let mended = program(
+        "Put : int expr -> unit",
+        "let put v = perform (Put v) in put",
+        "Put v, k -> << $(continue k ()) + $v >>",
+    );
+    assert_static_help("poly", &leak, "use a second operation", &mended);
+}
+
+#[test]
+fn a_handler_that_is_given_a_function_which_reads_a_cell() {
+    let program = |ty: &str, given: &str, used: &str| {
+        format!(
+            "effect Peek : {ty} -> int expr
+             let r = $(try let c = ref <<0>> in c := perform (Peek {given}); <<1>>
+               with effect Peek p, k -> << (let a = 1 in $(continue k <<a>>)) + ${used} >>)"
+        )
+    };
+    let leak = program("(unit -> int expr)", "(fun () -> !c)", "(p ())");
+    assert_static_help("poly", &leak, "pass the handler code", &program("int expr", "!c", "p"));
+}
+
+#[test]
+fn a_callback_under_the_paper_s_rules() {
+    let program = "macro gen step = << fun x -> $(step <<x>>) >> let f = $(gen (fun c -> c))";
+    assert_static_help("paper", program, "poly", program);
+}

@@ -15,11 +15,8 @@ fn from_environment(variable: &str) -> Option<PathBuf> {
     let folder = std::env::var_os(variable).map(PathBuf::from);
     if folder.is_none() {
         // Written directly, since the test harness hides what `eprintln!` prints.
-        writeln!(
-            std::io::stderr(),
-            "skipped: a comparison with OCaml 5.3, as {variable} is not set"
-        )
-        .unwrap();
+        let line = format!("skipped: a comparison with OCaml 5.3, as {variable} is not set\n");
+        std::io::stderr().write_all(line.as_bytes()).unwrap();
     }
     folder
 }
