@@ -82,7 +82,7 @@ impl<'a> Survey<'a> {
         let (handled, has_effects, is_tainted) = Default::default();
         let mut survey =
             Survey { program, shapes, of_decl, of_shape, handled, has_effects, is_tainted };
-        // The program's own code may lie beyond a boundary, and have a handler for any operation.
+        // The program's own code may lie beyond a boundary, and have a handler for anything.
         let mut may_handle_all = false;
         for (expr, &shape) in program.exprs.iter().zip(&shapes.of_expr) {
             match &expr.kind {
@@ -105,9 +105,9 @@ impl<'a> Survey<'a> {
                 _ => {}
             }
         }
-        survey
-            .handled
-            .extend(program.operations.indices().filter(|_| may_handle_all).map(Op::Effect));
+        if may_handle_all {
+            survey.handled.extend(program.operations.indices().map(Op::Effect).chain([Op::Raise]));
+        }
         survey.has_effects = survey.handled.iter().any(|&op| survey.of_op(op).any(Mentions::CARGO));
         survey
     }

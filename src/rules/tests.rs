@@ -195,6 +195,31 @@ fn each_way_to_break_inference_is_caught_with_no_run() {
 }
 
 #[test]
+fn only_closed_code_is_run_or_persists() {
+    for demand in ["ignore (Runcode.run ?)", "let f () = ? in ignore .< f >."] {
+        let source = format!("let g () = .< fun x -> .~({demand}; .<0>.) >.");
+        assert_eq!(code(&source.replace('?', ".<1>.")), None);
+        assert_eq!(code(&source.replace('?', ".<x>.")), Some(ErrorCode::RulesViolation));
+    }
+}
+
+#[test]
+fn an_exception_may_hold_a_function_that_raises_it() {
+    let source = "exception Later of (unit -> int code)
+                  let go () = try Runcode.run .<1>. with Later f -> ignore (f ()); 0";
+    assert_eq!(code(source), None);
+}
+
+#[test]
+fn a_handler_that_qsc_cannot_see_is_given_only_closed_code() {
+    let source = "open Effect.Deep
+        exception E of int code
+        let h = { retc = Fun.id; exnc = ignore; effc = fun _ -> None }
+        let () = match_with (fun () -> ignore .< fun x -> .~(raise (E .<?>.)) >.) () h";
+    assert_eq!(code(&source.replace('?', "x")), Some(ErrorCode::Boundary));
+}
+
+#[test]
 fn every_primitive_has_a_rule() {
     use crate::program::Primitive;
     let lacks = |&&primitive: &&Primitive| purity::Class::of(primitive) == purity::Class::Unknown;

@@ -62,7 +62,7 @@ impl Site {
 impl<'a> Types<'a> {
     pub fn new(survey: &'a Survey<'a>, reading: Reading, allowance: u64) -> Self {
         let (tables, families) = (IndexVec::new(), IndexVec::new());
-        let (members, filled, pending) = Default::default();
+        let (members, filled, pending, compared) = Default::default();
         let mut types = Types {
             survey,
             reading,
@@ -73,6 +73,7 @@ impl<'a> Types<'a> {
             members,
             filled,
             pending,
+            compared,
             outside: Ty::Blank(Blank::Free),
             deepest: Ty::Blank(Blank::Free),
         };

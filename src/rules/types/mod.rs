@@ -132,6 +132,8 @@ pub struct Types<'a> {
     outside: Ty,
     /// The one effect set that stands for all those nested too deep.
     deepest: Ty,
+    /// The inclusions between those two.
+    compared: FxHashSet<[TableId; 2]>,
 }
 
 impl From<Ty> for View {

@@ -147,10 +147,21 @@ impl Types<'_> {
     pub fn include(&mut self, from: &View, to: &View, except: FxHashSet<Key>) {
         if let (Ty::Effects(inner), Ty::Effects(outer)) = (&from.ty, &to.ty)
             && (inner != outer || self.tables[*inner].site.is_bound())
+            && self.is_new([*inner, *outer])
         {
             self.obligations.implies(self.tables[*outer].replayed, self.tables[*inner].replayed);
             self.relate(from.clone(), to.clone(), except, None);
         }
+    }
+
+    /// Δ⊥ and the deepest effect set each lie within themselves, so they are compared only once.
+    fn is_new(&mut self, tables: [TableId; 2]) -> bool {
+        let is_endless = |table| {
+            [&self.outside, &self.deepest]
+                .iter()
+                .any(|ty| matches!(ty, Ty::Effects(t) if *t == table))
+        };
+        !tables.into_iter().all(is_endless) || self.compared.insert(tables)
     }
 
     /// Notes that a handler of `effects` may resume twice. In MetaOCaml none can.
