@@ -7,7 +7,7 @@
 use rustc_hash::FxHashSet;
 use smallvec::SmallVec;
 
-use super::core::{Atom, Core, Row, Slot, Term, TermId};
+use super::core::{Atom, Core, PoolRange, Slot, Term, TermId};
 use super::tagged::Tags;
 use super::{Plan, Unrunnable};
 use crate::code::{Code, CodeId, Param, Store};
@@ -207,8 +207,8 @@ impl<'a> Builder<'a> {
         *at = inner;
     }
 
-    pub fn atoms(&mut self, atoms: &[Atom]) -> Row<Atom> {
-        Row::push(&mut self.core.atoms, atoms)
+    pub fn atoms(&mut self, atoms: &[Atom]) -> PoolRange<Atom> {
+        PoolRange::push(&mut self.core.atoms, atoms)
     }
 
     pub fn meaning(&mut self, name: Name) -> &mut Option<Atom> {

@@ -91,7 +91,7 @@ pub enum Term {
     Then(TermId, TermId),
     Perform(OperationId, Atom),
     Continue(Atom, Atom),
-    Handle(TermId, Row<Case>),
+    Handle(TermId, PoolRange<Case>),
 
     /// Ast-Gen, for an instance of this source binder.
     Mkvar(VarId),
@@ -104,24 +104,24 @@ pub enum Term {
     Err,
     /// Shows its operands to the run's monitor, which says how to go on with the term inside. Only
     /// the [classifier-tagged core](super::tagged) has these.
-    Tag(TagId, Row<Atom>, TermId),
+    Tag(TagId, PoolRange<Atom>, TermId),
 
     /// Binds one slot for the whole group of functions.
-    Rec(Row<Function>, TermId),
+    Rec(PoolRange<Function>, TermId),
     If(Atom, TermId, TermId),
-    Match(Atom, Row<Case>),
-    Primitive(Primitive, Row<Atom>),
-    Tuple(Row<Atom>),
-    List(Row<Atom>),
-    Array(Row<Atom>),
+    Match(Atom, PoolRange<Case>),
+    Primitive(Primitive, PoolRange<Atom>),
+    Tuple(PoolRange<Atom>),
+    List(PoolRange<Atom>),
+    Array(PoolRange<Atom>),
     Construct(ConstructorId, Atom),
     Field(Atom, ConstructorId, u32),
     /// Ends the run, since qsc cannot tell what comes back.
-    Boundary(BoundaryId, Row<Atom>),
+    Boundary(BoundaryId, PoolRange<Atom>),
     /// Binds the index over `body`. The two `bounds` are the first index and the last.
     For {
         name: Option<VarId>,
-        bounds: Row<Atom>,
+        bounds: PoolRange<Atom>,
         direction: Direction,
         body: TermId,
     },
@@ -134,11 +134,11 @@ pub enum Ast {
     /// `Var(x)`
     Var(Atom),
     /// `App(f, a)` and its kin, with one atom for each part.
-    Form(Row<Atom>),
+    Form(PoolRange<Atom>),
     /// One of several cases or clauses.
-    Scope { params: Row<Atom>, body: Row<Atom> },
+    Scope { params: PoolRange<Atom>, body: PoolRange<Atom> },
     /// `Lam(x, body)` and its kin: a form whose last part is its only scope.
-    Binder { parts: Row<Atom>, params: Row<Atom>, body: Row<Atom> },
+    Binder { parts: PoolRange<Atom>, params: PoolRange<Atom>, body: PoolRange<Atom> },
 }
 
 /// A case of a match, which counts as a return clause, or a clause of a handler.
@@ -147,7 +147,7 @@ pub struct Case {
     pub kind: ClauseKind,
     pub pattern: PatternId,
     /// The variables of the patterns, which take one slot each over `guard` and `body`.
-    pub binders: Row<VarId>,
+    pub binders: PoolRange<VarId>,
     pub guard: Option<TermId>,
     pub body: TermId,
 }
@@ -164,7 +164,7 @@ pub struct Function {
 #[derive(Debug)]
 pub struct CoreItem {
     pub source: ItemId,
-    pub binders: Row<VarId>,
+    pub binders: PoolRange<VarId>,
     pub kind: ItemKind,
 }
 
@@ -226,18 +226,18 @@ impl Core {
 
 /// Some adjacent entries of one of the pools of a [`Core`].
 #[derive(Clone, Copy, Debug)]
-pub struct Row<T> {
+pub struct PoolRange<T> {
     start: u32,
     len: u32,
     of: PhantomData<T>,
 }
 
-/// One entry of a [`Row`].
+/// One entry of a [`PoolRange`].
 #[derive(Clone, Copy, Debug)]
 pub struct Entry<T>(u32, PhantomData<T>);
 
-impl<T: Copy> Row<T> {
-    pub const EMPTY: Row<T> = Row { start: 0, len: 0, of: PhantomData };
+impl<T: Copy> PoolRange<T> {
+    pub const EMPTY: PoolRange<T> = PoolRange { start: 0, len: 0, of: PhantomData };
 
     pub fn len(self) -> usize {
         self.len as usize
@@ -249,19 +249,19 @@ impl<T: Copy> Row<T> {
         (self.start..self.start + self.len).map(|index| Entry(index, PhantomData))
     }
 
-    pub(super) fn push(pool: &mut Vec<T>, entries: &[T]) -> Row<T> {
+    pub(super) fn push(pool: &mut Vec<T>, entries: &[T]) -> PoolRange<T> {
         let start = pool.len() as u32;
         pool.extend_from_slice(entries);
-        Row { start, len: entries.len() as u32, of: PhantomData }
+        PoolRange { start, len: entries.len() as u32, of: PhantomData }
     }
 }
 
 macro_rules! pools {
     ($($pool:ident : $entry:ty),*) => {$(
-        impl Index<Row<$entry>> for Core {
+        impl Index<PoolRange<$entry>> for Core {
             type Output = [$entry];
 
-            fn index(&self, row: Row<$entry>) -> &[$entry] {
+            fn index(&self, row: PoolRange<$entry>) -> &[$entry] {
                 &self.$pool[row.start as usize..][..row.len as usize]
             }
         }

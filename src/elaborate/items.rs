@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::builder::{Builder, Mode, Name, Node};
-use super::core::{Atom, CoreItem, Global, ItemKind, Row, Slot, Term};
+use super::core::{Atom, CoreItem, Global, ItemKind, PoolRange, Slot, Term};
 use super::order::Site;
 use crate::code::GeneratedItem;
 use crate::program::{Bindings, Item, ItemId};
@@ -84,7 +84,7 @@ impl Builder<'_> {
     }
 
     fn item(&mut self, source: ItemId, bindings: &Bindings, kind: ItemKind) {
-        let binders = Row::push(&mut self.core.binders, &self.program.bound_by(bindings));
+        let binders = PoolRange::push(&mut self.core.binders, &self.program.bound_by(bindings));
         self.core.items.push(CoreItem { source, binders, kind });
     }
 }

@@ -6,7 +6,7 @@
 use smallvec::SmallVec;
 
 use super::builder::{Builder, Hole, Mode, Name, Node, Piece};
-use super::core::{Atom, Case, Function, Row, Slot, Term, TermId};
+use super::core::{Atom, Case, Function, PoolRange, Slot, Term, TermId};
 use super::order::{Order, Site};
 use crate::code::{Code, Joined};
 use crate::program::{
@@ -202,7 +202,7 @@ impl Builder<'_> {
         atoms
     }
 
-    fn operands(&mut self, nodes: &[Node], order: Order, at: &mut Hole) -> Row<Atom> {
+    fn operands(&mut self, nodes: &[Node], order: Order, at: &mut Hole) -> PoolRange<Atom> {
         let atoms = self.in_turn(nodes, order, at);
         self.atoms(&atoms)
     }
@@ -240,7 +240,7 @@ impl Builder<'_> {
         cases: impl Iterator<Item = (ClauseKind, program::Case)>,
         pieces: &[Piece],
         next: Slot,
-    ) -> Row<Case> {
+    ) -> PoolRange<Case> {
         let mut row: SmallVec<[Case; 2]> = SmallVec::new();
         for ((kind, case), piece) in cases.zip(pieces) {
             let mut binders = self.program.pattern_vars(case.pattern);
@@ -253,10 +253,10 @@ impl Builder<'_> {
                     piece.body.iter().map(|&node| this.child(node, Mode::Plain, inside)).collect()
                 });
             let Some(body) = terms.pop() else { continue };
-            let binders = Row::push(&mut self.core.binders, &binders);
+            let binders = PoolRange::push(&mut self.core.binders, &binders);
             row.push(Case { kind, pattern: case.pattern, binders, guard: terms.pop(), body });
         }
-        Row::push(&mut self.core.cases, &row)
+        PoolRange::push(&mut self.core.cases, &row)
     }
 
     /// Writes `let [rec] p = v and … in` at `at`, and moves `at` to the body. Returns what each of
@@ -298,10 +298,10 @@ impl Builder<'_> {
         let vars = self.program.pattern_vars(pattern);
         let meanings = slots(at.next).take(vars.len()).collect();
         let rest = self.hole(at.next + vars.len());
-        let binders = Row::push(&mut self.core.binders, &vars);
+        let binders = PoolRange::push(&mut self.core.binders, &vars);
         let case =
             Case { kind: ClauseKind::Return, pattern, binders, guard: None, body: rest.term };
-        let cases = Row::push(&mut self.core.cases, &[case]);
+        let cases = PoolRange::push(&mut self.core.cases, &[case]);
         self.fill(std::mem::replace(at, rest), Term::Match(value, cases));
         meanings
     }
@@ -329,7 +329,7 @@ impl Builder<'_> {
         let functions: SmallVec<[Function; 2]> = (vars.iter().zip(&holes))
             .map(|(&name, hole)| Function { name, lambda: hole.term })
             .collect();
-        let functions = Row::push(&mut self.core.functions, &functions);
+        let functions = PoolRange::push(&mut self.core.functions, &functions);
         let body = self.hole(group + 1);
         self.fill(std::mem::replace(at, body), Term::Rec(functions, body.term));
         self.scoped(names, meanings.iter().copied(), |this| {

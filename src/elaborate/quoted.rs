@@ -11,7 +11,7 @@
 use smallvec::SmallVec;
 
 use super::builder::{Builder, Hole, Mode, Name, Node, Piece};
-use super::core::{Ast, Atom, Muted, Row, Term};
+use super::core::{Ast, Atom, Muted, PoolRange, Term};
 use super::order::Order;
 use crate::code::{Code, CodeId};
 use crate::program::{
@@ -85,7 +85,7 @@ impl Builder<'_> {
             }
             Some(node) if node.children().is_empty() => Term::Return(Atom::Code(code)),
             // No term builds what `genlet` or `make_match` put here.
-            _ => Term::Boundary(boundary, Row::EMPTY),
+            _ => Term::Boundary(boundary, PoolRange::EMPTY),
         };
         self.fill(at, term);
     }
@@ -142,7 +142,7 @@ impl Builder<'_> {
         is_recursive: bool,
         Quoting { mode, check, order }: Quoting,
         at: &mut Hole,
-    ) -> (Row<Atom>, Row<Atom>) {
+    ) -> (PoolRange<Atom>, PoolRange<Atom>) {
         let mut params = Atoms::new();
         for (&binder, &name) in binders.iter().zip(names) {
             let mkvar = self.leaf(Term::Mkvar(binder));

@@ -1,6 +1,6 @@
 //! The variables that a term takes from outside: of `λy. x + y`, just `x`.
 
-use super::core::{Ast, Atom, Core, Row, Slot, Term, TermId};
+use super::core::{Ast, Atom, Core, PoolRange, Slot, Term, TermId};
 
 impl Core {
     /// The local variables of `term` that are bound outside it, where `next` is the first slot
@@ -19,7 +19,8 @@ impl Core {
     }
 
     fn operands(&self, term: TermId, atoms: &mut Vec<Atom>) {
-        let mut rows = |rows: &[Row<Atom>]| atoms.extend(rows.iter().flat_map(|&row| &self[row]));
+        let mut rows =
+            |rows: &[PoolRange<Atom>]| atoms.extend(rows.iter().flat_map(|&row| &self[row]));
         match self.terms[term] {
             Term::Primitive(_, row)
             | Term::Tag(_, row, _)

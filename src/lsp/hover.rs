@@ -15,7 +15,7 @@ use std::sync::Arc;
 use rustc_hash::{FxHashMap, FxHashSet};
 use serde_json::{Value, json};
 
-use super::position::Position;
+use super::position::Cursor;
 use super::protocol::Client;
 use crate::annotation::{Annotation, Name, Type, TypeId};
 use crate::classifiers::{self, Signature};
@@ -67,7 +67,7 @@ impl Hovers {
     }
 
     /// The protocol's `Hover` for the name at `position`, or else for the innermost quote there.
-    pub fn at(&self, position: Position, client: Client) -> Option<Value> {
+    pub fn at(&self, position: Cursor, client: Client) -> Option<Value> {
         let (source, program) = (self.sources.main(), &self.typed.program);
         let offset = client.encoding.offset(source.text(), position) as u32;
         let is_here = |span: Span| (span.start..span.end).contains(&offset);

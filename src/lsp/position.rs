@@ -9,15 +9,15 @@ use crate::span::Span;
 
 /// Both numbers count from 0.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
-pub struct Position {
+pub struct Cursor {
     pub line: usize,
     pub character: usize,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Range {
-    pub start: Position,
-    pub end: Position,
+    pub start: Cursor,
+    pub end: Cursor,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -51,7 +51,7 @@ impl Encoding {
 
     /// The byte of `text` at `position`. A column past the end of its line means that end, and one
     /// in the middle of a character means its start.
-    pub fn offset(self, text: &str, position: Position) -> usize {
+    pub fn offset(self, text: &str, position: Cursor) -> usize {
         let mut rest = text;
         for _ in 0..position.line {
             let Some(end) = rest.bytes().position(|byte| matches!(byte, b'\n' | b'\r')) else {
@@ -72,7 +72,7 @@ impl Encoding {
         let position = |offset| {
             let line = source.position(offset).line;
             let before = &source.text()[source.line(line).start..offset];
-            Position { line: line - 1, character: before.chars().map(|c| self.width(c)).sum() }
+            Cursor { line: line - 1, character: before.chars().map(|c| self.width(c)).sum() }
         };
         let bytes = source.range(span);
         Range { start: position(bytes.start), end: position(bytes.end) }

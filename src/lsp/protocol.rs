@@ -3,7 +3,7 @@
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use super::position::{Encoding, Position, Range};
+use super::position::{Cursor, Encoding, Range};
 
 #[derive(Deserialize)]
 #[serde(rename_all = "camelCase")]
@@ -53,7 +53,7 @@ pub struct ChangedOnDisk {
 #[serde(rename_all = "camelCase")]
 pub struct Hovered {
     pub text_document: Identifier,
-    pub position: Position,
+    pub position: Cursor,
 }
 
 #[derive(Deserialize)]

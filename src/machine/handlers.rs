@@ -12,7 +12,7 @@ use super::scopes::Epoch;
 use super::stack::Phase;
 use super::value::{Address, Env, Value};
 use crate::elaborate::Unmuting;
-use crate::elaborate::core::{Case, Row, Term, TermId};
+use crate::elaborate::core::{Case, PoolRange, Term, TermId};
 use crate::program::{ClauseKind, ConstructorId, Dialect, OperationId};
 
 /// What has come to a row of clauses.
@@ -111,10 +111,10 @@ impl<M: Monitor> Machine<'_, M> {
         self.raise(Value::Data(exception, payload))
     }
 
-    fn clauses(&self, owner: TermId) -> Row<Case> {
+    fn clauses(&self, owner: TermId) -> PoolRange<Case> {
         match self.state.core.terms[owner] {
             Term::Match(_, cases) | Term::Handle(_, cases) => cases,
-            _ => Row::EMPTY,
+            _ => PoolRange::EMPTY,
         }
     }
 

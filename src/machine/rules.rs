@@ -11,7 +11,7 @@ use super::stack::{Frame, Phase};
 use super::staging::Special;
 use super::value::{Env, Value};
 use crate::code::{CodeId, Param};
-use crate::elaborate::core::{Ast, Atom, Muted, Row, Term, TermId};
+use crate::elaborate::core::{Ast, Atom, Muted, PoolRange, Term, TermId};
 use crate::program::Direction;
 
 /// How many calls in a row of tail calls stay marked, for a monitor that wants them.
@@ -305,7 +305,12 @@ impl<M: Monitor> Machine<'_, M> {
         self.tell(Event::Built(code));
     }
 
-    fn build_scope(&mut self, params: Row<Atom>, body: Row<Atom>, env: Env) -> Step<CodeId> {
+    fn build_scope(
+        &mut self,
+        params: PoolRange<Atom>,
+        body: PoolRange<Atom>,
+        env: Env,
+    ) -> Step<CodeId> {
         let mut bound: SmallVec<[Param; 4]> = SmallVec::new();
         for param in params.entries() {
             bound.push(self.param(self.state.core[param], env)?);
@@ -322,7 +327,7 @@ impl<M: Monitor> Machine<'_, M> {
     }
 
     #[inline]
-    fn codes(&mut self, atoms: Row<Atom>, env: Env) -> Step<SmallVec<[CodeId; 4]>> {
+    fn codes(&mut self, atoms: PoolRange<Atom>, env: Env) -> Step<SmallVec<[CodeId; 4]>> {
         let mut codes = SmallVec::new();
         for atom in atoms.entries() {
             let Value::Code(code) = self.state.atom(self.state.core[atom], env) else {
@@ -333,7 +338,7 @@ impl<M: Monitor> Machine<'_, M> {
         Ok(codes)
     }
 
-    fn values(&mut self, atoms: Row<Atom>, env: Env) -> SmallVec<[Value; 4]> {
+    fn values(&mut self, atoms: PoolRange<Atom>, env: Env) -> SmallVec<[Value; 4]> {
         self.state.meter.charge(atoms.len() / 4);
         atoms.entries().map(|atom| self.state.atom(self.state.core[atom], env)).collect()
     }

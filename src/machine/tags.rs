@@ -8,7 +8,7 @@ use super::driver::{Focus, Machine};
 use super::monitor::Monitor;
 use super::stack::Phase;
 use super::value::{Env, Value};
-use crate::elaborate::core::{Atom, Row, Term, TermId};
+use crate::elaborate::core::{Atom, PoolRange, Term, TermId};
 use crate::elaborate::tagged::TagId;
 use crate::program::ExprId;
 
@@ -16,7 +16,7 @@ use crate::program::ExprId;
 #[derive(Clone, Copy, Debug)]
 pub struct Tagged {
     pub tag: TagId,
-    pub operands: Row<Atom>,
+    pub operands: PoolRange<Atom>,
     pub env: Env,
 }
 
@@ -36,7 +36,7 @@ impl<M: Monitor> Machine<'_, M> {
     pub(super) fn tag(
         &mut self,
         tag: TagId,
-        operands: Row<Atom>,
+        operands: PoolRange<Atom>,
         inner: TermId,
         env: Env,
     ) -> Focus {

@@ -4,7 +4,7 @@ use serde_json::{Map, Value, json};
 
 use super::json;
 use super::style::Tone;
-use super::table::{Row, Table};
+use super::table::{Table, TableRow};
 use crate::diagnostic::ErrorCode;
 use crate::machine::Notion;
 use crate::pipeline::{Checker, Comparison, Verdict};
@@ -42,8 +42,8 @@ fn is_unseen(program: &Comparison, checker: Checker) -> bool {
     errors.map(|error| error.code).any(|code| code == ErrorCode::Boundary)
 }
 
-fn row(name: &str, checkers: &[Checker], cell: impl Fn(Checker) -> Cell) -> Row {
-    Row { name: name.to_owned(), cells: checkers.iter().copied().map(cell).collect() }
+fn row(name: &str, checkers: &[Checker], cell: impl Fn(Checker) -> Cell) -> TableRow {
+    TableRow { name: name.to_owned(), cells: checkers.iter().copied().map(cell).collect() }
 }
 
 impl Matrix {
@@ -65,7 +65,7 @@ impl Matrix {
         (title, legend): (&'static str, &'static str),
         checkers: &[Checker],
         cell: impl Fn(&Comparison, Checker) -> Cell,
-        totals: Vec<Row>,
+        totals: Vec<TableRow>,
     ) -> Table {
         let folder = self.common_folder();
         let header = row("program", checkers, plain);

@@ -9,18 +9,18 @@ pub struct Table {
     pub title: &'static str,
     /// How to read the cells.
     pub legend: &'static str,
-    pub header: Row,
-    pub body: Vec<Row>,
-    pub totals: Vec<Row>,
+    pub header: TableRow,
+    pub body: Vec<TableRow>,
+    pub totals: Vec<TableRow>,
 }
 
-pub struct Row {
+pub struct TableRow {
     /// The first column. It may be a user's text.
     pub name: String,
     pub cells: Vec<(Tone, String)>,
 }
 
-impl Row {
+impl TableRow {
     /// Each column's tone and text, made safe for a terminal.
     fn columns(&self) -> impl Iterator<Item = (Tone, String)> {
         std::iter::once((Tone::Plain, visible(&self.name))).chain(self.cells.iter().cloned())
@@ -39,7 +39,7 @@ impl Table {
                 *width = text.width().max(*width);
             }
         }
-        let line = |row: &Row| {
+        let line = |row: &TableRow| {
             let columns = row.columns().zip(&widths).enumerate();
             let padded = columns.map(|(index, ((tone, text), width))| {
                 let (padding, text) = (" ".repeat(width - text.width()), style.paint(tone, &text));
@@ -58,7 +58,7 @@ impl Table {
     }
 
     pub fn markdown(&self) -> String {
-        let line = |row: &Row| format!("| {} |\n", row.joined(markdown, " | "));
+        let line = |row: &TableRow| format!("| {} |\n", row.joined(markdown, " | "));
         let mut out = format!("**{}.** {}\n\n", self.title, markdown(self.legend));
         out += &line(&self.header);
         out += &format!("| --- |{}\n", " :-: |".repeat(self.header.cells.len()));
@@ -72,7 +72,7 @@ impl Table {
         let rows = || self.body.iter().chain(&self.totals);
         let is_wide = rows().any(|row| latex_width(&row.name) > LATEX_COLUMNS);
         let first = if is_wide { "p{0.44\\linewidth}" } else { "l" };
-        let line = |row: &Row| {
+        let line = |row: &TableRow| {
             let mut cells: Vec<String> = row.columns().map(|(_, text)| latex(&text)).collect();
             if latex_width(&row.name) > LATEX_COLUMNS {
                 cells[0] = format!("\\raggedright {}", breakable(&visible(&row.name)));
@@ -80,17 +80,17 @@ impl Table {
             // The braces keep a leading `[` or `*` from being read as part of the `\\` before it.
             format!("    {{}}{} \\\\\n", cells.join(" & "))
         };
-        let lines = |rows: &[Row]| rows.iter().map(line).collect::<String>() + "    \\hline\n";
+        let lines = |rows: &[TableRow]| rows.iter().map(line).collect::<String>() + "    \\hline\n";
 
         let mut used = 0;
-        let fits = |_: &Row, row: &Row| {
+        let fits = |_: &TableRow, row: &TableRow| {
             used += latex_width(&row.name).div_ceil(LATEX_COLUMNS);
             used = if used < LATEX_LINES { used } else { 0 };
             used > 0
         };
-        let mut pages: Vec<&[Row]> = self.body.chunk_by(fits).collect();
+        let mut pages: Vec<&[TableRow]> = self.body.chunk_by(fits).collect();
         pages.resize(pages.len().max(1), &[]);
-        let page = |(number, body): (usize, &&[Row])| {
+        let page = |(number, body): (usize, &&[TableRow])| {
             let (again, caption) = match number {
                 0 => ("", format!("{}. {}", self.title, latex(self.legend))),
                 _ => ("  \\addtocounter{table}{-1}\n", format!("{}, continued.", self.title)),

@@ -8,7 +8,7 @@ use index_vec::{IndexVec, index_vec};
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::{SmallVec, smallvec};
 
-use super::layout::{Layout, LayoutId, Layouts, Position};
+use super::layout::{ClassifierIndex, Layout, LayoutId, Layouts};
 use super::sets::{Set, Sets};
 use crate::code::{Code, CodeId, Param, Store};
 use crate::machine::{Address, Moves, State, Value};
@@ -140,7 +140,7 @@ impl<'a> Contents<'a> {
     pub fn code_with(
         &mut self,
         param: Param,
-        position: Position,
+        position: ClassifierIndex,
         whole: (Value, LayoutId),
         state: &State,
     ) -> Option<Found> {

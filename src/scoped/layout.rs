@@ -16,19 +16,19 @@ use crate::types::{Shape, ShapeId, Shapes};
 define_index_type! { pub struct LayoutId = u32; }
 define_index_type! {
     /// One of the classifiers of a type.
-    pub struct Position = u32;
+    pub struct ClassifierIndex = u32;
 }
 
-pub type Classifiers = IndexVec<Position, Classifier>;
+pub type Classifiers = IndexVec<ClassifierIndex, Classifier>;
 
 /// A part that is `None` has no code that can be reached without a call or a read.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Layout {
     /// Code that stands for a value of this shape.
-    Code(Position, ShapeId),
+    Code(ClassifierIndex, ShapeId),
     Tuple(Box<[Option<LayoutId>]>),
     /// The position is that of the code which the declaration itself mentions.
-    Data(Box<[Option<LayoutId>]>, Option<Position>),
+    Data(Box<[Option<LayoutId>]>, Option<ClassifierIndex>),
 }
 
 pub struct Layouts<'a> {
@@ -99,7 +99,7 @@ impl<'a> Layouts<'a> {
         &mut self,
         shape: ShapeId,
         arguments: &[Option<LayoutId>],
-        hidden: Option<Position>,
+        hidden: Option<ClassifierIndex>,
     ) -> Option<LayoutId> {
         let all = |this: &mut Self, parts: &[ShapeId]| {
             deeper(|| parts.iter().map(|&part| this.declared(part, arguments, hidden)).collect())

@@ -7,7 +7,7 @@
 //! ```
 
 use super::contents::{Contents, Found};
-use super::layout::Position;
+use super::layout::ClassifierIndex;
 use super::obligation::{Duty, Obligation};
 use super::plan::Plan;
 use crate::annotation::{Name, Scope};
@@ -29,7 +29,7 @@ const HELP: &str = "if the static system rejected this program, mend its error; 
 /// Binder instances that are free at one position of a value, and not permitted there.
 pub struct Escape {
     pub value: Value,
-    pub position: Position,
+    pub position: ClassifierIndex,
     pub refused: Vec<Param>,
     pub permitted: Vec<Param>,
 }

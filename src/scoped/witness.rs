@@ -9,7 +9,7 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::contents::{Contents, Summary};
-use super::layout::{Layouts, Position};
+use super::layout::{ClassifierIndex, Layouts};
 use super::obligation::Obligation;
 use super::permit::{Insertions, Permit};
 use super::plan::{Action, NameId, Opening, Plan};
@@ -323,7 +323,8 @@ impl<'a> Witness<'a> {
                 let permitted = self.insertions.permitted(refused, permit, sets);
                 let params = |set| sets.members(set).into_iter().map(Param::from_raw).collect();
                 let (refused, permitted) = (params(refused), params(permitted));
-                let escape = Escape { value, position: Position::new(index), refused, permitted };
+                let escape =
+                    Escape { value, position: ClassifierIndex::new(index), refused, permitted };
                 let error = violation::escaped(owed, &escape, self.plan, &mut self.contents, state);
                 return self.stop(error, state);
             }

@@ -3,7 +3,7 @@
 use super::layout::Breaks;
 use super::needs::Declared;
 use super::pattern::PatternPosition;
-use super::step::{Chain, Context, Next, Row, Step};
+use super::step::{Chain, Context, Expansion, Next, Step};
 use crate::code::{Code, CodeId, Export, Fate, GeneratedItem, Joined, Param};
 use crate::program::{
     Bindings, Case, Clause, ClauseKind, Direction, ExprId, ExprKind, Item, PatternKind, Primitive,
@@ -18,7 +18,7 @@ fn value_clause(&case: &Case) -> Clause {
     Clause { kind: ClauseKind::Return, case }
 }
 
-impl<'a> Row<'a, '_> {
+impl<'a> Expansion<'a, '_> {
     pub fn scope(&self, code: CodeId) -> (&'a [Param], &'a [CodeId]) {
         match self.store.get(code) {
             Code::Scope { params, body } => (params, body),

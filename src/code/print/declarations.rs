@@ -4,7 +4,7 @@ use super::layout::Breaks;
 use super::names::is_of_library;
 use super::naming::is_reserved;
 use super::needs::Declared;
-use super::step::{Row, Step};
+use super::step::{Expansion, Step};
 use crate::program::{
     CellKind, ConstructorId, DeclId, Item, ItemId, Label, TypeExprId, TypeExprKind, TypeSurface,
     WrittenEffects,
@@ -32,7 +32,7 @@ pub fn declared_by(item: &Item) -> Vec<Declared> {
     }
 }
 
-impl<'a> Row<'a, '_> {
+impl<'a> Expansion<'a, '_> {
     pub fn expand_type(&mut self, ty: TypeExprId, position: TypePosition, decl: Option<DeclId>) {
         let kind = &self.program.type_exprs[ty].kind;
         let (own, effects): (_, &WrittenEffects) = match kind {

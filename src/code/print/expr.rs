@@ -6,7 +6,7 @@ use super::literal::is_negative;
 use super::names::Global;
 use super::needs::Declared;
 use super::records::Record;
-use super::step::{Chain, Context, Next, Row, Step, Style};
+use super::step::{Chain, Context, Expansion, Next, Step, Style};
 use crate::code::{Code, CodeId, Joined, Param, Pending};
 use crate::program::{BoundaryId, BoundaryKind, ConstructorId, ExprId, ExprKind, Label, Literal};
 use crate::program::{Primitive, Surface};
@@ -31,7 +31,7 @@ enum Notation<'a> {
     Joined(Joined, &'a [CodeId]),
 }
 
-impl<'a> Row<'a, '_> {
+impl<'a> Expansion<'a, '_> {
     /// The source construct of `code` and its parts, if it is a form.
     pub fn form(&self, code: CodeId) -> Option<(&'a ExprKind, &'a [CodeId])> {
         let Code::Form { source, parts } = self.store.get(code) else { return None };

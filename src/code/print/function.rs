@@ -3,7 +3,7 @@
 use smallvec::SmallVec;
 
 use super::pattern::PatternPosition;
-use super::step::{Context, Next, Row, Step};
+use super::step::{Context, Expansion, Next, Step};
 use crate::code::{Code, CodeId, Param};
 use crate::program::{ExprId, ExprKind, Label, Literal, PatternId, PatternKind, Surface};
 use crate::syntax::Precedence;
@@ -20,7 +20,7 @@ pub struct Function {
     scope: CodeId,
 }
 
-impl<'a> Row<'a, '_> {
+impl<'a> Expansion<'a, '_> {
     pub fn as_plain_function(&self, code: CodeId) -> Option<Function> {
         let Code::Form { source, parts } = self.store.get(code) else { return None };
         self.plain_function(source, parts)

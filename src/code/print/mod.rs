@@ -37,7 +37,7 @@ use layout::Layout;
 use naming::Naming;
 use needs::{Declared, Needs};
 pub use resumptions::resumed_twice;
-use step::{Context, Row, Step, Style};
+use step::{Context, Expansion, Step, Style};
 use weak::Weak;
 
 const MARGIN: usize = 80;
@@ -260,7 +260,8 @@ impl<'a> Printer<'a> {
             ref mut steps,
             ..
         } = *self;
-        let mut row = Row { program, store, naming, needs, style, weak, continuations, steps };
+        let mut row =
+            Expansion { program, store, naming, needs, style, weak, continuations, steps };
         match step {
             Step::Code(code, _) if depth > self.max_depth && !row.is_leaf(code) => {
                 row.text("…");

@@ -3,7 +3,7 @@
 //! A printed `.qsc` program has no modules of its own, so only the library's names are qualified.
 
 use super::needs::{Declared, source_name};
-use super::step::{Row, Step, Style};
+use super::step::{Expansion, Step, Style};
 use crate::code::{Code, CodeId, Pending};
 use crate::program::{
     Binding, BoundaryKind, ConstructorId, DeclId, ExprKind, Form, Item, Level, Program, VarId,
@@ -95,7 +95,7 @@ pub fn needs_item(program: &Program, declared: Declared) -> bool {
         }
 }
 
-impl<'a> Row<'a, '_> {
+impl<'a> Expansion<'a, '_> {
     /// The name that `code` is, if no quote binds it.
     pub fn global(&self, code: CodeId) -> Option<Global<'a>> {
         let program = self.program;

@@ -4,7 +4,7 @@ use super::declarations::TypePosition;
 use super::layout::Breaks;
 use super::literal::is_negative;
 use super::needs::Declared;
-use super::step::{Row, Step};
+use super::step::{Expansion, Step};
 use crate::program::{ConstructorId, Pattern, PatternId, PatternKind};
 use crate::syntax::is_operator;
 
@@ -18,7 +18,7 @@ pub enum PatternPosition {
     Simple,
 }
 
-impl<'a> Row<'a, '_> {
+impl<'a> Expansion<'a, '_> {
     pub fn pattern(&mut self, pattern: PatternId, position: PatternPosition) -> &mut Self {
         self.step(Step::Pattern(pattern, position))
     }

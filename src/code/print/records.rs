@@ -4,7 +4,7 @@
 use super::layout::Breaks;
 use super::needs::Declared;
 use super::pattern::PatternPosition;
-use super::step::{Context, Row, Step};
+use super::step::{Context, Expansion, Step};
 use crate::code::{Code, CodeId, Param};
 use crate::program::{
     ConstructorId, ExprKind, Form, PatternId, PatternKind, Primitive, RecordField, Surface,
@@ -18,7 +18,7 @@ pub struct Record<'a> {
     base: Option<(CodeId, Param)>,
 }
 
-impl<'a> Row<'a, '_> {
+impl<'a> Expansion<'a, '_> {
     pub fn fields(&self, constructor: ConstructorId) -> Option<&'a [RecordField]> {
         match &self.program.constructors[constructor].form {
             Form::Record(fields) => Some(fields),

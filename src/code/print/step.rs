@@ -126,7 +126,7 @@ impl Context {
 }
 
 /// The expansion of one step, as it is built.
-pub struct Row<'a, 'r> {
+pub struct Expansion<'a, 'r> {
     pub program: &'a Program,
     pub store: &'a Store,
     pub naming: &'r Naming<'a>,
@@ -138,7 +138,7 @@ pub struct Row<'a, 'r> {
     pub steps: &'r mut Vec<Step<'a>>,
 }
 
-impl<'a> Row<'a, '_> {
+impl<'a> Expansion<'a, '_> {
     pub fn step(&mut self, step: Step<'a>) -> &mut Self {
         self.steps.push(step);
         self

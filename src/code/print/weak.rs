@@ -4,7 +4,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::needs::Declared;
-use super::step::{Row, Step};
+use super::step::{Expansion, Step};
 use crate::program::{CellKind, DeclId, Item, Program, VarId};
 use crate::types::{Shape, ShapeId, Shapes};
 
@@ -61,7 +61,7 @@ impl<'a> Weak<'a> {
     }
 }
 
-impl Row<'_, '_> {
+impl Expansion<'_, '_> {
     /// `shape` with `unit` for its variables, and `_` for the parts that have none.
     pub fn expand_settled(&mut self, id: ShapeId) -> &mut Self {
         let Some(shapes) = self.weak.shapes else { return self };

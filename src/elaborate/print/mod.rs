@@ -11,7 +11,7 @@ mod names;
 mod source;
 
 use self::names::Names;
-use super::core::{Ast, Atom, Case, Core, CoreItem, ItemKind, Row, Slot, Term, TermId};
+use super::core::{Ast, Atom, Case, Core, CoreItem, ItemKind, PoolRange, Slot, Term, TermId};
 use super::{Check, generator};
 use crate::program::{ClauseKind, Dialect, Direction, Form, Item, Program, VarId};
 use crate::stack::deeper;
@@ -32,14 +32,14 @@ pub fn print(program: &Program, check: Check) -> String {
 
 /// Where a term is printed.
 #[derive(Clone, Copy)]
-struct Position {
+struct Surroundings {
     indent: usize,
     next: Slot,
 }
 
-impl Position {
-    fn indented(self) -> Position {
-        Position { indent: self.indent + 1, ..self }
+impl Surroundings {
+    fn indented(self) -> Surroundings {
+        Surroundings { indent: self.indent + 1, ..self }
     }
 }
 
@@ -55,7 +55,7 @@ impl Printer<'_> {
         self.text.push_str(text.as_ref());
     }
 
-    fn line(&mut self, at: Position) {
+    fn line(&mut self, at: Surroundings) {
         self.text.push('\n');
         self.text.extend(std::iter::repeat_n("  ", at.indent.min(MAX_INDENT)));
     }
@@ -81,7 +81,7 @@ impl Printer<'_> {
             self.write(format!("{gap}{head} {names} ="));
             for (index, &term) in terms.iter().enumerate() {
                 self.write(if index == 0 { "" } else { "\nand" });
-                self.block(term, Position { indent: 0, next: Slot::new(0) });
+                self.block(term, Surroundings { indent: 0, next: Slot::new(0) });
             }
             self.write("\n");
         }
@@ -108,13 +108,13 @@ impl Printer<'_> {
     }
 
     /// `term` on lines of its own, indented.
-    fn block(&mut self, term: TermId, at: Position) {
+    fn block(&mut self, term: TermId, at: Surroundings) {
         self.line(at.indented());
         deeper(|| self.term(term, at.indented()));
     }
 
     /// `term` on this line if it is short, and as a block otherwise. Returns whether it was short.
-    fn nested(&mut self, term: TermId, at: Position) -> bool {
+    fn nested(&mut self, term: TermId, at: Surroundings) -> bool {
         let is_short = self.is_short(term);
         if is_short {
             self.write(" ");
@@ -126,7 +126,7 @@ impl Printer<'_> {
     }
 
     /// `term`, and then `closer` beside it or beneath it.
-    fn closed_by(&mut self, term: TermId, closer: &str, at: Position) {
+    fn closed_by(&mut self, term: TermId, closer: &str, at: Surroundings) {
         if self.nested(term, at) {
             self.write(" ")
         } else {
@@ -136,7 +136,7 @@ impl Printer<'_> {
     }
 
     /// The `← bound in` of a `do`, and the line after it.
-    fn bound(&mut self, bound: TermId, at: Position) {
+    fn bound(&mut self, bound: TermId, at: Surroundings) {
         if let Term::Check(..) | Term::Tls(_) | Term::Lambda { .. } = self.core.terms[bound] {
             self.write(" ");
             self.term(bound, at);
@@ -148,7 +148,7 @@ impl Printer<'_> {
     }
 
     /// A row of `do`s is a loop here, so it may be of any length.
-    fn term(&mut self, mut term: TermId, mut at: Position) {
+    fn term(&mut self, mut term: TermId, mut at: Surroundings) {
         loop {
             term = match self.core.terms[term] {
                 Term::Do { name, bound, body } => {
@@ -194,7 +194,7 @@ impl Printer<'_> {
     }
 
     /// A term that is not the start of a row.
-    fn last(&mut self, term: TermId, mut at: Position) {
+    fn last(&mut self, term: TermId, mut at: Surroundings) {
         match self.core.terms[term] {
             Term::Check(..) | Term::Tls(_) | Term::Dlet(..) => self.frames(term, at),
             Term::Lambda { name, body } => {
@@ -234,7 +234,7 @@ impl Printer<'_> {
     }
 
     /// `check(dlet(x, …))` and the like, opened on one line.
-    fn frames(&mut self, mut term: TermId, at: Position) {
+    fn frames(&mut self, mut term: TermId, at: Surroundings) {
         let mut open = 0;
         let mut after_dlet = false;
         loop {
@@ -263,7 +263,7 @@ impl Printer<'_> {
         self.write(")".repeat(open));
     }
 
-    fn cases(&mut self, cases: Row<Case>, on_return: &str, at: Position) {
+    fn cases(&mut self, cases: PoolRange<Case>, on_return: &str, at: Surroundings) {
         for case in &self.core[cases] {
             let mut inside = at.indented();
             self.line(inside);

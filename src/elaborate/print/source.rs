@@ -1,7 +1,7 @@
 //! What a core term takes from the source: constants, patterns, and the names of constructs.
 
 use super::Printer;
-use crate::elaborate::core::{Ast, Atom, Row, TermId};
+use crate::elaborate::core::{Ast, Atom, PoolRange, TermId};
 use crate::program::{
     ConstructorId, ExprKind, Literal, OperationId, PatternId, PatternKind, Primitive,
 };
@@ -47,12 +47,12 @@ impl Printer<'_> {
         }
     }
 
-    pub(super) fn atoms(&self, rows: &[Row<Atom>], between: &str) -> String {
+    pub(super) fn atoms(&self, rows: &[PoolRange<Atom>], between: &str) -> String {
         let atoms = rows.iter().flat_map(|&row| &self.core[row]);
         atoms.map(|&atom| self.atom(atom)).collect::<Vec<_>>().join(between)
     }
 
-    pub(super) fn primitive(&self, primitive: Primitive, arguments: Row<Atom>) -> String {
+    pub(super) fn primitive(&self, primitive: Primitive, arguments: PoolRange<Atom>) -> String {
         let name = primitive.name();
         if primitive.arity() == 2 && crate::syntax::is_operator(name) {
             self.atoms(&[arguments], &format!(" {name} "))

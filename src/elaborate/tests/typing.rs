@@ -7,7 +7,7 @@
 use rustc_hash::FxHashMap;
 
 use super::types::{Head, Type, Unifier, base, elaborated, substituted};
-use crate::elaborate::core::{Ast, Atom, Case, Core, ItemKind, Row, Term, TermId};
+use crate::elaborate::core::{Ast, Atom, Case, Core, ItemKind, PoolRange, Term, TermId};
 use crate::program::{
     Base, CellKind, ClauseKind, ConstructorId, DeclId, ExprId, ExprKind, Item, Level, Literal,
     Part, PatternId, PatternKind, Program, VarId,
@@ -172,7 +172,7 @@ impl Checker<'_> {
         })
     }
 
-    fn atoms(&mut self, row: Row<Atom>, env: &[Entry]) -> Typed<Vec<Type>> {
+    fn atoms(&mut self, row: PoolRange<Atom>, env: &[Entry]) -> Typed<Vec<Type>> {
         self.core[row].iter().map(|&atom| self.atom(atom, env)).collect()
     }
 
@@ -326,7 +326,7 @@ impl Checker<'_> {
         }
     }
 
-    fn scope(&mut self, params: Row<Atom>, body: Row<Atom>, env: &[Entry]) -> Typed {
+    fn scope(&mut self, params: PoolRange<Atom>, body: PoolRange<Atom>, env: &[Entry]) -> Typed {
         Ok(Type::Applied(Head::Case, [self.atoms(params, env)?, self.atoms(body, env)?].concat()))
     }
 
@@ -351,7 +351,13 @@ impl Checker<'_> {
         Ok(self.code_of(source))
     }
 
-    fn cases(&mut self, cases: Row<Case>, env: &[Entry], value: &Type, answer: &Type) -> Typed<()> {
+    fn cases(
+        &mut self,
+        cases: PoolRange<Case>,
+        env: &[Entry],
+        value: &Type,
+        answer: &Type,
+    ) -> Typed<()> {
         for case in &self.core[cases] {
             let matched = match case.kind {
                 ClauseKind::Return => value.clone(),

@@ -58,7 +58,7 @@ pub enum Head {
     Code,
     Cell(CellKind),
     Named(ConId),
-    /// A polymorphic variant. Its parts are described at [`Row`].
+    /// A polymorphic variant. Its parts are described at [`TagRow`].
     Tags(TagsId),
     Mark(Mark),
 }

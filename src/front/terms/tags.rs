@@ -26,7 +26,7 @@ pub struct Tag {
 
 /// A node of [`Head::Tags`] has the presence and the argument of each of its tags, and then its
 /// rest, which may be another such node. A row is that chain, flattened.
-pub struct Row {
+pub struct TagRow {
     /// In order of id.
     pub tags: Vec<Tag>,
     /// A variable, [`Ty::CLOSED`], or a type that stands for unknown tags.
@@ -72,7 +72,7 @@ impl Terms {
         self.make(Head::Tags(list), &parts.collect::<Parts>())
     }
 
-    pub fn row(&mut self, mut ty: Ty) -> Row {
+    pub fn row(&mut self, mut ty: Ty) -> TagRow {
         let mut tags = Vec::new();
         while let Head::Tags(list) = self.head(ty) {
             let parts = self.parts(ty);
@@ -87,7 +87,7 @@ impl Terms {
         }
         tags.sort_by_key(|tag| tag.id);
         tags.dedup_by_key(|tag| tag.id);
-        Row { tags, rest: self.root(ty) }
+        TagRow { tags, rest: self.root(ty) }
     }
 
     pub(super) fn agree_on_tags(&mut self, found: Ty, expected: Ty) -> Result<(), Clash> {
@@ -95,7 +95,7 @@ impl Terms {
         if let Some((a, b)) = a.tags.first().zip(b.tags.first()) {
             self.tags.meet(a.id, b.id);
         }
-        let only = |own: &Row, other: &Row| -> Vec<Tag> {
+        let only = |own: &TagRow, other: &TagRow| -> Vec<Tag> {
             own.tags.iter().filter(|tag| other.find(tag.id).is_none()).copied().collect()
         };
         let (only_a, only_b) = (only(&a, &b), only(&b, &a));
@@ -148,7 +148,7 @@ impl Terms {
     }
 }
 
-impl Row {
+impl TagRow {
     pub fn find(&self, id: TagId) -> Option<Tag> {
         self.tags.binary_search_by_key(&id, |tag| tag.id).ok().map(|index| self.tags[index])
     }

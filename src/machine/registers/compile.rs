@@ -9,7 +9,7 @@ use super::instruction::{
     Answer, Code, Frame, FrameId, Instruction as I, List, MOST_ARGUMENTS, Operand, Outcomes,
     Partial, Pc, Register, Scope, ScopeId, Site, Target, WINDOW,
 };
-use crate::elaborate::core::{Atom, Core, Row, Slot, Term, TermId};
+use crate::elaborate::core::{Atom, Core, PoolRange, Slot, Term, TermId};
 use crate::machine::stack::Phase;
 use crate::machine::staging::Special;
 use crate::machine::{State, Value};
@@ -382,7 +382,7 @@ impl<'a, 'p> Compiler<'a, 'p> {
         }
     }
 
-    fn list(&mut self, atoms: Row<Atom>, at: Point) -> Option<List> {
+    fn list(&mut self, atoms: PoolRange<Atom>, at: Point) -> Option<List> {
         if atoms.len() > WIDEST {
             return self.spill();
         }
@@ -397,7 +397,7 @@ impl<'a, 'p> Compiler<'a, 'p> {
         &mut self,
         primitive: Primitive,
         outcomes: Outcomes,
-        operands: Row<Atom>,
+        operands: PoolRange<Atom>,
         at: Point,
     ) -> Option<usize> {
         let &[a, b] = &self.state.core[operands] else { return self.spill() };
@@ -412,7 +412,7 @@ impl<'a, 'p> Compiler<'a, 'p> {
     fn primitive(
         &mut self,
         primitive: Primitive,
-        atoms: Row<Atom>,
+        atoms: PoolRange<Atom>,
         at: Point,
         want: Want,
     ) -> Option<Operand> {

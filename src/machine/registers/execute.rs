@@ -19,7 +19,7 @@ const ALLOCATION: i64 = CALL / 2;
 
 /// Where the loop is.
 #[derive(Clone, Copy)]
-struct Position {
+struct Progress {
     pc: Pc,
     activation: Activation,
     steps: i64,
@@ -49,7 +49,7 @@ impl Registers {
             self.file.resize(2 * WINDOW, Value::Unit);
         }
         self.file[0] = argument;
-        let mut at = Position {
+        let mut at = Progress {
             pc,
             activation: Activation { base: 0, env, mark: None },
             steps: 0,
@@ -84,11 +84,11 @@ impl Registers {
         exit
     }
 
-    fn run(&mut self, at: &mut Position, state: &mut State) -> Stop {
+    fn run(&mut self, at: &mut Progress, state: &mut State) -> Stop {
         use Value::{Array, Bool, Closure, Int, Ref, Tuple};
         let Registers { code, entries, file, callers, spills_writes } = self;
         let (instructions, most) = (&code.instructions[..], file.len());
-        let Position { mut activation, mut steps, mut extra, .. } = *at;
+        let Progress { mut activation, mut steps, mut extra, .. } = *at;
         let (mut pc, mut fuel) = (at.pc.index(), state.meter.plain_fuel());
         let stop = 'run: loop {
             let Some(r) = file
@@ -396,7 +396,7 @@ impl Registers {
             (pc, activation) = (caller.pc.index() + 1, caller.activation);
             file[activation.base as usize + usize::from(caller.result)] = value;
         };
-        *at = Position { pc: Pc::new(pc), activation, steps, extra };
+        *at = Progress { pc: Pc::new(pc), activation, steps, extra };
         stop
     }
 }

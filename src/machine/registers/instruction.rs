@@ -8,7 +8,7 @@ use std::num::NonZeroU32;
 use index_vec::{IndexVec, define_index_type};
 use smallvec::SmallVec;
 
-use crate::elaborate::core::{Atom, Row, TermId};
+use crate::elaborate::core::{Atom, PoolRange, TermId};
 use crate::machine::stack::Phase;
 use crate::program::{ConstructorId, PatternId, Primitive, VarId};
 
@@ -245,7 +245,7 @@ pub enum Instruction {
         to: Register,
         test: Register,
         pattern: PatternId,
-        binders: Row<VarId>,
+        binders: PoolRange<VarId>,
         otherwise: Pc,
     },
     /// Fails if a `for` loop has no turn.

@@ -6,7 +6,7 @@ use smallvec::SmallVec;
 
 use super::compile::{Compiler, Point, WIDEST, Want};
 use super::instruction::{Guard, Instruction as I, Operand, Outcomes, Pc, Register, Target};
-use crate::elaborate::core::{Case, Row, TermId};
+use crate::elaborate::core::{Case, PoolRange, TermId};
 use crate::machine::stack::Phase;
 use crate::program::{Literal, PatternId, PatternKind, VarId};
 
@@ -16,7 +16,7 @@ impl Compiler<'_, '_> {
         &mut self,
         owner: TermId,
         scrutinee: Register,
-        cases: Row<Case>,
+        cases: PoolRange<Case>,
         at: Point,
         want: Want,
     ) -> Option<Operand> {

@@ -164,13 +164,13 @@ impl<'a> Types<'a> {
     }
 
     /// The sets of `ty`, in pre-order.
-    pub fn positions(&self, ty: Type) -> Vec<Position> {
+    pub fn positions(&self, ty: Type) -> Vec<SetOccurrence> {
         let mut positions = Vec::new();
         let mut pending = vec![(ty, Variance::Covariant, false)];
         while let Some((ty, variance, in_code)) = pending.pop() {
             let form = self.form(ty);
             let in_code = in_code || matches!(form, Form::Code(_));
-            positions.extend(form.slot().map(|slot| Position { slot, variance, in_code }));
+            positions.extend(form.slot().map(|slot| SetOccurrence { slot, variance, in_code }));
             for (index, part) in self.parts(ty).iter().enumerate().rev() {
                 pending.push((*part, variance.then(self.variance(form, index)), in_code));
             }
@@ -180,7 +180,7 @@ impl<'a> Types<'a> {
 }
 
 /// One effect set of a type.
-pub struct Position {
+pub struct SetOccurrence {
     pub slot: Slot,
     pub variance: Variance,
     /// Whether it is that of a code type, or lies within one.

@@ -7,7 +7,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Pass;
-use super::annotated::Position;
+use super::annotated::SetOccurrence;
 use super::errors::Origin;
 use super::graph::{Mask, Node};
 use super::scheme::Scheme;
@@ -82,7 +82,7 @@ impl Pass<'_> {
                 .collect();
             // Variables are noise at a level that performs nothing.
             let runs = self.program.vars[var].level == Level::Run;
-            let matters = |position: &Position| match runs || position.in_code {
+            let matters = |position: &SetOccurrence| match runs || position.in_code {
                 true => program_performs,
                 false => generator_performs,
             };
