@@ -18,6 +18,9 @@ use crate::program::{ConstructorId, ExprId, ExprKind, Form, Literal, Primitive};
 /// What one node of code is taken to cost once it is placed, and printed or elaborated.
 pub(super) const BYTES_PER_NODE: usize = 128;
 
+/// How many steps it counts as to start on some new code, so that a loop of `run`s ends in seconds.
+const LINKING_STEPS: usize = 100;
+
 /// A primitive of this module.
 #[derive(Clone, Copy)]
 pub(super) struct Special(Primitive);
@@ -276,7 +279,7 @@ impl<M: Monitor> Machine<'_, M> {
             at,
             state.meter.max_bytes / 2,
         );
-        state.meter.charge(state.core.terms.len() - before);
+        state.meter.charge(LINKING_STEPS + state.core.terms.len() - before);
         match linked {
             Ok(term) => {
                 self.linked.insert(key, term);
