@@ -31,6 +31,9 @@ enum Entry<'a> {
     Quoted(Node),
 }
 
+/// The type of each variable at each instance.
+type Typings = FxHashMap<(VarId, SkeletonId), View>;
+
 struct Derivation<'a> {
     program: &'a Program,
     shapes: &'a Shapes,
@@ -45,7 +48,7 @@ struct Derivation<'a> {
     unused: FxHashSet<ExprId>,
     sharing: Sharing,
     /// The scope in which uses now share their typings, and those typings.
-    shared: Option<(Depth, FxHashMap<(VarId, SkeletonId), View>)>,
+    shared: Option<(Depth, Typings)>,
     /// Δ
     effects: View,
 }
