@@ -43,6 +43,8 @@ pub struct Notes {
     pub hidden_variables: Vec<Ty>,
     /// The `x` of each `val x` in a class.
     pub instance_variables: BTreeSet<Symbol>,
+    /// The places that make the verdict `undecided`, whatever crosses them.
+    pub given_up: Vec<(Unseen, Span)>,
     /// How many members modules have been given, copies included.
     pub members: u64,
     boundaries: FxHashMap<(BoundaryKind, Symbol), BoundaryId>,

@@ -66,6 +66,7 @@ impl<'a> Front<'a, '_> {
     pub(in crate::front) fn class(&mut self, class: tree::ClassId) -> ExprId {
         let (ref node, span) = self.tree().classes[class];
         let object = self.object();
+        self.give_up_if_quoted("an object", span);
         self.cx.item.guessed = true;
         let (groups, operands) = self
             .scoped(|this| this.locally(|this| deeper(|| this.class_parts(node, object, span))));

@@ -67,6 +67,7 @@ impl<'a> Front<'a, '_> {
         for alias in std::mem::take(&mut self.modules.units.aliases) {
             self.followed(alias);
         }
+        self.add_given_up();
         main
     }
 

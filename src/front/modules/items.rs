@@ -347,14 +347,31 @@ impl<'a> Front<'a, '_> {
         self.add_group(Level::Compile, group);
     }
 
-    /// Makes the static verdict `undecided`, by taking code from `unseen`.
+    /// Makes the static verdict `undecided`, because of `unseen`.
     pub(in crate::front) fn give_up(&mut self, unseen: Unseen, span: Span) {
-        if self.is_qsc() || self.cx.stage != Stage::GENERATOR {
-            return;
+        if !self.is_qsc() {
+            self.notes.given_up.push((unseen, self.place(span)));
         }
-        let taken = self.hand_over(unseen, &[], span);
-        self.of_expr[taken] = self.terms.make(Head::Code, &[Ty::UNIT]);
-        self.add_unrun(taken, span);
+    }
+
+    /// In `.<object val x = 1 method m = .~(f .<x>.) end>.`, `x` is a binder with no classifier.
+    pub(in crate::front) fn give_up_if_quoted(&mut self, what: &str, span: Span) {
+        if self.cx.stage != Stage::GENERATOR {
+            let unseen = self.unseen(BoundaryKind::Unfollowed, &format!("{what} inside a quote"));
+            self.give_up(unseen, span);
+        }
+    }
+
+    /// Takes code from each thing that was given up on, which no rule allows.
+    pub(super) fn add_given_up(&mut self) {
+        for (unseen, span) in std::mem::take(&mut self.notes.given_up) {
+            let taken = self.hand_over(unseen, &[], span);
+            self.of_expr[taken] = self.terms.make(Head::Code, &[Ty::UNIT]);
+            self.program.exprs[taken].span = span;
+            let unrun = self.thunk(taken, span);
+            let group = self.discarding(unrun);
+            self.add_last_item(Item::Macro(group));
+        }
     }
 
     /// Adds a declaration, which only the printer needs among the items.

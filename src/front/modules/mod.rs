@@ -287,6 +287,7 @@ impl<'a> Front<'a, '_> {
     /// Something unseen gets `module`, and may call any of its functions at any time.
     fn hand_over_module(&mut self, unseen: Unseen, module: &Module<'a>, span: Span) {
         let mut values = Vec::new();
+        self.give_up_if_quoted("an unseen module that is made", span);
         if unseen.kind != BoundaryKind::Parameter {
             self.values_in(&Entry::Module(module.clone()), &mut values, span);
         }

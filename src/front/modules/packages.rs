@@ -306,6 +306,7 @@ impl<'a> Front<'a, '_> {
     pub(in crate::front) fn unpacked(&mut self, var: VarId, span: Span) -> Module<'a> {
         self.cx.item.inexact = true;
         let Some((package, ty)) = self.package_of(Some(self.of_var[var]), span) else {
+            self.give_up_if_quoted("a first-class module with no signature", span);
             return Module::Unseen(Unseen {
                 kind: BoundaryKind::Library,
                 name: self.program.vars[var].name,
@@ -314,6 +315,7 @@ impl<'a> Front<'a, '_> {
         let arguments = self.terms.parts(ty);
         let module = self.unseen_instance(&package, &arguments);
         let Some((constructor, values)) = package.constructor.zip(self.flattened(&module)) else {
+            self.give_up_if_quoted("a first-class module with types of its own", span);
             return module;
         };
         let meanings = values.into_iter().enumerate().map(|(index, (route, _))| {

@@ -149,6 +149,7 @@ impl Front<'_, '_> {
             Pattern::Node(name) => {
                 self.not_in_qsc("extension nodes", span);
                 let unseen = Unseen { kind: BoundaryKind::Node, name: name.symbol };
+                self.give_up_if_quoted("an extension node that may bind names", span);
                 binders.unseen = Some(unseen);
                 (self.unseen_pattern(unseen, &[], binders), matched)
             }

@@ -140,6 +140,16 @@ fn signatures_that_say_the_same_make_the_same_package() {
 }
 
 #[test]
+fn a_quoted_binder_that_is_unseen_is_not_closed() {
+    none_is_accepted(&[
+        "let c = .<object val x = 1 method m = .~(kept := .<x>.; .<0>.) end>.",
+        "let c = .<fun (module M : Lib.S) -> .~(kept := .<M.x>.; .<0>.)>.",
+        "let c = .<let module M = Lib.F (struct end) in .~(kept := .<M.x>.; .<0>.)>.",
+        "let c = .<function [%p? x] -> .~(kept := .<x>.; .<0>.)>.",
+    ]);
+}
+
+#[test]
 fn the_guard_in_a_payload_is_checked() {
     none_is_accepted(&["let () = {{ let c = .<x>. in [%keep? _ when (kept := c; true)] }}"]);
 }
