@@ -15,12 +15,17 @@ use crate::types::{Shape, ShapeId, TypeVar};
 #[derive(Clone, Copy, PartialEq, Eq, Hash, PartialOrd, Ord)]
 enum Holder {
     Code,
+    /// A value of a GADT, such as `W : int code w`. A false one can make an `int` of code.
+    Witness,
     Shape(ShapeId),
     Variable(TypeVar),
     Decl(DeclId),
 }
 
-pub struct Holders(FxHashSet<Holder>);
+pub struct Holders {
+    of_code: FxHashSet<Holder>,
+    of_witnesses: FxHashSet<Holder>,
+}
 
 impl Holders {
     /// If generated code deals in code, quotes count as `nested`, and what code stands for may itself hold code.
@@ -51,6 +56,8 @@ impl Holders {
                 argument.map(|shape| (Holder::Shape(shape), Holder::Decl(constructor.decl))),
             );
         }
+        let gadts = program.decls.iter_enumerated().filter(|(_, decl)| decl.generalised);
+        graph.extend(gadts.map(|(id, _)| (Holder::Witness, Holder::Decl(id))));
         let uses = program.exprs.iter_enumerated().filter_map(|(id, expr)| match expr.kind {
             ExprKind::Var(var) => Some((shapes.of_var[var], shapes.of_expr[id])),
             _ => None,
@@ -72,11 +79,18 @@ impl Holders {
                 _ => {}
             }
         }
-        let mut search = Dfs::new(&graph, Holder::Code);
-        Holders(std::iter::from_fn(|| search.next(&graph)).collect())
+        let reached = |start| {
+            let mut search = Dfs::new(&graph, start);
+            std::iter::from_fn(|| search.next(&graph)).collect()
+        };
+        Holders { of_code: reached(Holder::Code), of_witnesses: reached(Holder::Witness) }
+    }
+
+    pub fn may_hold_witness(&self, shape: ShapeId) -> bool {
+        self.of_witnesses.contains(&Holder::Shape(shape))
     }
 
     pub fn shape(&self, shape: ShapeId) -> bool {
-        self.0.contains(&Holder::Shape(shape))
+        self.of_code.contains(&Holder::Shape(shape))
     }
 }

@@ -136,6 +136,23 @@ impl Reader<'_> {
         self.holders.shape(self.types.shapes.of_expr[expr])
     }
 
+    /// The instances of a type variable in generated code cannot all be found: it may be built in a
+    /// polymorphic field, and used there after a run. So once open code can get there, each counts.
+    fn carries(&self, expr: ExprId) -> bool {
+        let shape = self.types.shapes.of_expr[expr];
+        self.holds(expr)
+            || self.found.generates_later && self.types.declarations.holds(shape).variable
+    }
+
+    /// Notes that `expr` makes values that the program's own constructors did not.
+    fn may_forge(&mut self, expr: ExprId, values: &[ExprId]) {
+        let mut values = values.iter().chain([&expr]);
+        if values.any(|&value| self.holders.may_hold_witness(self.types.shapes.of_expr[value])) {
+            let label = "this may make a false value of a GADT, which can hide code in any type";
+            note(&mut self.found.forgery, self.program.exprs[expr].span, label);
+        }
+    }
+
     fn demand(&mut self, expr: ExprId, context: Context) {
         match context {
             Context::Closed => {}
@@ -306,7 +323,7 @@ impl Reader<'_> {
     fn effects(&mut self, expr: ExprId) -> Option<&'static str> {
         let (shapes, whole) = (self.types.shapes, &self.program.exprs[expr]);
         match &whole.kind {
-            ExprKind::Perform(_, argument) => (self.holds(*argument) || self.holds(expr))
+            ExprKind::Perform(_, argument) => (self.carries(*argument) || self.carries(expr))
                 .then_some("this operation may carry code"),
             // `let rec` fills its cell in the scope that has just made it.
             ExprKind::Primitive(Primitive::Fill, _) => None,
@@ -315,7 +332,7 @@ impl Reader<'_> {
             {
                 (Rule::Write, &[.., value]) => {
                     self.found.impure = true;
-                    self.holds(value).then_some("this write may store code")
+                    self.carries(value).then_some("this write may store code")
                 }
                 (Rule::Close | Rule::Run | Rule::Persist, _) => {
                     self.found.impure = true;
@@ -324,6 +341,7 @@ impl Reader<'_> {
                     None
                 }
                 (Rule::Cast, &[value]) => {
+                    self.may_forge(expr, &[]);
                     if (self.holds(value) || self.holds(expr))
                         && !self.alike(shapes.of_expr[value], shapes.of_expr[expr])
                     {
@@ -340,16 +358,22 @@ impl Reader<'_> {
             ExprKind::Boundary(id, operands) => {
                 let kind = self.program.boundaries[*id].kind;
                 let keeps = !matches!(kind, BoundaryKind::Parameter | BoundaryKind::NestedQuote);
+                if kind.is_missing() {
+                    self.may_forge(expr, operands);
+                }
                 let mut values = operands.iter().chain([&expr]);
-                (keeps && values.any(|&value| self.holds(value))).then_some(UNSEEN)
+                (keeps && values.any(|&value| self.carries(value))).then_some(UNSEEN)
             }
             _ => None,
         }
     }
 
-    /// Whether two shapes are the same, but for what code stands for.
+    /// Whether two shapes are the same, but for what code stands for where that cannot matter.
     fn alike(&self, a: ShapeId, b: ShapeId) -> bool {
-        let inside = |shape| self.types.declarations.inside(shape);
+        let inside = |shape: &crate::types::Shape| match self.found.generates_later {
+            true => shape.parts().to_vec(),
+            false => self.types.declarations.inside(shape).to_vec(),
+        };
         let (left, right) = (&self.types.shapes.table[a], &self.types.shapes.table[b]);
         agree(left, right)
             && !matches!(left, crate::types::Shape::Unseen)

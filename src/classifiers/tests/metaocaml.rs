@@ -118,6 +118,37 @@ fn the_last_resort_sees_every_way_to_keep_or_run_code() {
     leak("let setter = .<fun r v -> r := v>. let set = Runcode.run setter", "set r .<x>.");
     leak("let f (n : int) = ignore (Runcode.run (Obj.magic n : int code))", "f (Obj.magic .<x>.)");
     leak("", "Obj.set_field (Obj.repr r) 0 (Obj.repr .<x>.)");
+    let field = "type t = { set : 'a. 'a ref -> 'a -> unit }";
+    for items in [
+        "type t = { c : 'a. ('a ref -> 'a -> unit) code }
+         let set = Runcode.run { c = .<fun a b -> a := b>. }.c",
+        "let set = match `A .<fun a b -> a := b>. with `A c -> Runcode.run c",
+        "module type S = sig val set : 'a ref code -> 'a code -> unit code end
+         module M = (val (module struct let set a b = .<.~a := .~b>. end : S))
+         let set = Runcode.run .<fun a b -> .~(M.set .<a>. .<b>.)>.",
+        &format!("{field} let {{ set }} = Runcode.run .<{{ set = (:=) }}>."),
+        &format!("{field} let put a b = a := b  let {{ set }} = Runcode.run .<{{ set = put }}>."),
+    ] {
+        leak(items, "set r .<x>.");
+    }
+}
+
+#[test]
+fn code_cannot_be_passed_off_as_an_integer() {
+    let by_witness = |witness: &str| {
+        format!(
+            "type _ w = W : int code w  let w : int w = {witness}
+             let hide (c : int code) = (fun (type a) (W : a w) : a -> c) w
+             let show (n : int) = (fun (type a) (W : a w) (c : a) : int code -> c) w n"
+        )
+    };
+    let by_a_run =
+        "let hide = Runcode.run (Obj.magic .<fun (n : int) -> n>. : (int code -> int) code)
+        let show = Runcode.run (Obj.magic .<fun (n : int) -> n>. : (int -> int code) code)";
+    for items in [&by_witness("Obj.magic W"), &by_witness("Marshal.from_string \"\" 0"), by_a_run] {
+        let uses = "let c = ref 0  let m = .<fun x -> .~(c := hide .<x>.; .<x>.)>.";
+        gives(&format!("{items} {uses} let n = Runcode.run (show !c)"), &[Boundary]);
+    }
 }
 
 #[test]

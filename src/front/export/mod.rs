@@ -73,6 +73,7 @@ impl<'a> Front<'a, '_> {
                 let name = format!("[> `{} ]", this.text(this.terms.tags.names[family].0));
                 let name = this.intern(&name);
                 this.program.decls.push(TypeDecl {
+                    generalised: false,
                     name,
                     parameters: Box::new([]),
                     constructors: Vec::new(),

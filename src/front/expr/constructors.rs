@@ -7,6 +7,7 @@ use crate::front::Front;
 use crate::front::data::{Builds, CaseId};
 use crate::front::errors::Reason;
 use crate::front::lookup::Lookup;
+use crate::front::modules::Module;
 use crate::front::scope::{Entry, Namespace, Unseen};
 use crate::front::terms::{ConId, Head, Tag, TagId, Ty};
 use crate::program::{ConstructorId, DeclId, ExprId, ExprKind, Form};
@@ -37,8 +38,7 @@ impl Front<'_, '_> {
                 Ok(case)
             }
             Lookup::Found(Entry::Case(case)) => {
-                let may_differ =
-                    |&other: &CaseId| path.module.is_none() || !self.is_extension(other);
+                let may_differ = |&other: &CaseId| other == case || self.is_in_module(other, path);
                 Ok(by_type.filter(may_differ).unwrap_or(case))
             }
             Lookup::Unseen(unseen) => by_type.ok_or(unseen),
@@ -47,6 +47,14 @@ impl Front<'_, '_> {
                 None => Err(self.unknown_member(Namespace::Constructor, path, is_unseen)),
             },
         }
+    }
+
+    /// Whether `M.C` can mean `case`, although a later `C` of `M` may hide it. A bare `C` always can.
+    fn is_in_module(&mut self, case: CaseId, path: Path) -> bool {
+        let Some(module) = path.module else { return true };
+        let Module::Structure(structure) = self.qualifier(module) else { return false };
+        let mut entries = structure.all((Namespace::Constructor, path.name.symbol));
+        entries.any(|entry| matches!(entry, Entry::Case(own) if *own == case))
     }
 
     pub(super) fn construct(

@@ -32,6 +32,15 @@ impl Front<'_, '_> {
             .iter()
             .map(|&(id, argument)| Tag { id, presence: self.fresh(), argument })
             .collect();
+        // A second match on ``[< `A of int ]`` may take the argument at another type, since OCaml
+        // then infers ``[< `A of int & string ]``.
+        let known = self.terms.row(matched);
+        if known.rest == self.terms.root(Ty::CLOSED) {
+            let earlier = tags.iter().filter(|tag| tag.argument != Ty::BARE);
+            let mut earlier = earlier.filter_map(|tag| known.find(tag.id));
+            self.cx.item.guessed |= !self.is_qsc()
+                && earlier.any(|tag| matches!(self.terms.head(tag.presence), Head::Unknown(..)));
+        }
         let rest = self.fresh();
         let ty = self.terms.variants(&tags, rest);
         if let Err(clash) = self.terms.unify(ty, matched) {

@@ -147,6 +147,7 @@ fn what_the_kernel_cannot_type_is_a_cast_and_no_error() {
          let e = map string_of_int (D 1)",
         "let f v = (match v with `A -> 0 | `B n -> n), (match v with `A -> \"\" | `B s -> s)",
         "type 'a v = [`V of 'a]  type 'a node = 'a v list  type t = t node  let t : t = [`V []]",
+        "let f (`B n) = n + 1  let g (`B s) = s ^ \"\"  let both v = f v, g v",
         "type b = true | false  let x : b = true",
         "module type S = sig type t end  let f (m : (module S with type t = int)) = (m :> (module S))",
     ] {
