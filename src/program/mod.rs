@@ -53,6 +53,8 @@ pub enum Dialect {
 pub struct Program {
     pub dialect: Dialect,
     pub names: Rodeo,
+    /// The text of the main file, on which no other file can depend.
+    pub main_file: Option<Span>,
     /// The library definitions that the program reaches, then the user's items, in order.
     pub items: IndexVec<ItemId, Item>,
     pub exprs: IndexVec<ExprId, Expr>,

@@ -20,7 +20,7 @@ use crate::classifiers::declarations::DeclLayout;
 use crate::classifiers::solver::{
     Band, Breach, ClosedDemand, Fault, Guards, Kind, Node, Reason, Trail,
 };
-use crate::program::DeclId;
+use crate::program::{BoundaryKind, DeclId};
 use crate::stack::deeper;
 use crate::types::{Shape, ShapeId, TypeVar};
 
@@ -118,6 +118,15 @@ impl Types<'_> {
 
     fn is_foreign(&self, demand: ClosedDemand) -> bool {
         match demand.reason {
+            // `Sys.time` cannot build the `Found of int code` that the main file declares. It can
+            // only pass on one that it was given, and that was closed.
+            Reason::Boundary(id)
+                if demand.of_effects
+                    && self.declarations.effects_are_private
+                    && self.program.boundaries[id].kind != BoundaryKind::Node =>
+            {
+                false
+            }
             Reason::Boundary(id) if self.program.boundaries[id].kind.is_missing() => true,
             Reason::Discontinue => false,
             Reason::Boundary(_) | Reason::Cast | Reason::Result | Reason::Run | Reason::Persist => {
@@ -142,7 +151,8 @@ impl Types<'_> {
         self.close_off(&arrow.parameter, crossing.flipped(), demand);
         self.close_off(&arrow.result, crossing, demand);
         if arrow.row.is_some() {
-            let (closed, blame) = (self.closed_row(), Some(Rc::new(Trail::demand(demand))));
+            let (closed, blame) =
+                (self.closed_row(), Some(Rc::new(Trail::demand(demand.of_effects()))));
             match crossing {
                 Crossing::Leaves => self.include(arrow.row.as_ref(), closed.as_ref(), &blame),
                 Crossing::Arrives => self.include(closed.as_ref(), arrow.row.as_ref(), &blame),

@@ -106,6 +106,8 @@ pub struct Declarations {
     /// Whether an operation or exception can carry code to a handler. If not, arrows need no
     /// effect sets.
     pub effects: bool,
+    /// Whether only the main file declares operations and exceptions that may hold code.
+    pub effects_are_private: bool,
 }
 
 /// Whether two shapes are alike at the root, as far as classifiers can tell.
@@ -140,6 +142,7 @@ impl Declarations {
             parts: Parts::default(),
             handlers: program.exprs.iter().any(|expr| may_handle(program, &expr.kind)),
             effects: false,
+            effects_are_private: false,
         };
         let mentions = this.mentions(program, shapes);
         // Each group comes after those that it mentions.
@@ -155,12 +158,27 @@ impl Declarations {
         let carries = |&(a, b): &(ShapeId, ShapeId)| this.shapes[a].code || this.shapes[b].code;
         let carried = this.holds_code(DeclId::EXN) || shapes.signatures.iter().any(carries);
         this.effects = carried && this.handlers;
+        this.effects_are_private = this.effects && this.only_main_carries(program, shapes);
         for (id, constructor) in program.constructors.iter_enumerated() {
             let argument = shapes.constructor_arguments[id].filter(|&shape| this.matters(shape));
             this.carriers[constructor.decl].extend(argument.map(|shape| (id, shape)));
         }
         this.choose_large(shapes, &mentions, budget);
         this
+    }
+
+    fn only_main_carries(&self, program: &Program, shapes: &Shapes) -> bool {
+        let exceptions = program.decls[DeclId::EXN].constructors.iter().filter_map(|&id| {
+            Some((program.constructors[id].span, [shapes.constructor_arguments[id]?; 2]))
+        });
+        let operations = (program.operations.iter().zip(&shapes.signatures))
+            .map(|(operation, &(argument, result))| (operation.span, [argument, result]));
+        exceptions.chain(operations).all(|(span, carried)| {
+            let may_hold = |holds: Holds| holds.code || holds.variable || holds.unseen;
+            span.is_library()
+                || program.main_file.is_some_and(|main| main.contains(span))
+                || !carried.iter().any(|&shape| may_hold(self.shapes[shape]))
+        })
     }
 
     /// Whether a value of this shape can hold code, or pass it on.

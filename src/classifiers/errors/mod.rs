@@ -175,7 +175,7 @@ fn diagnostic(program: &Program, extents: &FxHashMap<VarId, Extent>, fault: &Fau
 
 fn open_code(program: &Program, variable: VarId, fault: &Fault) -> Diagnostic {
     let trail = &fault.trail;
-    let Some(ClosedDemand { reason, expr: at, call }) = trail.demand else {
+    let Some(ClosedDemand { reason, expr: at, call, .. }) = trail.demand else {
         return Diagnostic::new(ErrorCode::Internal, "open code was traced to no place");
     };
     let demand =

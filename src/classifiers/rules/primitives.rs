@@ -213,7 +213,8 @@ impl Inference<'_> {
     fn out_of_sight(&mut self, demand: ClosedDemand) -> View {
         let result = self.fresh(demand.expr);
         self.types.close_off(&result, Crossing::Arrives, demand);
-        let (closed, blame) = (self.types.closed_row(), Some(Rc::new(Trail::demand(demand))));
+        let (closed, blame) =
+            (self.types.closed_row(), Some(Rc::new(Trail::demand(demand.of_effects()))));
         self.types.include(closed.as_ref(), self.row.as_ref(), &blame);
         result
     }

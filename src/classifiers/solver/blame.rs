@@ -66,11 +66,17 @@ pub struct ClosedDemand {
     pub expr: ExprId,
     /// The outermost use of a macro through which it is reached.
     pub call: Option<ExprId>,
+    /// It is asked of what is raised or performed there, not of an argument or a result.
+    pub of_effects: bool,
 }
 
 impl ClosedDemand {
+    pub fn of_effects(self) -> ClosedDemand {
+        ClosedDemand { of_effects: true, ..self }
+    }
+
     pub fn new(reason: Reason, expr: ExprId) -> ClosedDemand {
-        ClosedDemand { reason, expr, call: None }
+        ClosedDemand { reason, expr, call: None, of_effects: false }
     }
 
     /// The node that lies above the code.

@@ -78,6 +78,23 @@ fn a_missing_library_that_meets_no_code_changes_nothing() {
 }
 
 #[test]
+fn a_missing_library_can_raise_only_what_it_can_name() {
+    let (found, catch) = ("exception Found of int code", "with Found c -> ignore .<1 + .~c>.");
+    gives(&format!("{found} let () = try print_float (Unix.time ()) {catch}"), &[]);
+    gives(&format!("{found} let () = try [%ext] {catch}"), &[Boundary]);
+    gives(
+        &format!("{found} let () = try Lib.each (fun c -> raise (Found c)) {catch}"),
+        &[Boundary],
+    );
+    let main = format!("open Common  let c = .<1>.  let () = try Lib.go () {catch}");
+    let options =
+        crate::Options { classifiers: Some(System::Poly), static_only: true, ..Default::default() };
+    let files = [("main.ml", &*main), ("common.ml", found)];
+    let report = crate::check_project("main.ml", files, &[], &options);
+    assert_eq!(report.status(), crate::Status::Undecided);
+}
+
+#[test]
 fn an_existential_is_in_doubt_only_beside_a_cell() {
     let fold = "type fold = Fold : 's * ('s -> int code) -> fold
                 let rec out : fold -> int code = let go (Fold (s, f)) = f s in fun x -> go x

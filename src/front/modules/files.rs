@@ -61,6 +61,9 @@ impl<'a> Front<'a, '_> {
         let is_interface = self.files.file(FileId::MAIN).interface;
         let (implementation, interface) =
             if is_interface { (None, Some(FileId::MAIN)) } else { (Some(FileId::MAIN), None) };
+        let file = self.files.file(FileId::MAIN);
+        self.program.main_file =
+            Some(Span { start: file.start, end: file.start + file.text.len() as u32 });
         let main = self.read_unit(implementation, interface, None);
         // A library's main file is often nothing but aliases, and it stands for them all.
         self.modules.units.modules.insert(FileId::MAIN, main.clone());
