@@ -99,7 +99,9 @@ fn a_cast_is_harmless_where_nothing_can_extrude() {
         )
     };
     gives(&program(""), &[]);
-    gives(&program("let count = ref 0  let set c v = c := v  let () = set count 1"), &[]);
+    gives(&program("let count = ref 0  let set c (v : int) = c := v  let () = set count 1"), &[]);
+    // Generated code gets open code here, so the instances of a polymorphic write are not all known.
+    gives(&program("let count = ref 0  let set c v = c := v  let () = set count 1"), &[Boundary]);
     gives(&program("let test g = Runcode.run (g ())  let r = test (fun () -> m) 1"), &[]);
     gives(&program("let set c v = c := v  let () = set (ref .<1>.) .<2>."), &[Boundary]);
     let runs = "let test c = Runcode.run c  let r = bind .<1>. (fun v -> ignore (test (id v)); v)";
