@@ -101,7 +101,11 @@ pub struct Scope<'a> {
     pub locals: Env<Key, Entry<'a>>,
     /// What `locals` are on top of, after `M.( … )`.
     pub layer: Option<Rc<Layer<'a>>>,
+    /// Names bound within a module inside a file, which are kept apart for the same reason.
+    pub members: Env<Key, Entry<'a>>,
     pub globals: Env<Key, Entry<'a>>,
+    /// How many structures and signatures are around, counting the file.
+    pub depth: u32,
     /// The newest unseen thing that was opened. Any unknown name may be one of its.
     pub unseen: Option<Unseen>,
     /// The opened modules whose members are files, and so are found on demand.
@@ -127,7 +131,8 @@ impl<'a> Scope<'a> {
             let mut layers = self.layers();
             layers.find_map(|layer| layer.structure.get(key).or_else(|| layer.locals.get(&key)))
         };
-        self.locals.get(&key).or_else(in_layers).or_else(|| self.globals.get(&key))
+        let outside = || self.members.get(&key).or_else(|| self.globals.get(&key));
+        self.locals.get(&key).or_else(in_layers).or_else(outside)
     }
 
     fn layers(&self) -> impl Iterator<Item = &Layer<'a>> {
@@ -199,7 +204,12 @@ impl<'a> Front<'a, '_> {
     /// Brings a name into scope.
     pub(super) fn bind(&mut self, key: Key, entry: Entry<'a>) {
         let scope = &mut self.cx.home.scope;
-        if self.cx.in_expression { &mut scope.locals } else { &mut scope.globals }.bind(key, entry);
+        let names = match (self.cx.in_expression, scope.depth) {
+            (true, _) => &mut scope.locals,
+            (false, 2..) => &mut scope.members,
+            (false, _) => &mut scope.globals,
+        };
+        names.bind(key, entry);
     }
 
     /// Brings a name into scope, as a member of the current structure.
@@ -229,6 +239,7 @@ impl<'a> Front<'a, '_> {
     /// Runs `body`, which reads some items, and returns what they define.
     pub(super) fn enclosed(&mut self, body: impl FnOnce(&mut Self)) -> Vec<(Key, Entry<'a>)> {
         let (scope, exports) = (self.cx.home.scope.clone(), std::mem::take(&mut self.cx.exports));
+        self.cx.home.scope.depth += 1;
         deeper(|| body(self));
         self.cx.home.scope = scope;
         std::mem::replace(&mut self.cx.exports, exports)

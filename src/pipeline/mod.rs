@@ -16,7 +16,8 @@ mod verdict;
 mod witness;
 
 use std::io::Write;
-use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, OnceLock};
 
 pub use comparison::{COMPARED, Comparison, WITH_MACOCAML};
 pub use draft::Draft;
@@ -189,15 +190,18 @@ impl Typed {
     /// The findings of `--classifiers`, after that of `types`.
     fn side_by_side(&self, decider: System, options: &Options, runs: &mut Runs) -> Vec<Finding> {
         let limits = &options.limits;
+        let (is_begun, derived) = (AtomicBool::new(false), OnceLock::new());
         let infer = |system| {
             let errors = classifiers::check(&self.program, &self.typing.shapes, system, limits);
+            // The first system to accept goes on to `rules`, while the other is still at work.
+            if errors.is_ok() && !is_begun.swap(true, Ordering::Relaxed) {
+                derived.get_or_init(|| witness::derived(self.rules(limits)));
+            }
             Finding::new(Checker::Static(system), errors.err().unwrap_or_default())
         };
         let (paper, poly) = rayon::join(|| infer(System::Paper), || infer(System::Poly));
         let mut findings = vec![paper, poly];
-        if findings.iter().any(|finding| finding.verdict == Verdict::Accepted) {
-            findings.push(witness::derived(self.rules(limits)));
-        }
+        findings.extend(derived.into_inner());
         if !options.static_only {
             // The strictest runs first: it may reject a generator that goes on to loop.
             let [eager, c4c, lazy] = [Dynamic::Eager, Dynamic::C4c, Dynamic::Lazy]
