@@ -187,6 +187,11 @@ impl Store {
         self.binders[param]
     }
 
+    /// The same, but nothing for an invented parameter.
+    pub fn written_binder(&self, param: Param) -> Option<VarId> {
+        (!self.invented.contains_key(&param)).then(|| self.binder(param))
+    }
+
     pub fn var(&mut self, param: Param, source: ExprId) -> CodeId {
         self.nodes.push(Node::Var(param, source))
     }

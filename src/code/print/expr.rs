@@ -225,7 +225,8 @@ impl<'a> Expansion<'a, '_> {
     /// that is known only inside its clause, and nothing from outside may get that type. So each use
     /// says what the type is: `continue (k : (int, _) continuation) s`.
     fn occurrence(&mut self, param: Param) -> &mut Self {
-        let Some(&operation) = self.continuations.get(&self.store.binder(param)) else {
+        let binder = self.store.written_binder(param);
+        let Some(&operation) = binder.and_then(|binder| self.continuations.get(&binder)) else {
             return self.bare(param);
         };
         let result = self.program.operations[operation].result;

@@ -140,7 +140,8 @@ impl<'a> Naming<'a> {
     }
 
     pub fn declare(&mut self, params: &[Param]) {
-        self.declared.extend(params.iter().map(|&param| (self.store.binder(param), param)));
+        let written = |&param: &Param| Some((self.store.written_binder(param)?, param));
+        self.declared.extend(params.iter().filter_map(written));
     }
 
     /// A number such that `stem_number` is in neither the source nor the text so far.

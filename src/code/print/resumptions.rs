@@ -117,7 +117,11 @@ pub fn resumed_twice(
         }
         branches.into_iter().for_each(|(param, uses)| add(&mut free, param, uses, true));
         match node {
-            Code::Var { param, .. } if continuations.contains_key(&store.binder(param)) => {
+            Code::Var { param, .. }
+                if store
+                    .written_binder(param)
+                    .is_some_and(|binder| continuations.contains_key(&binder)) =>
+            {
                 free.push((param, Uses::Itself));
             }
             Code::Scope { params, .. } => free.retain(|(param, uses)| {

@@ -141,6 +141,16 @@ fn an_order_is_forced_only_where_it_can_matter() {
 }
 
 #[test]
+fn a_variable_that_forces_an_order_is_not_taken_for_the_program_s_first() {
+    let text = faithful(
+        "effect Tick : int -> int
+         let () = print_int (try perform (Tick 1) with
+           effect Tick _, k -> (print_int 1; 0) + (print_int 2; continue k 3))",
+    );
+    assert!(text.contains("let v ="), "{text}");
+}
+
+#[test]
 fn a_continuation_that_may_be_resumed_twice_gets_a_warning() {
     let warns = |clause: &str| {
         let source = format!(
