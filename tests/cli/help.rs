@@ -315,3 +315,18 @@ fn a_callback_under_the_paper_s_rules() {
     let program = "macro gen step = << fun x -> $(step <<x>>) >> let f = $(gen (fun c -> c))";
     assert_static_help("paper", program, "poly", program);
 }
+
+#[test]
+fn a_function_whose_weak_type_is_fixed_outside_the_binder() {
+    let program = |outside: &str, inside: &str, code: &str| {
+        format!(
+            "type 'a tree = Leaf of 'a | Node of 'a tree ref  macro id x = x  {outside}
+             let f x = $({inside} ignore (same (Leaf <<{code}>>)); <<x>>)"
+        )
+    };
+    let leak = program("macro same = id id", "", "x");
+    let inside = program("", "let same = id id in", "x");
+    assert_static_help("poly", &leak, "make that inside the binder", &inside);
+    let closed = program("macro same = id id", "", "1");
+    assert_static_help("poly", &leak, "pass code that does not mention `x`", &closed);
+}
