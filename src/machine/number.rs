@@ -81,31 +81,5 @@ pub fn parse_float(text: &str) -> Option<f64> {
     let text = text.trim_ascii_start().replace('_', "").to_ascii_lowercase();
     let (negative, unsigned) = split_sign(&text);
     let Some(hexadecimal) = unsigned.strip_prefix("0x") else { return text.parse().ok() };
-    parse_hexadecimal(hexadecimal).map(|size| if negative { -size } else { size })
-}
-
-/// The `1.8p1` of `0x1.8p1`.
-fn parse_hexadecimal(text: &str) -> Option<f64> {
-    let (digits, exponent) = text.split_once('p').unwrap_or((text, "0"));
-    let (whole, fraction) = digits.split_once('.').unwrap_or((digits, ""));
-    let (negative, power) = split_sign(exponent);
-    if whole.len() + fraction.len() == 0 || power.is_empty() {
-        return None;
-    }
-    let more =
-        |sum: i64, digit: char| Some((10 * sum + i64::from(digit.to_digit(10)?)).min(1 << 40));
-    let power = power.chars().try_fold(0, more)?;
-    let mut exponent = if negative { -power } else { power } - 4 * fraction.len() as i64;
-    // The first 60 bits are kept. The last of them is set if any later one is, so rounding is right.
-    let mut mantissa = 0_u64;
-    for digit in whole.chars().chain(fraction.chars()) {
-        let digit = u64::from(digit.to_digit(16)?);
-        if mantissa >> 56 == 0 {
-            mantissa = mantissa << 4 | digit;
-        } else {
-            mantissa |= u64::from(digit != 0);
-            exponent += 4;
-        }
-    }
-    Some(libm::ldexp(mantissa as f64, exponent.clamp(-2000, 2000) as i32))
+    crate::syntax::hexadecimal_float(hexadecimal).map(|size| if negative { -size } else { size })
 }

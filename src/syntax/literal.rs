@@ -60,26 +60,31 @@ pub fn float(text: &str, span: Span) -> Result<Literal, Diagnostic> {
     value.map(Literal::Float).ok_or_else(|| malformed(span))
 }
 
-/// `1.8p3` is 1.5 × 2³.
-fn hexadecimal_float(text: &str) -> Option<f64> {
+/// The `1.8p3` of `0x1.8p3`, which is 1.5 × 2³. `float_of_string` reads it as a literal does.
+pub fn hexadecimal_float(text: &str) -> Option<f64> {
     let (digits, exponent) = text.split_once(['p', 'P']).unwrap_or((text, "0"));
     let (whole, fraction) = digits.split_once('.').unwrap_or((digits, ""));
-    let mut exponent = exponent.parse::<f64>().ok()? - 4.0 * fraction.len() as f64;
+    let negative = exponent.starts_with('-');
+    let power = exponent.strip_prefix(['-', '+']).unwrap_or(exponent);
+    if whole.len() + fraction.len() == 0 || power.is_empty() {
+        return None;
+    }
+    let more =
+        |sum: i64, digit: char| Some((10 * sum + i64::from(digit.to_digit(10)?)).min(1 << 40));
+    let power = power.chars().try_fold(0, more)?;
+    let mut exponent = if negative { -power } else { power } - 4 * fraction.len() as i64;
+    // The first 60 bits are kept. The last of them is set if any later one is, so rounding is right.
     let mut mantissa = 0_u64;
     for digit in whole.chars().chain(fraction.chars()) {
         let digit = u64::from(digit.to_digit(16)?);
         if mantissa >> 56 == 0 {
             mantissa = mantissa << 4 | digit;
         } else {
-            // The digit does not fit, but it can still break a tie in the rounding.
             mantissa |= u64::from(digit != 0);
-            exponent += 4.0;
+            exponent += 4;
         }
     }
-    // Two factors, since 2 to the whole exponent may be out of range where the product is not.
-    let exponent = exponent.clamp(-1200.0, 1200.0) as i64;
-    let power = |exponent: i64| f64::from_bits(((exponent + 1023) as u64) << 52);
-    Some(mantissa as f64 * power(exponent / 2) * power(exponent - exponent / 2))
+    Some(libm::ldexp(mantissa as f64, exponent.clamp(-2000, 2000) as i32))
 }
 
 /// The constant that `operator` makes of `literal`, if it is a minus sign on a number.

@@ -21,6 +21,7 @@ pub mod tree;
 
 pub use decode::decode;
 pub use dialect::{Guess, dialect};
+pub use literal::hexadecimal_float;
 pub use operator::{Precedence, is_operator};
 pub use parser::parse;
 pub use token::is_keyword;

@@ -45,10 +45,17 @@ pub fn assert_same(a: &str, b: &str) {
 
 /// Each of `sources`, followed by its errors.
 pub fn errors(sources: &[&str]) -> String {
+    beside_errors(sources, |source| read(source, &Limits::default()).map(|_| source).unwrap_err())
+}
+
+/// Each of `sources`, followed by the errors that `find` gives it. There must be some.
+pub fn beside_errors(sources: &[&str], find: impl Fn(&str) -> Vec<Diagnostic>) -> String {
     let mut text = String::new();
     for source in sources {
         writeln!(text, "{source}").unwrap();
-        for error in read(source, &Limits::default()).map(|_| source).unwrap_err() {
+        let errors = find(source);
+        assert!(!errors.is_empty(), "{source}");
+        for error in errors {
             writeln!(text, "  {}: {}", error.code.name(), error.message).unwrap();
             for label in &error.labels {
                 let marked = &source[label.span.start as usize..label.span.end as usize];

@@ -1,33 +1,15 @@
 //! What errors say, and what is left of a file that has them.
 
-use std::fmt::Write;
-
 use insta::assert_snapshot;
 
 use super::parsed;
+use crate::front::tests::beside_errors;
 use crate::syntax::Mode;
 use crate::syntax::tree::{Item, Module, ModuleType};
 
 /// Each of `sources`, followed by its errors.
 fn errors(mode: Mode, sources: &[&str]) -> String {
-    let mut text = String::new();
-    for source in sources {
-        writeln!(text, "{source}").unwrap();
-        let errors = parsed(mode, source).errors;
-        assert!(!errors.is_empty(), "{source}");
-        for error in errors {
-            writeln!(text, "  {}: {}", error.code.name(), error.message).unwrap();
-            for label in &error.labels {
-                let marked = &source[label.span.start as usize..label.span.end as usize];
-                writeln!(text, "    {:?} `{marked}`: {}", label.role, label.text).unwrap();
-            }
-            for line in error.notes.iter().chain(&error.help) {
-                writeln!(text, "    = {line}").unwrap();
-            }
-        }
-        text.push('\n');
-    }
-    text
+    beside_errors(sources, |source| parsed(mode, source).errors)
 }
 
 #[test]
