@@ -73,7 +73,8 @@ pub struct Notes {
     pub has_abstract_signature: bool,
     /// The exceptions and operations that a later constructor of their module hides, but for its type.
     pub hidden_cases: FxHashMap<Key, Vec<CaseId>>,
-    /// The classes that a signature takes from something unseen.
+    /// The names that may be those of unseen classes, although they are known as types: a signature
+    /// has taken such a class from something unseen, or there is a class type of that name.
     pub unread_classes: FxHashMap<Symbol, Unseen>,
     /// The first place where a type alone has said to leave out labels, or an optional parameter.
     pub read_by_type: Option<Span>,

@@ -9,7 +9,7 @@
 //! | `.qsc` | any | qsc |
 //! | `.mli` | any | MetaOCaml |
 //! | any other | MetaOCaml's | MetaOCaml |
-//! | any other | qsc's | qsc, unless only MetaOCaml reads it, since OCaml may define `$` |
+//! | any other | qsc's | qsc, unless only MetaOCaml reads it or dune builds it as that, since OCaml may define `$` |
 //! | `.ml` | none | qsc if it is a program of qsc 0.1, which read `.ml` files too, and dune does not build it; else MetaOCaml |
 //! | any other | none | qsc, unless only MetaOCaml parses it |
 
@@ -128,6 +128,10 @@ pub(super) fn in_its_dialect<R: Reading>(
     };
     if marks == Some(Dialect::MetaOcaml) || marks.is_none() && is_built {
         return read(Dialect::MetaOcaml);
+    }
+    let as_built = is_built.then(|| read(Dialect::MetaOcaml));
+    if let Some(as_built) = as_built.filter(|it| it.1.errors().is_empty()) {
+        return as_built;
     }
     let as_qsc = read(Dialect::Qsc);
     match as_qsc.1.errors() {

@@ -8,10 +8,8 @@
 //! library `gen`. Other stanzas see them as members of `Shapes`, since a library is *wrapped* in a
 //! module of its own name unless it says otherwise.
 
-use std::path::Path;
-
 use super::flags::Flags;
-use super::paths::{capitalised, glob, module_name, normalised};
+use super::paths::{capitalised, glob, module_name};
 use super::sexp::{Sexp, atoms, field, word};
 
 #[derive(Debug, Default)]
@@ -193,14 +191,15 @@ impl Dune {
                 None => dune.unread_names.push(old.to_owned()),
             }
         }
-        dune.is_partial |= dune.generated.iter().any(|file| file.contains("%{"));
+        dune.is_partial |= dune.generated.iter().any(|file| file.contains(['%', '\\']));
         dune
     }
 
     /// Whether this may keep dune from the subfolder `name`.
     pub fn may_skip(&self, name: &str) -> bool {
-        self.only.as_ref().is_some_and(|only| !only.iter().any(|word| word == name))
-            || self.skipped.iter().any(|word| glob(word).is_none_or(|glob| glob.is_match(name)))
+        self.only.as_ref().is_some_and(|only| {
+            !only.iter().filter_map(|word| glob(word)).any(|glob| glob.is_match(name))
+        }) || self.skipped.iter().any(|word| glob(word).is_none_or(|glob| glob.is_match(name)))
     }
 
     /// What `env` says of `profile`. The first entry that fits wins.
@@ -272,21 +271,39 @@ fn is_in(module: &str, set: &[Sexp], in_doubt: bool) -> bool {
     parts.take_while(|(index, part)| holds(part, in_doubt == (index % 2 == 0))).count() % 2 == 1
 }
 
-/// The sources that a form may make. Every one that a rule names in its own folder counts, since one
-/// that it only reads is there anyway.
+/// The sources that a form may make.
 fn generated(head: &str, fields: &[Sexp]) -> Vec<String> {
-    let module = |name| Vec::from_iter(word(fields, name).map(|stem| format!("{stem}.ml")));
+    let modules = |stems: Vec<&str>| stems.iter().map(|stem| format!("{stem}.ml")).collect();
+    let listed = || match field(fields, "modules") {
+        Some(listed) => atoms(listed),
+        None => fields.iter().filter_map(Sexp::atom).collect(),
+    };
     let files = match head {
-        "rule" => atoms(fields),
-        "menhir" => return module("merge_into"),
-        "generate_sites_module" => return module("module"),
+        "rule" => targets(fields),
+        "ocamllex" | "ocamlyacc" => return modules(listed()),
+        "menhir" => return modules(word(fields, "merge_into").map_or_else(listed, |it| vec![it])),
+        "generate_sites_module" => return modules(Vec::from_iter(word(fields, "module"))),
         _ => {
             let choices = field(fields, "libraries").unwrap_or_default().chunks(1);
             choices.filter_map(|choice| word(choice, "select")).collect()
         }
     };
-    let files = files.into_iter().map(|file| normalised(Path::new(file)).display().to_string());
+    // A rule makes files only in its own folder, however it spells the way there.
+    let names = files.into_iter().filter_map(|file| file.rsplit('/').next());
+    names.filter(|name| name.contains(".ml") || name.contains(".re")).map(str::to_owned).collect()
+}
+
+/// The files that a rule lists as its targets, or that dune infers from its action.
+fn targets(items: &[Sexp]) -> Vec<&str> {
+    let mut files = Vec::new();
+    for (head, rest) in items.iter().filter_map(Sexp::form) {
+        let own: &[Sexp] = match (head, rest) {
+            ("target" | "targets", _) => rest,
+            ("copy" | "copy#" | "format-dune-file", [_, files @ ..]) => files,
+            (_, [_, ..]) if head == "write-file" || head.ends_with("-to") => &rest[..1],
+            _ => &[],
+        };
+        files.extend([atoms(own), targets(rest)].concat());
+    }
     files
-        .filter(|it| !it.contains(['/', ' ']) && (it.ends_with(".ml") || it.ends_with(".mli")))
-        .collect()
 }

@@ -16,7 +16,7 @@ const KINDS: [&str; 3] = ["flags", "ocamlc_flags", "ocamlopt_flags"];
 #[derive(Debug, Default)]
 pub struct Flags {
     sets: [Option<Vec<Sexp>>; 3],
-    /// What it tells the linker may include `-linkall`, which dune also adds for a preprocessor and for plugins.
+    /// What it tells the linker may include `-linkall`, which dune also adds for a preprocessor.
     may_link_all: bool,
 }
 
@@ -46,10 +46,7 @@ impl Flags {
             sets: KINDS.map(|kind| field(fields, kind).map(<[Sexp]>::to_vec)),
             may_link_all: words.any(|it| {
                 matches!(it, "-linkall" | ":include" | "-args" | "-args0") || it.contains("%{")
-            }) || atoms(field(fields, "libraries").unwrap_or_default())
-                .iter()
-                .any(|it| matches!(*it, "findlib.dynload" | "dune-site.plugins"))
-                || field(fields, "kind").is_some_and(|kind| atoms(kind) != ["normal"]),
+            }) || field(fields, "kind").is_some_and(|kind| atoms(kind) != ["normal"]),
         }
     }
 }
@@ -76,7 +73,7 @@ impl Settings {
 
 /// The flags that change no name and no call, and take no argument.
 const HARMLESS: &str = "-absname -afl-instrument -annot -app-funct -bin-annot -bin-annot-occurrences
-    -compact -custom -dsource -fPIC -g -keep-docs -keep-locs -labels -linkall -linscan -no-alias-deps -no-app-funct -no-g
+    -compact -custom -dlambda -dsource -fPIC -function-sections -g -keep-docs -keep-locs -labels -linkall -linscan -no-alias-deps -no-app-funct -no-g
     -no-keep-locs -no-principal -no-strict-formats -no-strict-sequence -no-unbox-free-vars-of-closures
     -noassert -nodynlink -O2 -O3 -Oclassic -opaque -principal -rectypes -remove-unused-arguments -S
     -safe-string -short-paths -strict-formats -strict-sequence -thread -unbox-closures -unboxed-types
@@ -84,7 +81,7 @@ const HARMLESS: &str = "-absname -afl-instrument -annot -app-funct -bin-annot -b
 
 /// The same, with an argument.
 const WITH_ARGUMENT: &str = "-alert -cclib -ccopt -color -error-style -I -inline -inline-max-depth
-    -inline-max-unroll -inline-toplevel -pp -ppx -rounds -runtime-variant -unbox-closures-factor -w -warn-error";
+    -inline-max-unroll -inline-toplevel -inline-branch-factor -pp -ppx -rounds -runtime-variant -unbox-closures-factor -w -warn-error";
 
 fn opens(flags: &[String]) -> Option<Vec<String>> {
     let (mut opened, mut flags) = (Vec::new(), flags.iter().map(String::as_str));

@@ -53,9 +53,10 @@ impl Group {
 
     /// Adds the module of a `file` that a rule may make.
     fn add_generated(&mut self, file: &str) {
-        let Some(name) = module_of(Path::new(file)) else { return };
+        let Some((stem, "ml" | "mli" | "re" | "rei")) = file.rsplit_once('.') else { return };
+        let Some(name) = module_name(stem) else { return };
         let module = self.modules.entry(name).or_default();
-        if file.ends_with(".mli") && module.interface.is_none() && module.implementation.is_some() {
+        if file.ends_with('i') && module.interface.is_none() && module.implementation.is_some() {
             module.doubt = Some(Unfollowed::Interface);
         }
     }
@@ -93,6 +94,11 @@ impl Workspace {
                     _ => continue,
                 };
                 slot.get_or_insert_with(|| folder.join(name));
+                let stems = [&module.implementation, &module.interface]
+                    .map(|it| it.as_deref()?.file_stem());
+                if matches!(stems, [Some(a), Some(b)] if a != b) {
+                    module.doubt = Some(Unfollowed::TwoFiles);
+                }
             }
         }
         group

@@ -34,6 +34,8 @@ pub struct Project<'w> {
     by_path: FxHashMap<(PathBuf, Option<(PathBuf, usize)>), FileId>,
     /// For each wrapper, its stanza and the folder of its members.
     pub(super) wrappers: IndexVec<LibraryId, (Owner, PathBuf)>,
+    /// The stanzas whose libraries have been looked through for `-linkall`.
+    pub(super) linkers: FxHashSet<(PathBuf, usize)>,
     directories: Vec<PathBuf>,
     /// For each module that a `#load` may link, the folders that it may come from.
     loaded: FxHashMap<String, FxHashSet<PathBuf>>,
@@ -69,6 +71,7 @@ impl<'w> Project<'w> {
             places: IndexVec::new(),
             by_path: FxHashMap::default(),
             wrappers: IndexVec::new(),
+            linkers: FxHashSet::default(),
             directories: Vec::new(),
             loaded: FxHashMap::default(),
             doubt: None,
@@ -165,12 +168,10 @@ impl<'w> Project<'w> {
     }
 
     fn in_folder(&mut self, folder: &Path, name: &str) -> Answer {
-        self.workspace
-            .folder(folder)
-            .modules
-            .get(name)
-            .map(|module| self.unit(module, None))
-            .transpose()
+        let group = self.workspace.folder(folder);
+        let Some(module) = group.modules.get(name) else { return Ok(None) };
+        self.doubt = self.doubt.or(module.doubt);
+        self.unit(module, None).map(Some)
     }
 
     /// What `from` sees by virtue of where it is. A file never means itself.
@@ -217,13 +218,21 @@ impl<'w> Project<'w> {
         let found = first(&folders, |folder| {
             let is_offered =
                 workspace.folder(folder).modules.contains_key(name) && !is_wrapped(folder);
-            match is_offered {
-                true => self.in_folder(folder, name),
-                false => first(workspace.libraries_in(folder), |it| self.exported(&it, name)),
+            if is_offered {
+                return self.in_folder(folder, name);
             }
+            let mut found = Vec::new();
+            for library in workspace.libraries_in(folder) {
+                found.extend(self.exported(&library, name)?);
+            }
+            self.doubt_if(found.len() > 1);
+            Ok(found.pop())
         })?;
-        let is_standard = library::is_in_stdlib(name);
-        if found.is_some() || is_standard && !self.stanzas(from)?.is_empty() {
+        let (is_standard, is_built) =
+            (library::is_in_stdlib(name), !self.stanzas(from)?.is_empty());
+        // Dune takes it only if it is a library that the stanza uses.
+        self.doubt_if(found.is_some() && is_standard && is_built);
+        if found.is_some() || is_standard && is_built {
             return Ok(found);
         }
         let member = first(&folders, |folder| self.in_folder(folder, name))?;
@@ -275,7 +284,8 @@ impl Files for Project<'_> {
         let users = self.users(from);
         if users.len() > 1 || !self.directories.is_empty() {
             let near = users.iter().map(|&file| folder_of(self.path(file)));
-            let folders = near.chain(self.directories.iter().map(PathBuf::as_path));
+            let included = self.workspace.includes.iter().filter(|_| users.len() > 1);
+            let folders = near.chain(self.directories.iter().chain(included).map(PathBuf::as_path));
             let holders =
                 folders.filter(|folder| self.workspace.folder(folder).modules.contains_key(name));
             let is_choice = holders.collect::<FxHashSet<_>>().len() > 1;
@@ -350,7 +360,9 @@ impl Files for Project<'_> {
         // OCaml starts from the current folder, which is taken to be that of the main file.
         let from_main =
             self.workspace.disk.canonical(&folder_of(self.path(FileId::MAIN)).join(path));
-        let is_choice = from_main != folder && !self.workspace.entries(&from_main).is_empty();
+        let is_choice = from_main != folder
+            && (!self.workspace.entries(&from_main).is_empty()
+                || !self.workspace.includes.is_empty());
         self.doubt_if(is_choice);
         let is_new =
             !self.directories.contains(&folder) && folder != folder_of(self.path(FileId::MAIN));

@@ -159,19 +159,26 @@ impl Project<'_> {
                 named.iter().map(|&name| (name.to_owned(), self.in_stanza(&own, &folder, name))),
             );
         }
-        if file == FileId::MAIN {
-            let workspace = self.workspace;
-            let links_all = |owner: &Owner| {
-                !workspace.is_understood(&owner.folder)
-                    || workspace.effect(owner).is_none_or(|it| it.links_all)
-            };
-            let stanzas = self.stanzas(file).unwrap_or_default();
-            let is_all = is_executable && links_all(&own);
-            for owner in stanzas.iter().filter(|owner| owner.stanza().library.is_some()) {
-                if is_all || links_all(owner) {
-                    for name in self.group(owner, &owner.folder).modules.keys() {
-                        linked.push((name.clone(), self.in_stanza(owner, &owner.folder, name)));
-                    }
+        let workspace = self.workspace;
+        let links_all = |owner: &Owner| {
+            !workspace.is_understood(&owner.folder)
+                || workspace.effect(owner).is_none_or(|it| it.links_all)
+        };
+        if !self.linkers.insert(own.key()) {
+            return linked;
+        }
+        let stanzas = self.stanzas(file).unwrap_or_default();
+        // Dune links everything into a program that loads plugins.
+        let mut uses = stanzas.iter().flat_map(|owner| &owner.stanza().uses);
+        let is_all = is_executable && links_all(&own)
+            || uses.any(|name| matches!(name.as_str(), "findlib.dynload" | "dune-site.plugins"));
+        for owner in stanzas.iter().filter(|owner| owner.stanza().library.is_some()) {
+            let mut folders =
+                Vec::from_iter((is_all || links_all(owner)).then(|| owner.folder.clone()));
+            while let Some(folder) = folders.pop() {
+                for (name, module) in &self.group(owner, &folder).modules {
+                    folders.extend(module.subfolder.clone());
+                    linked.push((name.clone(), self.in_stanza(owner, &folder, name)));
                 }
             }
         }

@@ -218,6 +218,8 @@ fn no_part_of_a_dune_project_is_skipped_in_silence() {
         ("lib/dune", "(library (name l) (enabled_if false)) (library (name m) (flags -open B))"),
         ("lib/dune", "(library (name l) (implements v))"),
         ("lib/dune-file", ""),
+        ("dune", "(subdir doc/../lib (env (_ (flags -open B))))"),
+        ("dune", "(not closed"),
         ("lib/dune", "(env (release (flags -open B))) (library (name l))"),
         ("lib/dune", "(library (name l) (flags -nolabels))"),
     ] {

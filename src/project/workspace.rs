@@ -12,7 +12,7 @@ use super::dune::{Dune, Stanza, Subfolders};
 use super::flags::{Effect, Flags, Settings};
 use super::group::Group;
 use super::libraries::{Choice, Survey};
-use super::paths::{capitalised, folder_of, module_name};
+use super::paths::{capitalised, folder_of, module_name, normalised};
 use super::sexp::{self, Malformed, Sexp, atoms, field, word};
 use super::{Disk, Entry, Memory};
 use crate::syntax;
@@ -156,12 +156,15 @@ impl Workspace {
     /// Whether qsc has read all that dune is told about `folder`.
     pub(super) fn is_understood(&self, folder: &Path) -> bool {
         self.upwards(folder).into_iter().all(|above| {
-            let dune = self.holds(above, "dune").then(|| self.dune(above).ok());
-            let dune = dune.flatten().unwrap_or_default();
+            let dune = self.holds(above, "dune").then(|| self.dune(above));
+            let Ok(dune) = dune.unwrap_or_else(|| Ok(Arc::default())) else { return false };
             !(dune.is_partial
                 || self.holds(above, "dune-file")
                 || self.holds(above, "dune-project") && self.has_dialect(above)
-                || dune.subdirs.iter().any(|subdir| folder.starts_with(above.join(subdir))))
+                || dune
+                    .subdirs
+                    .iter()
+                    .any(|subdir| folder.starts_with(normalised(&above.join(subdir)))))
         })
     }
 

@@ -29,6 +29,8 @@ pub struct Tree {
     pub classes: IndexVec<ClassId, (Class, Span)>,
     /// The `x` of each `val x` in a class type.
     pub instance_variables: Vec<Symbol>,
+    /// The `c` of each `class type c`.
+    pub class_types: Vec<Symbol>,
     /// Some class type is written as a qualified name, which the tree does not keep.
     pub names_class_type: bool,
     /// What OCaml may read in another way than this tree says, in words.

@@ -9,7 +9,7 @@ use crate::front::errors::Reason;
 use crate::front::lookup::Lookup;
 use crate::front::scope::{Entry, Meaning, Namespace, Unseen, Value};
 use crate::front::terms::{ConId, Ty};
-use crate::program::{BoundaryKind, Doubt, ExprId};
+use crate::program::{BoundaryKind, Doubt, ExprId, Level};
 use crate::span::Span;
 use crate::stack::deeper;
 use crate::syntax::tree::{self, Class, Expr, Member, Node};
@@ -67,20 +67,28 @@ impl<'a> Front<'a, '_> {
             if let Some(outer) =
                 self.cx.home.scope.get(key).cloned().or_else(|| self.in_prelude(key))
             {
-                // What is unseen cannot be handed over, and may do more than an object.
+                // What is unseen or quoted cannot be handed over.
                 let is_stricter = match outer {
                     Entry::Value(Value { meaning: Meaning::Unseen(it), .. }) => {
                         self.program.boundaries[it].kind != BoundaryKind::Object
                     }
                     Entry::Value(Value { meaning: Meaning::External(_), .. }) => true,
+                    Entry::Value(Value {
+                        meaning:
+                            Meaning::Var(var)
+                            | Meaning::Cell(var)
+                            | Meaning::Member { package: var, .. },
+                        ..
+                    }) => self.program.vars[var].level != Level::Compile,
                     _ => false,
                 };
                 if is_stricter {
                     self.ambiguous(
                         Doubt::Names,
-                        "`inherit`, and a `val` with the name of something unseen",
+                        "`inherit`, and a `val` with the name of something unseen or quoted",
                         span,
                     );
+                    continue;
                 }
                 self.values_in(&outer, operands, span);
                 let value = self.unseen_value(object);

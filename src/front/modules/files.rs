@@ -41,6 +41,7 @@ pub struct Units<'a> {
     main: Option<&'a Tree>,
     /// The aliases whose files are part of the program, used or not.
     aliases: Vec<Entry<'a>>,
+    has_alias: bool,
     /// The files that have not been asked what they link.
     unlinked: Vec<(FileId, &'a Tree)>,
 }
@@ -55,6 +56,7 @@ impl Default for Units<'_> {
             reading: Vec::new(),
             main: None,
             aliases: Vec::new(),
+            has_alias: false,
             unlinked: Vec::new(),
         }
     }
@@ -70,10 +72,31 @@ impl<'a> Front<'a, '_> {
             Some(Span { start: file.start, end: file.start + file.text.len() as u32 });
         let main = self.read_unit(None, implementation, interface, None);
         self.modules.units.modules.insert(FileId::MAIN, main.clone());
+        self.note_exported_aliases(&main);
         self.link();
         self.check_calls_by_type();
         self.add_given_up();
         main
+    }
+
+    /// An alias that the main file has from an `include` is linked if its `.mli` gives it a signature.
+    fn note_exported_aliases(&mut self, main: &Module<'a>) {
+        let mut pending = Vec::from_iter(self.modules.units.has_alias.then_some(main));
+        while let Some(module) = pending.pop() {
+            let Module::Structure(structure) = module else { continue };
+            if !self.proceed(structure.len() as u64, Span::LIBRARY) {
+                return;
+            }
+            for (_, entry) in structure.entries() {
+                match entry {
+                    Entry::Alias(_) => self.modules.units.aliases.push(entry.clone()),
+                    Entry::Module(inner @ Module::Structure(it)) if it.file.is_none() => {
+                        pending.push(inner)
+                    }
+                    _ => {}
+                }
+            }
+        }
     }
 
     /// Reads the files that are run although nothing of theirs is used. One may still set a hook in another.
@@ -164,6 +187,10 @@ impl<'a> Front<'a, '_> {
             self.modules.units.unlinked.push((file, tree));
         }
         self.notes.instance_variables.extend(&tree.instance_variables);
+        let class_types = tree.class_types.iter();
+        self.notes
+            .unread_classes
+            .extend(class_types.map(|&name| (name, Unseen { kind: BoundaryKind::Library, name })));
         self.notes.has_unread_class_type |= tree.names_class_type;
         let home = Home { tree, file: Some(file), scope: Scope::default() };
         let File { start, has_lone_return, .. } = *self.files.file(file);
@@ -235,6 +262,7 @@ impl<'a> Front<'a, '_> {
         }
         self.notes.outer_modules.insert(target.symbol);
         let alias = Entry::Alias(Rc::new(Alias::Path(self.cx.home.clone(), path)));
+        self.modules.units.has_alias = true;
         // A library's main file is often nothing but aliases, and it stands for them all.
         if self
             .cx

@@ -208,8 +208,11 @@ impl<'a> Front<'a, '_> {
                     inner.iter_mut().for_each(|(route, _)| route.push(*name));
                     values.extend(inner);
                 }
+                // The unseen type stands for a class.
+                Entry::Case(_) | Entry::Field(_) | Entry::Alias(_) | Entry::Type(ConId::UNSEEN) => {
+                    return None;
+                }
                 Entry::Type(_) | Entry::ModuleType(_) => {}
-                Entry::Case(_) | Entry::Field(_) | Entry::Alias(_) => return None,
             }
         }
         structure.unseen.is_none().then_some(values)

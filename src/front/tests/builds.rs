@@ -45,6 +45,7 @@ fn a_file_that_is_only_linked_is_read() {
         ("", "(kind ppx_rewriter)", Verdict::Rejected),
         ("(link_flags %{env:LINK=-linkall})", "", Verdict::Rejected),
         ("(link_flags -args more)", "", Verdict::Rejected),
+        ("", "(libraries findlib.dynload)", Verdict::Rejected),
         ("(link_flags -linkall)", "", Verdict::Rejected),
     ] {
         let user = format!("(executable (name main) (libraries l) {own})");
@@ -52,6 +53,18 @@ fn a_file_that_is_only_linked_is_read() {
         let files = [("l/dune", &*library), ("l/store.ml", store), ("l/plugin.ml", plugin)];
         assert_eq!(verdict(&user, "", "L.Store.id", &files), expected, "{own} {its}");
     }
+    let (main, all) = (
+        ("main.ml", "let _ = .<fun x -> .~(L.Store.id .<x>.)>."),
+        "(library (name l) (library_flags -linkall))",
+    );
+    let files = [main, ("l/dune", all), ("l/store.ml", store), ("l/plugin.ml", plugin)];
+    assert_eq!(verdict_of(&files, &["l"]), Verdict::Rejected);
+
+    let aliases = ("l/l.ml", "module Store = Store  module Plugin = Plugin");
+    let files = [("l/dune", "(library (name l))"), aliases, files[2], files[3]];
+    let user = "(executable (name main) (libraries l))";
+    assert_eq!(verdict(user, "open L", "Store.id", &files), Verdict::Accepted);
+    assert_eq!(verdict(user, "include L", "Store.id", &files), Verdict::Rejected);
 }
 
 #[test]
@@ -290,6 +303,22 @@ fn an_included_library_is_seen_as_dune_wraps_it() {
     ];
     assert_eq!(verdict_of(&files, &["private", "public"]), Verdict::Rejected);
     assert_eq!(verdict_of(&files, &["private"]), Verdict::Accepted);
+
+    let unused = [
+        ("a/main.ml", "let n = Queue.length .<1>."),
+        ("a/dune", PLAIN),
+        ("l/queue.ml", "let length _ = 0"),
+    ];
+    assert_eq!(verdict_of(&unused, &["l"]), Verdict::Undecided);
+    let twice = [
+        files[0],
+        ("p/dune-project", ""),
+        ("p/a/dune", "(library (name a) (wrapped false))"),
+        ("p/b/dune", "(library (name b) (wrapped false))"),
+        ("p/a/m.ml", HARMLESS),
+        ("p/b/m.ml", HARMLESS),
+    ];
+    assert_eq!(verdict_of(&twice, &["p"]), Verdict::Undecided);
 }
 
 #[test]
@@ -297,7 +326,14 @@ fn no_guess_about_a_stanza_hides_a_library() {
     let library = [("m/dune", "(library (name m))"), ("m/m.ml", KEEPS)];
     let phantom =
         "(rule (alias a) (action (chdir .. (cat m.ml)))) (executable (name main) (libraries m))";
-    assert_eq!(verdict(phantom, "let () = M.go ()", "Fun.id", &library), Verdict::Undecided);
+    assert_eq!(verdict(phantom, "", "M.id", &library), Verdict::Rejected);
+    for rule in
+        ["(ocamllex m)", "(rule (copy m.in ../bin/m.ml))", "(rule (target %{env:OUT=m.ml}))"]
+    {
+        let stanzas = format!("{rule} (executable (name main) (libraries m))");
+        let verdict = verdict(&stanzas, "", "M.id", &[library[0], ("m/m.ml", HARMLESS)]);
+        assert_eq!(verdict, Verdict::Undecided, "{rule}");
+    }
 
     let tool = ("p/dune", "(library (name p) (kind ppx_rewriter) (ppx_runtime_libraries m))");
     let user = "(executable (name main) (preprocess (pps p)))";

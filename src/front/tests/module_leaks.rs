@@ -184,6 +184,13 @@ fn what_a_missing_module_gives_is_not_taken_for_what_has_been_read() {
          module X : module type of N = struct include Missing let go () = {{ raise (Found .<x>.) }} end
          let () = try X.go () with Found c -> kept := c",
         &format!("module M : sig type c = int {class} end = Missing let () = (new M.c)#m (fun c -> kept := c)"),
+        "open Missing  class type c = object method get : int code end  let () = kept := (new c)#get",
+        "module P = struct class c = object method put (c : int code) = kept := c end end
+         module type T = module type of P  let () = Missing.register (module P : T)",
+        "module F (X : sig end) = struct
+           class p = object end  let () = {{ ignore (object inherit p method m = kept := .<x>. end) }}
+         end
+         class other = object val x = 1 end  module R = F (struct end)",
         "include (Missing : sig val each : (int code -> unit) -> unit end)
          class a = object val each = 1 end  class b = object end
          let o = object inherit b method m = each (fun c -> kept := c) end",

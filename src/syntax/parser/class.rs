@@ -38,7 +38,9 @@ impl Parser<'_> {
                 parser.expect_symbol("=")?;
                 Some(parser.class_function(parameters)?)
             } else {
-                if !parser.eat_symbol("=") {
+                if parser.eat_symbol("=") {
+                    parser.tree.class_types.push(name.symbol);
+                } else {
                     parser.expect(Token::Colon, "`:` or `=`")?;
                 }
                 parser.class_type().map(|()| None)?
