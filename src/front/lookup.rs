@@ -146,6 +146,13 @@ impl<'a> Front<'a, '_> {
             Lookup::Found(entry) => {
                 self.check_version(path, &entry);
                 self.check_indexing(path);
+                // Its model changes the type of code, which the types of a `.qsc` file cannot follow.
+                if self.in_qsc()
+                    && matches!(entry, Entry::Deferred(_))
+                    && self.text(path.name.symbol) == "mkgenlet"
+                {
+                    self.not_in_qsc("`mkgenlet`", path.name.span);
+                }
                 self.value_of(&entry).map_or(Lookup::Unknown, Lookup::Found)
             }
             Lookup::Unseen(unseen) => Lookup::Unseen(unseen),

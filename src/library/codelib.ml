@@ -13,11 +13,11 @@ type 'a val_code = private 'a code
 type csp_handling = CSP_ok | CSP_warn | CSP_error
 
 (* A place for bindings. It is the code of a variable that is bound there. *)
-type locus = unit code
+type locus = Locus' of unit code
 
-(* A locus, the variables and values of the [let rec] that it will have, newest first, and how many
-   variables still wait for their values. *)
-type locus_rec = locus * (unit code * unit code) list ref * int ref
+(* A locus, the variables and values of the [let rec] that it will have, newest first, and for each
+   variable whether it has its value yet. *)
+type locus_rec = Locus_rec' of unit code * (unit code * unit code) list ref * bool ref list ref
 
 module type lift = sig
   type t
@@ -27,10 +27,10 @@ end
 external close' : 'a code -> 'a closed_code = "close"
 external execute' : 'a closed_code -> 'a = "execute"
 external show' : 'a code -> string = "show_code"
-external genlet' : string -> locus -> 'a code -> 'a code = "genlet_at"
-external genletv' : string -> locus -> 'a code -> 'a val_code = "genlet_at"
+external genlet' : string -> unit code -> 'a code -> 'a code = "genlet_at"
+external genletv' : string -> unit code -> 'a code -> 'a val_code = "genlet_at"
 external locus' : unit -> unit = "locus"
-external forward' : string -> locus -> unit code = "forward"
+external forward' : string -> unit code -> unit code = "forward"
 external is_simple' : 'a code -> bool = "is_simple"
 external make_match' : 'a code -> ('a -> 'w) pat_code list -> 'w code = "make_match"
 
@@ -61,14 +61,20 @@ let rec seqs = function
   | [ last ] -> last
   | first :: rest -> seq first (seqs rest)
 
-let make_match scrutinee cases = make_match' scrutinee cases
+let make_match scrutinee = function
+  | [] -> invalid_arg "make_match: no cases"
+  | cases -> make_match' scrutinee cases
 
-let locus_global : locus = .< () >.
-let genlet ?(name = "t") ?(locus = locus_global) code = genlet' name locus code
-let genletv ?(name = "t") ?(locus = locus_global) code = genletv' name locus code
+let locus_global = Locus' .< () >.
+let genlet ?(name = "t") ?(locus = locus_global) code =
+  let (Locus' place) = locus in
+  genlet' name place code
+let genletv ?(name = "t") ?(locus = locus_global) code =
+  let (Locus' place) = locus in
+  genletv' name place code
 
 let with_locus (body : locus -> 'w code) : 'w code =
-  .< let locus = locus' () in .~(body .< locus >.) >.
+  .< let locus = locus' () in .~(body (Locus' .< locus >.)) >.
 
 let letl ?name:(_ : string option) code (body : 'a code -> 'w code) : 'w code =
   if is_simple' code then body code else .< let t = .~code in .~(body .< t >.) >.
@@ -77,12 +83,12 @@ let letlv ?name code body = letl ?name code (fun value -> body (genletv' "t" .< 
 
 let with_locus_rec (body : locus_rec -> 'w code) : 'w code =
   .< let locus = locus' () in
-     .~(let bindings = ref [] and waiting = ref 0 in
-        let code = body (.< locus >., bindings, waiting) in
-        if !waiting > 0 then failwith "genletrec_locus: unbound var!";
+     .~(let bindings = ref [] and finished = ref [] in
+        let code = body (Locus_rec' (.< locus >., bindings, finished)) in
+        if not (List.for_all ( ! ) !finished) then failwith "genletrec_locus: unbound var!";
         letrec' (List.rev !bindings) code) >.
 
-let mkgenlet ?(name = "h") ((locus, bindings, waiting) : locus_rec) (same : 'key -> 'key -> bool) =
+let mkgenlet ?(name = "h") (Locus_rec' (locus, bindings, finished)) (same : 'key -> 'key -> bool) =
   let known = ref [] in
   fun (generate : 'key -> ('a -> 'b) code) (key : 'key) : ('a -> 'b) code ->
     let rec find = function
@@ -90,10 +96,11 @@ let mkgenlet ?(name = "h") ((locus, bindings, waiting) : locus_rec) (same : 'key
       | [] ->
         let variable = forward' name locus in
         known := (key, variable) :: !known;
-        incr waiting;
+        let is_finished = ref false in
+        finished := is_finished :: !finished;
         let value = letrec' [] (generate key) in
-        decr waiting;
-        bindings := (variable, value) :: !bindings;
+        if not !is_finished then bindings := (variable, value) :: !bindings;
+        is_finished := true;
         variable
     in
     letrec' [] (find !known)

@@ -26,8 +26,12 @@ impl Uses {
 /// A handler that replays the clause itself is found through the effect sets.
 pub fn resumes_twice(program: &Program, clause: &Clause) -> bool {
     let ClauseKind::Effect { continuation, .. } = clause.kind else { return false };
-    let mut variables = program.pattern_vars(continuation).into_iter();
-    variables.any(|k| Counter { program, k }.cases(&[clause.case]) == Uses::Many)
+    match program.pattern_vars(continuation)[..] {
+        [] => false,
+        [k] => Counter { program, k }.cases(&[clause.case]) == Uses::Many,
+        // `k as j` may be resumed once by each name.
+        _ => true,
+    }
 }
 
 struct Counter<'p> {

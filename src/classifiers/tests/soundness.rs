@@ -250,3 +250,28 @@ fn through_a_closure_behind_a_recursive_variant() {
         assert_ne!(errors(&source, System::Poly), []);
     }
 }
+
+#[test]
+fn a_continuation_with_two_names_may_be_resumed_by_each() {
+    let source = "effect Keep : int expr -> int expr
+        macro twice gen = Effect.Deep.try_with gen () { effc = function
+          | Keep e -> Some (fun (k as j) ->
+            << (let a = $e in $(continue k <<a>>)) + (let b = $e in $(continue j <<b>>)) >>)
+          | _ -> None }
+        let r = $(twice (fun () ->
+          let c = ref <<0>> in let v = perform (Keep <<1>>) in let old = !c in c := v; old))";
+    extrudes(source, crate::ErrorCode::EscapeByCell);
+}
+
+#[test]
+fn a_locus_is_no_code() {
+    for body in [
+        "with_locus (fun l -> l)",
+        "with_locus (fun l -> match l with Locus' c -> c)",
+        "with_locus_rec (fun l -> ignore (Codelib.mkgenlet l (=)); <<1>>)",
+    ] {
+        let report =
+            crate::check(format!("let r = $(Codelib.{body})").as_bytes(), &Default::default());
+        assert_eq!(report.verdict(crate::Checker::Types), Some(crate::Verdict::Rejected), "{body}");
+    }
+}

@@ -32,6 +32,8 @@ impl Front<'_, '_> {
         let con = wanted.map(|ty| self.terms.expand_private(ty)).and_then(|ty| self.con_of(ty));
         let by_type = con.and_then(|con| self.data.case_of.get(&(con, path.name.symbol)).copied());
         let by_type = by_type.filter(|_| con != Some(ConId::EFFECT) || !self.is_qsc());
+        let by_type =
+            by_type.filter(|&case| self.is_visible(path.name.symbol) || !self.is_of_library(case));
         let is_unseen = wanted.is_some_and(|ty| self.terms.expanded_head(ty) == Head::Unseen);
         let is_open = con.is_some_and(|con| {
             matches!(self.terms.cons[con].definition, Definition::Extensible(_))
@@ -59,6 +61,13 @@ impl Front<'_, '_> {
                 Some(case) => Ok(case),
                 None => Err(self.unknown_member(Namespace::Constructor, path, is_unseen)),
             },
+        }
+    }
+
+    fn is_of_library(&self, case: CaseId) -> bool {
+        match self.data.cases[case].builds {
+            Builds::Constructor(it) => self.program.constructors[it].span.is_library(),
+            Builds::Operation(it) => self.program.operations[it].span.is_library(),
         }
     }
 

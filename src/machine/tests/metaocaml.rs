@@ -215,6 +215,13 @@ fn mkgenlet_makes_one_recursive_group_even_of_values_that_are_not_funs() {
 }
 
 #[test]
+fn make_match_needs_a_case() {
+    let source =
+        "let () = try ignore (make_match .<1>. []) with Invalid_argument why -> print_string why";
+    assert_eq!(prints(source), "make_match: no cases");
+}
+
+#[test]
 fn make_match_joins_the_cases_of_quoted_functions() {
     let source = "let c = .<fun n -> .~(make_match .<n>.
           [.<function 0 -> 10 | 1 -> 11>. [@metaocaml.functionliteral];

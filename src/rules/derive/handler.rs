@@ -117,8 +117,8 @@ impl Derivation<'_> {
 /// False only if each path through `clause` has at most one `continue k`, and no other use of `k`.
 fn may_resume_twice(program: &Program, clause: &Clause) -> bool {
     let ClauseKind::Effect { continuation, .. } = clause.kind else { return false };
-    let mut names = program.pattern_vars(continuation).into_iter();
-    names.any(|k| Resumptions { program, k }.one_of(&[clause.case]) > 1)
+    let names = program.pattern_vars(continuation).into_iter();
+    names.map(|k| Resumptions { program, k }.one_of(&[clause.case])).sum::<usize>() > 1
 }
 
 /// Counts up to two.
