@@ -260,7 +260,7 @@ fn a_continuation_with_two_names_may_be_resumed_by_each() {
           | _ -> None }
         let r = $(twice (fun () ->
           let c = ref <<0>> in let v = perform (Keep <<1>>) in let old = !c in c := v; old))";
-    extrudes(source, crate::ErrorCode::EscapeByCell);
+    extrudes(source, crate::ErrorCode::UnsafeInsertion);
 }
 
 #[test]
