@@ -18,8 +18,7 @@ pub struct Dune {
     /// What `include_subdirs` says, if it is there.
     pub subfolders: Option<Subfolders>,
     pub copied: Vec<Copied>,
-    /// The `.ml` and `.mli` files that rules may generate.
-    pub generated: Vec<String>,
+    pub generated: Vec<Generated>,
     /// The words of its `subdir`s and of its renamings of other folders' libraries, which may name a library.
     pub unread_names: Vec<String>,
     /// The patterns of the subfolders that `dirs`, `data_only_dirs` and `ignored_subdirs` leave out.
@@ -34,6 +33,14 @@ pub struct Dune {
     pub chooses_folders: bool,
     /// Some of it is a script, is made by a build, or is of a kind that qsc does not know.
     pub is_partial: bool,
+}
+
+/// An `.ml` or `.mli` file that a build may make.
+#[derive(Clone, Debug)]
+pub struct Generated {
+    pub file: String,
+    /// No `enabled_if` or `no-infer` may keep dune from it.
+    pub is_sure: bool,
 }
 
 /// One `copy_files`.
@@ -61,8 +68,10 @@ pub struct Stanza {
     pub library: Option<Library>,
     /// The libraries that it uses, by either of their names.
     pub uses: Vec<String>,
-    /// The words of its `preprocess`, which may name libraries.
+    /// The words of its `preprocess` and `instrumentation`, which may name libraries.
     pub preprocessors: Vec<String>,
+    /// The words of its `instrumentation.backend`, which name the preprocessor that it stands for.
+    pub backend: Vec<String>,
     /// The libraries that whatever it preprocesses comes to use.
     pub for_output: Vec<String>,
     pub flags: Flags,
@@ -115,7 +124,9 @@ impl Dune {
     pub fn new(forms: &[Sexp]) -> Dune {
         let mut dune = Dune::default();
         for (head, fields) in forms.iter().filter_map(Sexp::form) {
-            dune.generated.extend(generated(head, fields));
+            let is_sure = !atoms(fields).iter().any(|it| has("enabled_if no-infer optional", it));
+            let files = generated(head, fields).into_iter();
+            dune.generated.extend(files.map(|file| Generated { file, is_sure }));
             // An escape, as in `"\045open"`, can hide any word.
             let has_escape = |word: &&str| {
                 word.split('\\').skip(1).any(|rest| rest.starts_with(|c| !"\"nt".contains(c)))
@@ -158,6 +169,9 @@ impl Dune {
                 "dirs" | "data_only_dirs" | "ignored_subdirs" => {
                     let words = atoms(fields);
                     dune.chooses_folders |= head == "dirs";
+                    if words.iter().any(|word| has("and not or", word)) {
+                        dune.skipped.push("*".to_owned());
+                    }
                     match words.iter().position(|word| *word == "\\") {
                         Some(less) if head == "dirs" => {
                             dune.skipped.extend(owned(&words[less + 1..]))
@@ -191,7 +205,7 @@ impl Dune {
                 None => dune.unread_names.push(old.to_owned()),
             }
         }
-        dune.is_partial |= dune.generated.iter().any(|file| file.contains(['%', '\\']));
+        dune.is_partial |= dune.generated.iter().any(|it| it.file.contains(['%', '\\']));
         dune
     }
 
@@ -238,7 +252,8 @@ impl Stanza {
             is_partial: fields.iter().filter_map(Sexp::form).any(|it| !has(FIELDS, it.0)),
             library,
             uses: words("libraries"),
-            preprocessors: words("preprocess"),
+            preprocessors: [words("preprocess"), words("instrumentation")].concat(),
+            backend: words("instrumentation.backend"),
             for_output: words("ppx_runtime_libraries"),
             flags: Flags::new(fields),
             modules: field(fields, "modules").map(<[Sexp]>::to_vec),
@@ -290,7 +305,15 @@ fn generated(head: &str, fields: &[Sexp]) -> Vec<String> {
     };
     // A rule makes files only in its own folder, however it spells the way there.
     let names = files.into_iter().filter_map(|file| file.rsplit('/').next());
-    names.filter(|name| name.contains(".ml") || name.contains(".re")).map(str::to_owned).collect()
+    names.filter(|name| may_be_source(name)).map(str::to_owned).collect()
+}
+
+/// `a.ml` may be, and so may `a.%{extension}`. `%{name}.out` is not, and `%{targets}` says nothing new.
+fn may_be_source(name: &str) -> bool {
+    let extension = name.rsplit('.').next().unwrap_or_default();
+    let is_computed =
+        extension.contains(['%', '\\', '}']) && !has("%{null} %{target} %{targets}", name);
+    is_computed || name.contains(".ml") || name.contains(".re")
 }
 
 /// The files that a rule lists as its targets, or that dune infers from its action.
@@ -299,7 +322,7 @@ fn targets(items: &[Sexp]) -> Vec<&str> {
     for (head, rest) in items.iter().filter_map(Sexp::form) {
         let own: &[Sexp] = match (head, rest) {
             ("target" | "targets", _) => rest,
-            ("copy" | "copy#" | "format-dune-file", [_, files @ ..]) => files,
+            (_, [_, files @ ..]) if head.starts_with("copy") || head == "format-dune-file" => files,
             (_, [_, ..]) if head == "write-file" || head.ends_with("-to") => &rest[..1],
             _ => &[],
         };

@@ -90,6 +90,8 @@ fn opens(flags: &[String]) -> Option<Vec<String>> {
         let is_in = |list: &str| list.split_whitespace().any(|known| known == name);
         if name == "-open" || is_in(WITH_ARGUMENT) {
             let argument = argument.or_else(|| flags.next())?;
+            // `-I +threads` is a folder of OCaml's own. Any other may show the compiler more modules.
+            (name != "-I" || argument.starts_with('+')).then_some(())?;
             opened.extend((name == "-open").then(|| argument.to_owned()));
         } else if !is_in(HARMLESS) {
             return None;
@@ -125,6 +127,8 @@ fn evaluate(set: &[Sexp], standard: &[String], include: Include) -> Option<Vec<S
         }
         parts.push(flags);
     }
+    // Dune expands variables before it takes one part from another.
+    (parts.len() == 1 || !parts.iter().flatten().any(|flag| flag.contains("%{"))).then_some(())?;
     // `a \ b \ c` is `a \ (b \ c)`.
     parts.into_iter().rev().reduce(|less, mut flags| {
         flags.retain(|flag| !less.contains(flag));

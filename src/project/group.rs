@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::dune::{Copied, Subfolders};
+use super::dune::{Copied, Generated, Subfolders};
 use super::paths::{folder_of, glob, module_name, normalised};
 use super::workspace::{Owner, module_of};
 use super::{Entry, Unfollowed, Workspace};
@@ -26,6 +26,8 @@ pub struct Module {
     pub subfolder: Option<PathBuf>,
     /// `copy_files` brings it, so it sees what its new stanza does, and not its old neighbours.
     pub is_copy: bool,
+    /// Every build has it, though qsc has no file for it: a rule makes it, or it is in Reason.
+    pub is_made: bool,
     /// Why dune may have other files for it, or none.
     pub doubt: Option<Unfollowed>,
 }
@@ -49,13 +51,15 @@ impl Group {
         old.interface = old.interface.take().or(new.interface);
         old.subfolder = old.subfolder.take().or(new.subfolder);
         old.is_copy |= new.is_copy;
+        old.is_made |= new.is_made;
     }
 
     /// Adds the module of a `file` that a rule may make.
-    fn add_generated(&mut self, file: &str) {
+    fn add_generated(&mut self, Generated { file, is_sure }: &Generated) {
         let Some((stem, "ml" | "mli" | "re" | "rei")) = file.rsplit_once('.') else { return };
         let Some(name) = module_name(stem) else { return };
         let module = self.modules.entry(name).or_default();
+        module.is_made |= is_sure;
         if file.ends_with('i') && module.interface.is_none() && module.implementation.is_some() {
             module.doubt = Some(Unfollowed::Interface);
         }
@@ -63,6 +67,11 @@ impl Group {
 }
 
 impl Module {
+    /// Whether dune may not have it at all, as with an `.mll` that no stanza names.
+    pub fn may_be_absent(&self) -> bool {
+        self.folder().is_none() && self.subfolder.is_none() && !self.is_made
+    }
+
     fn folder(&self) -> Option<&Path> {
         self.implementation.as_ref().or(self.interface.as_ref())?.parent()
     }
@@ -91,7 +100,10 @@ impl Workspace {
                         module.doubt = Some(Unfollowed::Interface);
                         continue;
                     }
-                    _ => continue,
+                    _ => {
+                        module.is_made |= extension == "re" && is_wanted(name);
+                        continue;
+                    }
                 };
                 slot.get_or_insert_with(|| folder.join(name));
                 let stems = [&module.implementation, &module.interface]
@@ -114,16 +126,22 @@ impl Workspace {
                     group.add(name, Module { doubt: module.doubt.or(doubt), ..module.clone() });
                 }
                 let dune = self.dune(&folder).unwrap_or_default();
-                generated.extend(dune.generated.iter().cloned());
+                let made = |it: &Generated| Generated {
+                    is_sure: it.is_sure && doubt.is_none(),
+                    ..it.clone()
+                };
+                generated.extend(dune.generated.iter().map(made));
                 for copied in &dune.copied {
                     let seen = &mut FxHashSet::default();
-                    generated.extend(self.add_copies(&mut group, &folder, copied, doubt, seen));
+                    let files = self.add_copies(&mut group, &folder, copied, doubt, seen);
+                    generated
+                        .extend(files.into_iter().map(|file| Generated { file, is_sure: false }));
                 }
                 if matches!(owner.subfolders(), None | Some(Subfolders::No)) {
                     continue;
                 }
                 group.is_partial |= dune.is_partial
-                    || !dune.subdirs.is_empty()
+                    || self.has_subdir_below(&folder)
                     || self.may_hide_folder(&folder, dune.chooses_folders);
                 let is_apart = |folder: &PathBuf| {
                     self.holds(folder, "dune-project")
@@ -194,7 +212,7 @@ impl Workspace {
         }
         let dune = self.dune(&source).unwrap_or_default();
         group.is_partial |= !self.is_understood(&source);
-        let mut generated = dune.generated.clone();
+        let mut generated = Vec::from_iter(dune.generated.iter().map(|it| it.file.clone()));
         for earlier in &dune.copied {
             let mut copies = Group::default();
             match seen.insert((source.clone(), earlier.pattern.clone())) && seen.len() < MOST_COPIED

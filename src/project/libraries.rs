@@ -103,14 +103,18 @@ impl Workspace {
     /// The `ppx_runtime_libraries` of the preprocessors of `user`, and of what those use.
     fn for_output(&self, user: &Owner) -> Vec<Choice> {
         let found = |user: &Owner, names: &[String]| {
-            Vec::from_iter(names.iter().filter_map(|name| self.library(user, name).0))
+            Vec::from_iter(names.iter().map(|name| self.library(user, name)))
         };
         let mut pending = found(user, &user.stanza().preprocessors);
         let (mut seen, mut choices) = (FxHashSet::default(), Vec::new());
-        while let Some(tool) = pending.pop() {
-            if seen.insert(tool.key()) {
-                choices.extend(tool.stanza().for_output.iter().map(|it| self.library(&tool, it)));
-                pending.extend(found(&tool, &tool.stanza().uses));
+        while let Some((tool, doubt)) = pending.pop() {
+            choices.extend(doubt.map(|doubt| (None, Some(doubt))));
+            if let Some(tool) = tool.filter(|tool| seen.insert(tool.key())) {
+                let stanza = tool.stanza();
+                choices.extend(found(&tool, &stanza.for_output));
+                pending.extend(
+                    [&stanza.uses, &stanza.backend].into_iter().flat_map(|it| found(&tool, it)),
+                );
             }
         }
         choices

@@ -315,7 +315,7 @@ impl Files for Project<'_> {
         if owner.is_main_of(&folder, name) {
             Ok(None)
         } else {
-            self.in_stanza(&owner, &folder, name)
+            self.surely_in_stanza(&owner, &folder, name)
         }
     }
 
@@ -332,13 +332,21 @@ impl Files for Project<'_> {
             .collect()
     }
 
+    fn main_interface(&mut self) -> Option<FileId> {
+        let main = self.path(FileId::MAIN).to_owned();
+        let group = self.workspace.folder(folder_of(&main));
+        let module = group.modules.get(&module_of(&main)?)?;
+        let interface = module.interface.as_ref().filter(|it| **it != main)?;
+        self.load(interface, None).ok()
+    }
+
     fn used(&mut self, from: FileId, path: &str) -> Result<Option<FileId>, Diagnostic> {
         let near = self.users(from).into_iter().map(|file| folder_of(self.path(file)).to_owned());
         let folders = near.chain(self.search_path()).chain([PathBuf::from(".")]);
         let paths = folders.map(|f| canonical_file(&*self.workspace.disk, &f.join(path)));
         let found = Vec::from_iter(paths.filter(|path| {
             let name = path.file_name().and_then(|name| name.to_str());
-            name.is_some_and(|name| self.workspace.holds(folder_of(path), name))
+            name.is_some_and(|name| self.workspace.holds_file(folder_of(path), name))
         }));
         let Some(path) = found.first().cloned() else { return Ok(None) };
         let is_choice = found.iter().any(|other| *other != path);
@@ -403,6 +411,11 @@ impl Files for Project<'_> {
 
     fn take_doubt(&mut self) -> Option<Unfollowed> {
         self.doubt.take()
+    }
+
+    fn may_have_libraries(&self) -> bool {
+        self.search_path().iter().any(|folder| !self.workspace.libraries_in(folder).is_empty())
+            || self.files.indices().any(|file| self.is_built(file))
     }
 
     fn is_built(&self, file: FileId) -> bool {

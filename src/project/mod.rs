@@ -134,6 +134,9 @@ pub trait Files {
     /// The names of all the members, for `include` and for a signature.
     fn members(&self, library: LibraryId) -> Vec<String>;
 
+    /// The `.mli` of the main file, if it has one that can be read.
+    fn main_interface(&mut self) -> Option<FileId>;
+
     /// The file of `#use "path"` or `#mod_use "path"`.
     fn used(&mut self, from: FileId, path: &str) -> Result<Option<FileId>, Diagnostic>;
 
@@ -145,6 +148,9 @@ pub trait Files {
 
     /// Why OCaml may differ from an answer that has been given since this was last asked.
     fn take_doubt(&mut self) -> Option<Unfollowed>;
+
+    /// Whether some file so far is built by dune, or a folder given with `-I` has a dune library.
+    fn may_have_libraries(&self) -> bool;
 
     /// Whether dune builds `file`, or may.
     fn is_built(&self, file: FileId) -> bool;

@@ -53,7 +53,7 @@ pub fn capitalised(word: &str) -> String {
 
 /// A pattern such as `*.ml{,i}`, unless it has anything that dune may read in another way.
 pub fn glob(pattern: &str) -> Option<globset::GlobMatcher> {
-    let is_shared = !pattern.contains(['\\', '^']) && !pattern.contains("**");
+    let is_shared = !pattern.contains(['\\', '^', '[']) && !pattern.contains("**");
     let glob = globset::GlobBuilder::new(pattern).empty_alternates(true).build().ok()?;
     is_shared.then(|| glob.compile_matcher())
 }

@@ -98,9 +98,19 @@ impl Project<'_> {
         }
     }
 
+    /// The same, where the module would hide any other of its name.
+    pub(super) fn surely_in_stanza(&mut self, owner: &Owner, folder: &Path, name: &str) -> Answer {
+        let found = self.in_stanza(owner, folder, name)?;
+        let group = self.workspace.tree(owner, folder);
+        let is_unsure =
+            found.is_some() && group.modules.get(name).is_some_and(Module::may_be_absent);
+        self.doubt = self.doubt.or(is_unsure.then_some(Unfollowed::Uncertain));
+        Ok(found)
+    }
+
     /// The module `name` that stands for the modules in `folder`: a file of that name, if there is one.
     fn wrapper(&mut self, owner: &Owner, folder: &Path, name: &str) -> Answer {
-        if let Some(main) = self.in_stanza(owner, folder, name)? {
+        if let Some(main) = self.surely_in_stanza(owner, folder, name)? {
             return Ok(Some(main));
         }
         Ok(Some(Found::Wrapped(self.members_of(owner, folder))))
@@ -117,6 +127,7 @@ impl Project<'_> {
         let Some(Library { wrapper, in_transition, .. }) = &library.stanza().library else {
             return Ok(None);
         };
+        self.doubt = self.doubt.or(library.stanza().is_partial.then_some(Unfollowed::Field));
         match wrapper {
             Some(wrapper) if wrapper == name => self.wrapper(library, &library.folder, name),
             Some(_) if !in_transition => Ok(None),

@@ -120,6 +120,12 @@ impl Workspace {
         self.entries(folder).binary_search_by(|entry| entry.name.as_str().cmp(name)).is_ok()
     }
 
+    pub(super) fn holds_file(&self, folder: &Path, name: &str) -> bool {
+        self.entries(folder)
+            .binary_search(&Entry { name: name.to_owned(), is_folder: false })
+            .is_ok()
+    }
+
     /// The subfolders that dune looks into: not `_build`, `_opam` or `.git`.
     pub(super) fn subfolders(&self, folder: &Path) -> Vec<PathBuf> {
         let is_seen = |entry: &&Entry| entry.is_folder && !entry.name.starts_with(['.', '_']);
@@ -240,6 +246,7 @@ impl Workspace {
 
     /// What the flags of `owner` come to, if that is the same in every build.
     pub(super) fn effect(&self, owner: &Owner) -> Option<Effect> {
+        const MOST_PROFILES: usize = 100;
         let mut has_workspace = false;
         let sets_flags = |(_, dune): &(&Path, Arc<Dune>)| !dune.env.is_empty();
         let mut dunes = Vec::new();
@@ -278,7 +285,8 @@ impl Workspace {
             all.try_fold(Settings::default(), with)?.effect()
         };
         let named: BTreeSet<&String> =
-            dunes.iter().flat_map(|(_, dune)| &dune.env).map(|it| &it.0).take(100).collect();
+            dunes.iter().flat_map(|(_, dune)| &dune.env).map(|it| &it.0).collect();
+        (named.len() <= MOST_PROFILES).then_some(())?;
         named.into_iter().try_fold(in_profile("_")?, |mut effect, profile| {
             let other = in_profile(profile)?;
             effect.links_all |= other.links_all;
@@ -319,11 +327,19 @@ impl Workspace {
         self.upwards(folder).into_iter().find(|above| self.is_root(above))
     }
 
-    /// Whether the dune file above `folder` may keep dune from reading it, as `(data_only_dirs old)` does.
+    /// Whether a `subdir` in a dune file above `folder` speaks of a folder below it, which need not exist.
+    pub(super) fn has_subdir_below(&self, folder: &Path) -> bool {
+        self.upwards(folder).into_iter().any(|above| {
+            let dune = self.dune(above).unwrap_or_default();
+            dune.subdirs.iter().any(|subdir| normalised(&above.join(subdir)).starts_with(folder))
+        })
+    }
+
+    /// Whether dune may not read `folder`: after `(data_only_dirs old)` above it, or if it is a cram test.
     pub(super) fn may_skip(&self, folder: &Path) -> bool {
         let name = folder.file_name().and_then(|name| name.to_str());
         let above = folder.parent().and_then(|above| self.dune(above).ok());
-        name.zip(above).is_some_and(|(name, dune)| dune.may_skip(name))
+        name.zip(above).is_some_and(|(name, dune)| name.ends_with(".t") || dune.may_skip(name))
     }
 }
 

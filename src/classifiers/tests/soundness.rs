@@ -275,3 +275,28 @@ fn a_locus_is_no_code() {
         assert_eq!(report.verdict(crate::Checker::Types), Some(crate::Verdict::Rejected), "{body}");
     }
 }
+
+#[test]
+fn no_coercion_or_clause_gives_a_value_another_type() {
+    let types = |source: &str| {
+        let source = format!("type 'a box = Box of 'a ref  effect Op : 'a -> 'a  {source}");
+        crate::check(source.as_bytes(), &Default::default()).verdict(crate::Checker::Types)
+    };
+    for source in [
+        "macro hide (v : int expr box box) = ((v :> [> ] box box) :> int box box)",
+        "let f (v : int box box) = (v :> string box box)",
+        "let f (v : [`A] box) = (v :> [`A | `B] box)",
+        "let f (v : [`A]) = (v : [`A | `B])",
+        "macro c = ref None  macro f g = try g () with effect Op v, k -> c := Some v; continue k v",
+        "let f g = try g () with effect Op v, _ -> v",
+        "let f g h = try g () with effect Op v, k -> (try g () with effect Op _, _ -> h v); continue k v",
+    ] {
+        assert_eq!(types(source), Some(crate::Verdict::Rejected), "{source}");
+    }
+    for source in [
+        "let f (v : [`A] list) = (v :> [`A | `B] list)",
+        "let f g = try g () with effect Op v, k -> let c = ref v in continue k !c",
+    ] {
+        assert_eq!(types(source), Some(crate::Verdict::Accepted), "{source}");
+    }
+}

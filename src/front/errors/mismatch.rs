@@ -149,6 +149,16 @@ impl Front<'_, '_> {
         error.label(Role::Here, self.place(span), format!("{subject} has type `{found}`"))
     }
 
+    /// The clause with `pattern` lets out the type that its operation is polymorphic in.
+    pub(in crate::front) fn escaping_type(&mut self, pattern: Span) {
+        let span = self.place(pattern);
+        self.type_error(|_| {
+            Diagnostic::new(ErrorCode::TypeMismatch, "a type of this operation escapes its clause")
+                .label(Role::Here, span, "each `perform` may give this another type")
+                .help("pass such a value only to the continuation, or declare the operation at one type")
+        });
+    }
+
     /// `function` has no parameter for `argument`, since it comes to `ty`. It has other parameters if
     /// some were `skipped`.
     pub(in crate::front) fn not_a_function(

@@ -1,8 +1,6 @@
 //! `(e : t :> u)`, which takes a polymorphic variant to one with more tags, or a private type to
 //! what it abbreviates. The value does not change, so the kernel sees only `e`.
 
-use rustc_hash::FxHashSet;
-
 use crate::front::Front;
 use crate::front::errors::{Expected, Reason};
 use crate::front::terms::{Clash, Definition, Head, Sight, Ty};
@@ -10,6 +8,9 @@ use crate::program::{ExprId, ExprKind, Surface};
 use crate::span::Span;
 use crate::stack::deeper;
 use crate::syntax::tree;
+
+/// The pairs that have been met, so that a recursive type is compared once.
+type Assumed = im::HashSet<(Ty, Ty)>;
 
 impl Front<'_, '_> {
     pub(super) fn coerced(
@@ -29,7 +30,7 @@ impl Front<'_, '_> {
         // Signatures are not compared here: a package of another signature is a cast.
         let target = self.con_of(to).map(|con| &self.terms.cons[con].definition);
         self.cx.item.guessed |= matches!(target, Some(Definition::Package));
-        if let Err(clash) = self.subtype(from, to, &mut FxHashSet::default()) {
+        if let Err(clash) = self.subtype(from, to, &mut Assumed::default()) {
             self.mismatch(inner, Expected { ty: to, reason }, clash);
         }
         self.cx.item.inexact = true;
@@ -44,14 +45,9 @@ impl Front<'_, '_> {
         coerced
     }
 
-    fn subtype(
-        &mut self,
-        from: Ty,
-        to: Ty,
-        assumed: &mut FxHashSet<(Ty, Ty)>,
-    ) -> Result<(), Clash> {
+    fn subtype(&mut self, from: Ty, to: Ty, assumed: &mut Assumed) -> Result<(), Clash> {
         self.terms.spend(1)?;
-        if !assumed.insert((self.terms.root(from), self.terms.root(to))) {
+        if assumed.insert((self.terms.root(from), self.terms.root(to))).is_some() {
             return Ok(());
         }
         let (lower, upper) = (self.terms.expand(from), self.terms.expand(to));
@@ -77,10 +73,8 @@ impl Front<'_, '_> {
                     match head {
                         Head::Arrow(_) if index == 0 => self.subtype(bound, part, assumed)?,
                         Head::Cell(_) | Head::Continuation => self.terms.unify(part, bound)?,
-                        // Only covariance is recorded, so any other parameter may go either way.
                         Head::Named(con) if self.terms.cons[con].weak[index] => {
-                            self.subtype(bound, part, assumed)
-                                .or_else(|_| self.subtype(part, bound, assumed))?;
+                            self.either_way(part, bound, assumed)?;
                         }
                         _ => self.subtype(part, bound, assumed)?,
                     }
@@ -91,12 +85,21 @@ impl Front<'_, '_> {
         })
     }
 
-    fn more_tags(
-        &mut self,
-        from: Ty,
-        to: Ty,
-        assumed: &mut FxHashSet<(Ty, Ty)>,
-    ) -> Result<(), Clash> {
+    /// For a parameter that is not covariant. Nothing records whether it is contravariant, so in a `.qsc`
+    /// file it stays as it is. Elsewhere OCaml has the last word, and the shapes are not to be trusted.
+    fn either_way(&mut self, part: Ty, bound: Ty, assumed: &mut Assumed) -> Result<(), Clash> {
+        if self.in_qsc() || self.terms.root(part) == self.terms.root(bound) {
+            return self.terms.unify(part, bound);
+        }
+        self.note_misleading();
+        let before = assumed.clone();
+        self.subtype(bound, part, assumed).or_else(|_| {
+            *assumed = before;
+            self.subtype(part, bound, assumed)
+        })
+    }
+
+    fn more_tags(&mut self, from: Ty, to: Ty, assumed: &mut Assumed) -> Result<(), Clash> {
         let (lower, upper) = (self.terms.row(from), self.terms.row(to));
         if let Head::Unknown(..) = self.terms.head(lower.rest) {
             return self.terms.unify(from, to);

@@ -100,6 +100,9 @@ impl Front<'_, '_> {
         let mut exceptions =
             self.arms(&select(|s| matches!(s, Selector::Exception)), exn).into_iter();
         for (selector, case) in written {
+            let is_watched = self.in_qsc() && matches!(selector, Selector::Effect { .. });
+            let (watch, first) =
+                (is_watched.then(|| self.terms.watch()), self.terms.rigids.next_idx());
             self.scoped(|this| {
                 let prepared = match *selector {
                     Selector::Value => {
@@ -112,9 +115,13 @@ impl Front<'_, '_> {
                         Some(this.effect_arm(case, continuation, wrapper, answer.ty))
                     }
                 };
+                let rigids = first..this.terms.rigids.next_idx();
                 lowered.extend(
                     prepared.map(|(kind, arm, ty)| (kind, this.finish_arm(arm, &mut answer), ty)),
                 );
+                if watch.is_some_and(|watch| this.terms.escapes(watch, rigids)) {
+                    this.escaping_type(this.tree().patterns[case.pattern].1);
+                }
             });
         }
         let clauses = lowered.iter().map(|&(kind, case, _)| Some(Clause { kind: kind?, case }));

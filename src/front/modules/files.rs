@@ -1,6 +1,5 @@
 //! Files. Each is read when it is first named, and its items go before those of the file that names it.
 
-use std::collections::BTreeSet;
 use std::rc::Rc;
 
 use index_vec::{IndexVec, define_index_type};
@@ -8,6 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::Module;
 use super::directives::has_directive;
+use super::linking::Links;
 use crate::diagnostic::{Diagnostic, ErrorCode, Role};
 use crate::front::lookup::Lookup;
 use crate::front::scope::{Alias, Entry, Namespace, Scope, Unseen};
@@ -39,11 +39,7 @@ pub struct Units<'a> {
     /// The files that are being read, each because of the one before.
     pub reading: Vec<FileId>,
     main: Option<&'a Tree>,
-    /// The aliases whose files are part of the program, used or not.
-    aliases: Vec<Entry<'a>>,
-    has_alias: bool,
-    /// The files that have not been asked what they link.
-    unlinked: Vec<(FileId, &'a Tree)>,
+    pub links: Links<'a>,
 }
 
 impl Default for Units<'_> {
@@ -55,9 +51,7 @@ impl Default for Units<'_> {
             modules: FxHashMap::default(),
             reading: Vec::new(),
             main: None,
-            aliases: Vec::new(),
-            has_alias: false,
-            unlinked: Vec::new(),
+            links: Links::default(),
         }
     }
 }
@@ -72,75 +66,10 @@ impl<'a> Front<'a, '_> {
             Some(Span { start: file.start, end: file.start + file.text.len() as u32 });
         let main = self.read_unit(None, implementation, interface, None);
         self.modules.units.modules.insert(FileId::MAIN, main.clone());
-        self.note_exported_aliases(&main);
-        self.link();
+        self.link(&main);
         self.check_calls_by_type();
         self.add_given_up();
         main
-    }
-
-    /// An alias that the main file has from an `include` is linked if its `.mli` gives it a signature.
-    fn note_exported_aliases(&mut self, main: &Module<'a>) {
-        let mut pending = Vec::from_iter(self.modules.units.has_alias.then_some(main));
-        while let Some(module) = pending.pop() {
-            let Module::Structure(structure) = module else { continue };
-            if !self.proceed(structure.len() as u64, Span::LIBRARY) {
-                return;
-            }
-            for (_, entry) in structure.entries() {
-                match entry {
-                    Entry::Alias(_) => self.modules.units.aliases.push(entry.clone()),
-                    Entry::Module(inner @ Module::Structure(it)) if it.file.is_none() => {
-                        pending.push(inner)
-                    }
-                    _ => {}
-                }
-            }
-        }
-    }
-
-    /// Reads the files that are run although nothing of theirs is used. One may still set a hook in another.
-    fn link(&mut self) {
-        loop {
-            for alias in std::mem::take(&mut self.modules.units.aliases) {
-                self.followed(alias);
-            }
-            let Some((file, tree)) = self.modules.units.unlinked.pop() else { return };
-            // After `module M = …` at the top of a file, `M` is that module.
-            let mut defined = FxHashMap::default();
-            for (item, span) in &tree.items {
-                if let tree::Item::Module(Some(name), _) = item {
-                    defined.entry(name.symbol).or_insert(span.end);
-                }
-            }
-            let heads = tree.modules.iter().filter_map(|(module, span)| match module {
-                tree::Module::Path(Path { module: None, name }) => defined
-                    .get(&name.symbol)
-                    .is_none_or(|&end| span.start < end)
-                    .then_some(name.symbol),
-                _ => None,
-            });
-            let heads = heads.collect::<BTreeSet<_>>().into_iter();
-            let named = Vec::from_iter(heads.map(|name| self.program.names.resolve(&name)));
-            let mut linked = self.files.linked(file, &named);
-            let start = self.files.file(file).start;
-            let (span, home) = (
-                Span { start, end: start },
-                Home { tree, file: Some(file), scope: Scope::default() },
-            );
-            self.at_home(home, |this| {
-                while let Some((name, found)) = linked.pop() {
-                    let name = this.intern(&name);
-                    if let Some(Module::Wrapped(inner)) = this.found(found, name, span) {
-                        for name in this.files.members(inner) {
-                            let found = this.files.member(inner, &name);
-                            linked.push((name, found));
-                        }
-                    }
-                }
-                this.check_choice(span);
-            });
-        }
     }
 
     /// Runs `body` as if at the end of the main file, with none of its names in scope.
@@ -184,7 +113,7 @@ impl<'a> Front<'a, '_> {
         let tree = &*self.trees.alloc(tree);
         self.modules.units.main.get_or_insert(tree);
         if !self.is_qsc() {
-            self.modules.units.unlinked.push((file, tree));
+            self.modules.units.links.note_file(file, tree);
         }
         self.notes.instance_variables.extend(&tree.instance_variables);
         let class_types = tree.class_types.iter();
@@ -262,16 +191,10 @@ impl<'a> Front<'a, '_> {
         }
         self.notes.outer_modules.insert(target.symbol);
         let alias = Entry::Alias(Rc::new(Alias::Path(self.cx.home.clone(), path)));
-        self.modules.units.has_alias = true;
         // A library's main file is often nothing but aliases, and it stands for them all.
-        if self
-            .cx
-            .home
-            .file
-            .is_some_and(|file| file == FileId::MAIN || self.files.links_aliases(file))
-        {
-            self.modules.units.aliases.push(alias.clone());
-        }
+        let is_linked = |file| file == FileId::MAIN || self.files.links_aliases(file);
+        let is_linked = self.cx.home.file.is_some_and(is_linked);
+        self.modules.units.links.note_alias(name.symbol, alias.clone(), is_linked);
         self.define((Namespace::Module, name.symbol), alias);
         true
     }
@@ -369,7 +292,7 @@ impl<'a> Front<'a, '_> {
         self.found(found, name, span)
     }
 
-    fn found(
+    pub(super) fn found(
         &mut self,
         found: Result<Option<Found>, Diagnostic>,
         name: Symbol,
@@ -378,7 +301,10 @@ impl<'a> Front<'a, '_> {
         let broken = Module::Unseen(Unseen { kind: BoundaryKind::Broken, name });
         let (implementation, interface) = match found {
             Ok(found) => match found? {
-                Found::Wrapped(library) => return Some(Module::Wrapped(library)),
+                Found::Wrapped(library) => {
+                    self.modules.units.links.note_wrapper(library);
+                    return Some(Module::Wrapped(library));
+                }
                 Found::Unit { implementation, interface } => (implementation, interface),
             },
             Err(error) => {

@@ -8,6 +8,7 @@ mod files;
 mod functors;
 mod items;
 mod library;
+mod linking;
 mod matching;
 mod models;
 mod names;

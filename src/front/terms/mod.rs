@@ -4,6 +4,7 @@
 //! their parts, and meeting the pair again costs nothing. Every walk visits a shared node once.
 
 mod cons;
+mod escape;
 mod tags;
 mod unify;
 mod walk;
@@ -142,6 +143,7 @@ pub struct Terms {
     pub label_clashes: u64,
     /// A GADT pattern is being matched, so a rigid type takes an equation where it would clash.
     refining: bool,
+    watched: escape::Watched,
     steps: u64,
     limits: Limits,
 }
@@ -204,6 +206,7 @@ impl Terms {
             casts: 0,
             label_clashes: 0,
             refining: false,
+            watched: escape::Watched::default(),
             steps: 0,
             limits: *limits,
         };

@@ -109,7 +109,7 @@ impl Terms {
             (Head::Unknown(..), _) => b.rest,
             _ => a.rest,
         };
-        if a.rest != b.rest {
+        if a.rest != b.rest || self.head(a.rest) == Head::Mark(Mark::Closed) {
             let mut sides = [(a.rest, only_b), (b.rest, only_a)];
             // A closed row goes first, so that an error shows the other as it was.
             sides.sort_by_key(|&(end, _)| self.head(end) != Head::Mark(Mark::Closed));

@@ -70,6 +70,8 @@ impl Terms {
         match (a.head, b.head) {
             _ if found == expected => return Ok(()),
             (Head::Unknown(k, d), Head::Unknown(l, e)) => {
+                self.watched.touch(found);
+                self.watched.touch(expected);
                 self.table.union(found, expected);
                 self.set_head(found, Head::Unknown(k.max(l), d.min(e)));
                 return Ok(());
@@ -181,6 +183,7 @@ impl Terms {
                 return deeper(|| self.agree(unknown, expansion));
             }
         }
+        self.watched.touch(unknown);
         self.table.union(unknown, ty);
         Ok(())
     }

@@ -7,65 +7,21 @@ const KEEPS: &str = "let r = ref .<0>.  let id c = r := c; c";
 const HARMLESS: &str = "let id (c : int code) = c";
 
 /// The main file is `bin/main.ml`. After `items`, it passes a quoted variable to the function `id`.
-fn verdict(stanzas: &str, items: &str, id: &str, others: &[(&str, &str)]) -> Verdict {
+pub fn verdict(stanzas: &str, items: &str, id: &str, others: &[(&str, &str)]) -> Verdict {
     let main = format!("{items} let _ = .<fun x -> .~({id} .<x>.)>.");
     let own = [("bin/main.ml", &*main), ("bin/dune", stanzas), ("dune-project", "(lang dune 3.7)")];
     verdict_of(&[&own, others].concat(), &[])
 }
 
 /// The first file is the main one.
-fn verdict_of(files: &[(&str, &str)], includes: &[&str]) -> Verdict {
+pub fn verdict_of(files: &[(&str, &str)], includes: &[&str]) -> Verdict {
     let options =
         Options { classifiers: Some(System::Poly), static_only: true, ..Options::default() };
     let report = crate::check_project(files[0].0, files.iter().copied(), includes, &options);
     report.verdict(Checker::Static(System::Poly)).unwrap()
 }
 
-const PLAIN: &str = "(executable (name main))";
-
-#[test]
-fn a_file_that_is_only_linked_is_read() {
-    let store =
-        "let r = ref .<0>.  let hook = ref (fun (_ : int code) -> ())  let id c = !hook c; c";
-    let plugin = "let () = Store.hook := (fun c -> Store.r := c)  class type t = object end";
-    let beside =
-        [("bin/store.ml", store), ("bin/plugin.ml", plugin), ("bin/all.ml", "module P = Plugin")];
-    for (items, expected) in [
-        ("", Verdict::Accepted),
-        ("open All", Verdict::Rejected),
-        ("class type t = Plugin.t", Verdict::Rejected),
-        ("module type S = sig val x : Plugin.t end", Verdict::Rejected),
-    ] {
-        assert_eq!(verdict(PLAIN, items, "Store.id", &beside), expected, "{items}");
-    }
-    for (own, its, expected) in [
-        ("", "", Verdict::Accepted),
-        ("", "(flags :standard -linkall)", Verdict::Rejected),
-        ("", "(library_flags -linkall)", Verdict::Rejected),
-        ("", "(kind ppx_rewriter)", Verdict::Rejected),
-        ("(link_flags %{env:LINK=-linkall})", "", Verdict::Rejected),
-        ("(link_flags -args more)", "", Verdict::Rejected),
-        ("", "(libraries findlib.dynload)", Verdict::Rejected),
-        ("(link_flags -linkall)", "", Verdict::Rejected),
-    ] {
-        let user = format!("(executable (name main) (libraries l) {own})");
-        let library = format!("(library (name l) {its})");
-        let files = [("l/dune", &*library), ("l/store.ml", store), ("l/plugin.ml", plugin)];
-        assert_eq!(verdict(&user, "", "L.Store.id", &files), expected, "{own} {its}");
-    }
-    let (main, all) = (
-        ("main.ml", "let _ = .<fun x -> .~(L.Store.id .<x>.)>."),
-        "(library (name l) (library_flags -linkall))",
-    );
-    let files = [main, ("l/dune", all), ("l/store.ml", store), ("l/plugin.ml", plugin)];
-    assert_eq!(verdict_of(&files, &["l"]), Verdict::Rejected);
-
-    let aliases = ("l/l.ml", "module Store = Store  module Plugin = Plugin");
-    let files = [("l/dune", "(library (name l))"), aliases, files[2], files[3]];
-    let user = "(executable (name main) (libraries l))";
-    assert_eq!(verdict(user, "open L", "Store.id", &files), Verdict::Accepted);
-    assert_eq!(verdict(user, "include L", "Store.id", &files), Verdict::Rejected);
-}
+pub const PLAIN: &str = "(executable (name main))";
 
 #[test]
 fn a_flag_opens_what_the_compiler_sees_at_that_point() {
@@ -350,4 +306,67 @@ fn no_guess_about_a_stanza_hides_a_library() {
         verdict("(executable (name main) (libraries own))", "", "Own.id", &files),
         Verdict::Rejected
     );
+}
+
+#[test]
+fn a_module_that_dune_may_not_have_hides_no_other() {
+    let user = "(executable (name main) (libraries l m))";
+    for (rule, expected) in [
+        ("(ocamllex m)", Verdict::Accepted),
+        ("", Verdict::Undecided),
+        ("(rule (enabled_if false) (action (write-file m.ml x)))", Verdict::Undecided),
+    ] {
+        let library = format!("(library (name l)) {rule}");
+        let files = [
+            ("l/dune", &*library),
+            ("l/m.mll", ""),
+            ("m/dune", "(library (name m))"),
+            ("m/m.ml", ""),
+        ];
+        assert_eq!(
+            verdict(user, "open L let () = M.init ()", "Fun.id", &files),
+            expected,
+            "{rule}"
+        );
+    }
+    let files = [("l/dune", "(library (name l))"), ("l/l.mll", ""), ("l/m.ml", "")];
+    assert_eq!(verdict(user, "let () = L.M.init ()", "Fun.id", &files), Verdict::Undecided);
+}
+
+#[test]
+fn a_setting_that_is_not_followed_is_a_doubt() {
+    let (user, below) = ("(executable (name main) (libraries m))", "(include_subdirs unqualified)");
+    let profiles = String::from_iter((0..101).map(|n| format!("(p{n} (flags -g))")));
+    let files =
+        [("m/dune", "(library (name m))"), ("m/m.ml", HARMLESS), ("bin/old/n.ml", HARMLESS)];
+    for (setting, id) in [
+        (&*format!("{below} (dirs (not old))"), "N.id"),
+        (&format!("{below} (dirs [a-z]*)"), "N.id"),
+        (&format!("(env {profiles})"), "M.id"),
+        ("(copy_files old/[a-z]*.ml)", "N.id"),
+        ("(rule (copy-and-add-line-directive a m.ml))", "M.id"),
+        ("(rule (copy a m.%{env:X=ml}))", "M.id"),
+        ("(env (_ (flags -I ../m/.m.objs/byte)))", "M.id"),
+        ("(env (_ (flags -g \\ %{env:X=-g})))", "M.id"),
+    ] {
+        assert_eq!(
+            verdict(&format!("{setting} {user}"), "", id, &files),
+            Verdict::Undecided,
+            "{setting}"
+        );
+    }
+    let user = format!("{below} (rule (with-stdout-to %{{name}}.out (echo a))) {user}");
+    assert_eq!(verdict(&user, "", "M.id", &files), Verdict::Accepted);
+    for more in [
+        ("dune", "(subdir bin/sub (copy_files ../../a/m.ml))"),
+        ("demo.t/dune", "(library (name k))"),
+        ("k/dune", "(library (name k) (root_module Root))"),
+    ] {
+        let user = user.replace("libraries m", "libraries m k");
+        assert_eq!(
+            verdict(&user, "", "M.id", &[&files[..], &[more]].concat()),
+            Verdict::Undecided,
+            "{more:?}"
+        );
+    }
 }

@@ -4,6 +4,7 @@ mod builds;
 mod errors;
 mod leaks;
 mod library;
+mod linking;
 mod metaocaml_robustness;
 mod module_leaks;
 mod modules;

@@ -1,0 +1,265 @@
+//! Files that OCaml links and runs although the program uses nothing of theirs.
+//!
+//! ```ocaml
+//! let () = Store.hook := (fun c -> kept := c)     (* plugin.ml *)
+//! ```
+//!
+//! No other file needs a value of `Plugin`, yet it changes what they do. So it must be read if it may be linked.
+//!
+//! In a dune library, `module P = Plugin` links nothing until it is matched against `module P : S`, and neither does
+//! the member `L.Plugin` of a wrapped library. Until then such an alias is *dormant*. qsc does not make every match
+//! that OCaml does: not in a functor that is never applied, nor with the main file's `.mli`. So it wakes each dormant
+//! alias whose name any signature may ask for.
+
+use std::collections::BTreeSet;
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::Module;
+use crate::front::scope::{Entry, Scope};
+use crate::front::{Front, Home};
+use crate::program::Symbol;
+use crate::project::{Answer, FileId, LibraryId};
+use crate::span::Span;
+use crate::syntax::tree::{self, Item, Path, Tree};
+
+#[derive(Default)]
+pub struct Links<'a> {
+    /// The files that have not been asked what they link.
+    unasked: Vec<(FileId, &'a Tree)>,
+    /// The aliases whose files are part of the program, used or not.
+    awake: Vec<Entry<'a>>,
+    dormant: Vec<(Symbol, Entry<'a>)>,
+    /// The wrapped libraries that have been named.
+    wrappers: BTreeSet<LibraryId>,
+    woken_members: FxHashSet<(LibraryId, Symbol)>,
+    /// The files whose modules are not yet in `names`.
+    unlisted: Vec<(FileId, &'a Tree)>,
+    names: ModuleNames,
+    has_read_interface: bool,
+}
+
+/// The names of the modules that a signature may ask for.
+#[derive(Default)]
+struct ModuleNames {
+    /// The `M` of each `module M : S`.
+    declared: BTreeSet<Symbol>,
+    /// The `M` of each `module M = struct … end`, which `module type of` turns into such a declaration.
+    defined: BTreeSet<Symbol>,
+    has_type_of: bool,
+}
+
+impl<'a> Links<'a> {
+    pub(super) fn note_file(&mut self, file: FileId, tree: &'a Tree) {
+        self.unasked.push((file, tree));
+        self.unlisted.push((file, tree));
+    }
+
+    pub(super) fn note_alias(&mut self, name: Symbol, alias: Entry<'a>, is_linked: bool) {
+        if is_linked { self.awake.push(alias) } else { self.dormant.push((name, alias)) }
+    }
+
+    pub(super) fn note_wrapper(&mut self, library: LibraryId) {
+        self.wrappers.insert(library);
+    }
+}
+
+impl ModuleNames {
+    fn add(&mut self, tree: &Tree) {
+        let mut lists = vec![&tree.items];
+        for (module_type, _) in &tree.module_types {
+            match module_type {
+                tree::ModuleType::Signature(items) => lists.push(items),
+                tree::ModuleType::Of(_) => self.has_type_of = true,
+                _ => {}
+            }
+        }
+        lists.extend(tree.modules.iter().filter_map(|(module, _)| match module {
+            tree::Module::Structure(items) => Some(items),
+            _ => None,
+        }));
+        for (item, _) in lists.into_iter().flatten() {
+            match item {
+                Item::ModuleDecl(Some(name), _) => drop(self.declared.insert(name.symbol)),
+                Item::RecursiveModules(modules) => {
+                    self.declared.extend(modules.iter().filter_map(|it| Some(it.0?.symbol)));
+                }
+                // An alias of its own name, as in a library's list of members, stays an alias.
+                Item::Module(Some(name), module)
+                    if head(&tree.modules[*module].0) != Some(name.symbol) =>
+                {
+                    self.defined.insert(name.symbol);
+                }
+                _ => {}
+            }
+        }
+    }
+
+    fn all(&self) -> BTreeSet<Symbol> {
+        let defined = self.defined.iter().filter(|_| self.has_type_of);
+        self.declared.iter().chain(defined).copied().collect()
+    }
+}
+
+/// `M`, if `module` is only that name.
+fn head(module: &tree::Module) -> Option<Symbol> {
+    match module {
+        tree::Module::Path(Path { module: None, name }) => Some(name.symbol),
+        _ => None,
+    }
+}
+
+/// The modules of other files that `tree` may name, at the places that are `wanted`.
+fn heads(tree: &Tree, is_wanted: impl Fn(Span) -> bool) -> BTreeSet<Symbol> {
+    // After `module M = …` at the top of a file, `M` is that module.
+    let mut defined = FxHashMap::default();
+    for (item, span) in &tree.items {
+        if let Item::Module(Some(name), _) = item {
+            defined.entry(name.symbol).or_insert(span.end);
+        }
+    }
+    let outer = |(module, span): &(tree::Module, Span)| {
+        head(module).filter(|name| defined.get(name).is_none_or(|&end| span.start < end))
+    };
+    tree.modules.iter().filter(|(_, span)| is_wanted(*span)).filter_map(outer).collect()
+}
+
+/// Those that it names within a module type.
+fn heads_in_signatures(tree: &Tree) -> BTreeSet<Symbol> {
+    let mut spans = Vec::from_iter(tree.module_types.iter().map(|(_, it)| (it.start, it.end)));
+    spans.sort_unstable();
+    for index in 1..spans.len() {
+        spans[index].1 = spans[index].1.max(spans[index - 1].1);
+    }
+    heads(tree, |span| {
+        let before = spans.partition_point(|&(start, _)| start <= span.start);
+        spans[..before].last().is_some_and(|&(_, end)| span.start < end)
+    })
+}
+
+impl<'a> Front<'a, '_> {
+    /// Reads all that may be linked with `main`.
+    pub(super) fn link(&mut self, main: &Module<'a>) {
+        self.wake_exported(main);
+        loop {
+            for alias in std::mem::take(&mut self.modules.units.links.awake) {
+                self.followed(alias);
+            }
+            if let Some((file, tree)) = self.modules.units.links.unasked.pop() {
+                let named =
+                    heads(tree, |_| true).into_iter().map(|name| self.program.names.resolve(&name));
+                let linked = self.files.linked(file, &Vec::from_iter(named));
+                self.read_linked(file, tree, linked);
+            } else if !self.wake_declared() {
+                return;
+            }
+        }
+    }
+
+    /// The main file stands for each alias that it has from an `include`.
+    fn wake_exported(&mut self, main: &Module<'a>) {
+        let links = &self.modules.units.links;
+        let mut pending = Vec::from_iter((!links.dormant.is_empty()).then_some(main));
+        while let Some(module) = pending.pop() {
+            let Module::Structure(structure) = module else { continue };
+            if !self.proceed(structure.len() as u64, Span::LIBRARY) {
+                return;
+            }
+            for (_, entry) in structure.entries() {
+                match entry {
+                    Entry::Alias(_) => self.modules.units.links.awake.push(entry.clone()),
+                    Entry::Module(inner @ Module::Structure(it)) if it.file.is_none() => {
+                        pending.push(inner)
+                    }
+                    _ => {}
+                }
+            }
+        }
+    }
+
+    /// Wakes the dormant aliases that a signature may ask for, and says whether there may be more to read.
+    fn wake_declared(&mut self) -> bool {
+        let Some(main) = self.main_tree() else { return false };
+        if !self.files.may_have_libraries() {
+            return false;
+        }
+        let links = &mut self.modules.units.links;
+        if !std::mem::replace(&mut links.has_read_interface, true)
+            && let Some(file) = self.files.main_interface()
+        {
+            let tree = self.home_of(file).tree;
+            if !tree.module_types.is_empty() {
+                self.read_signatures(file, tree, heads(tree, |_| true));
+            }
+        }
+        while let Some((file, tree)) = self.modules.units.links.unlisted.pop() {
+            self.modules.units.links.names.add(tree);
+            self.read_signatures(file, tree, heads_in_signatures(tree));
+        }
+        let links = &mut self.modules.units.links;
+        let names = links.names.all();
+        let woken = links.dormant.extract_if(.., |(name, _)| names.contains(name));
+        links.awake.extend(woken.map(|(_, alias)| alias));
+        let mut members = Vec::new();
+        let mut steps = links.dormant.len() + names.len();
+        for &library in &links.wrappers {
+            for member in self.files.members(library) {
+                let name = self.program.names.get(&member).filter(|name| names.contains(name));
+                if name.is_some_and(|name| links.woken_members.insert((library, name))) {
+                    let found = self.files.member(library, &member);
+                    members.push((member, found));
+                }
+                steps += 1;
+            }
+        }
+        let has_more = !members.is_empty() || !links.awake.is_empty() || !links.unasked.is_empty();
+        let start = self.files.file(FileId::MAIN).start;
+        self.at_file(FileId::MAIN, main, |this| {
+            for (name, found) in members {
+                let name = this.intern(&name);
+                this.found(found, name, Span { start, end: start });
+            }
+        });
+        self.proceed(steps as u64, Span::LIBRARY) && has_more
+    }
+
+    /// Reads the modules `named` in `file`, which may have more signatures.
+    fn read_signatures(&mut self, file: FileId, tree: &'a Tree, named: BTreeSet<Symbol>) {
+        let start = self.files.file(file).start;
+        self.at_file(file, tree, |this| {
+            for name in named {
+                // It may be the member of a library that has been opened.
+                this.modules.units.links.names.declared.insert(name);
+                let found = this.files.module(file, this.program.names.resolve(&name));
+                this.found(found, name, Span { start, end: start });
+            }
+        });
+    }
+
+    /// Reads the modules that `file` has `linked`, and all the members of any wrapper among them.
+    fn read_linked(&mut self, file: FileId, tree: &'a Tree, mut linked: Vec<(String, Answer)>) {
+        let start = self.files.file(file).start;
+        self.at_file(file, tree, |this| {
+            while let Some((name, found)) = linked.pop() {
+                let name = this.intern(&name);
+                if let Some(Module::Wrapped(inner)) =
+                    this.found(found, name, Span { start, end: start })
+                {
+                    for name in this.files.members(inner) {
+                        let found = this.files.member(inner, &name);
+                        linked.push((name, found));
+                    }
+                }
+            }
+        });
+    }
+
+    /// Runs `body` at the start of `file`, and then reports any doubt about the files that it has asked for.
+    fn at_file(&mut self, file: FileId, tree: &'a Tree, body: impl FnOnce(&mut Self)) {
+        let start = self.files.file(file).start;
+        self.at_home(Home { tree, file: Some(file), scope: Scope::default() }, |this| {
+            body(this);
+            this.check_choice(Span { start, end: start });
+        });
+    }
+}
