@@ -82,6 +82,8 @@ pub struct Operation {
     pub span: Span,
     pub argument: TypeExprId,
     pub result: TypeExprId,
+    /// It is declared with no argument, and so takes `unit` here.
+    pub is_constant: bool,
 }
 
 #[derive(Debug)]

@@ -28,6 +28,10 @@ pub enum Surface {
     Default(Symbol),
     /// On the application of a library function to `fun () -> e`: `lazy e`.
     Lazy,
+    /// On `fun () -> perform (Op e)`: the value `Op e`.
+    Operation,
+    /// On the application of such a value `v` to `()`: `perform v`.
+    Performed,
     /// This whole subtree is that format string.
     Format(Arc<[u8]>),
     /// On a `let`: `{ r with f = e }`, which is lowered to `let r' = r in { f = e; g = r'.g }`.

@@ -265,11 +265,12 @@ impl<'a> Expansion<'a, '_> {
             };
             self.step(Step::Declare(params));
             match kind {
-                ClauseKind::Effect { operation, continuation } => self
-                    .text("effect ")
-                    .constructor_pattern(Declared::Operation(operation), Some(case.pattern))
-                    .text(", ")
-                    .pattern(continuation, PatternPosition::Simple),
+                ClauseKind::Effect { operation, continuation } => {
+                    let argument = self.has_argument(operation).then_some(case.pattern);
+                    self.text("effect ")
+                        .constructor_pattern(Declared::Operation(operation), argument);
+                    self.text(", ").pattern(continuation, PatternPosition::Simple)
+                }
                 ClauseKind::Exception if beside_values => {
                     self.text("exception ").pattern(case.pattern, PatternPosition::Constructor)
                 }

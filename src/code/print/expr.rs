@@ -8,7 +8,9 @@ use super::needs::Declared;
 use super::records::Record;
 use super::step::{Chain, Context, Expansion, Next, Step, Style};
 use crate::code::{Code, CodeId, Joined, Param, Pending};
-use crate::program::{BoundaryId, BoundaryKind, ConstructorId, ExprId, ExprKind, Label, Literal};
+use crate::program::{
+    BoundaryId, BoundaryKind, ConstructorId, ExprId, ExprKind, Label, Literal, OperationId,
+};
 use crate::program::{Primitive, Surface};
 use crate::syntax::{Precedence, is_operator};
 
@@ -22,6 +24,10 @@ enum Notation<'a> {
     Format(&'a [u8]),
     Infix(Step<'a>, Precedence, [CodeId; 2]),
     Lazy(CodeId),
+    /// `Op e` as a value.
+    Operation(OperationId, &'a [CodeId]),
+    /// `perform v`
+    Perform(CodeId),
     /// `let rec x = e in x`, where `e` is not a function.
     Cyclic(CodeId, CodeId),
     Record(Record<'a>),
@@ -112,6 +118,13 @@ impl<'a> Expansion<'a, '_> {
                     .and_then(|&thunk| self.scope(*self.form(thunk)?.1.first()?).1.last());
                 return body.map(|&body| Notation::Lazy(body));
             }
+            Some(Surface::Operation) => {
+                let body = *self.scope(*parts.first()?).1.last()?;
+                if let Some((&ExprKind::Perform(operation, _), argument)) = self.form(body) {
+                    return Some(Notation::Operation(operation, argument));
+                }
+            }
+            Some(Surface::Performed) => return Some(Notation::Perform(*parts.first()?)),
             _ => {}
         }
         if let Some((cell, value)) = self.filling(code) {
@@ -171,6 +184,8 @@ impl<'a> Expansion<'a, '_> {
         match notation {
             Notation::Param(param) => self.occurrence(param),
             Notation::Global(global) => self.write_global(global),
+            Notation::Operation(operation, argument) => self.operation(operation, argument),
+            Notation::Perform(value) => self.library("perform").arguments(&[value]),
             Notation::Format(text) => self.step(Step::String(text)),
             Notation::Literal(Literal::Float(value)) if value.is_nan() => {
                 if value.is_sign_negative() {
@@ -273,7 +288,7 @@ impl<'a> Expansion<'a, '_> {
             }
             (&ExprKind::Perform(operation, _), _) => {
                 self.library("perform").space(2).text("(").begin(Breaks::AsNeeded);
-                self.construction(Declared::Operation(operation), parts).end().text(")")
+                self.operation(operation, parts).end().text(")")
             }
             (&ExprKind::Construct(constructor, _), _) => {
                 self.construction(Declared::Constructor(constructor), parts)
@@ -359,6 +374,16 @@ impl<'a> Expansion<'a, '_> {
         }
     }
 
+    fn operation(&mut self, operation: OperationId, argument: &[CodeId]) -> &mut Self {
+        let argument = if self.has_argument(operation) { argument } else { &[] };
+        self.construction(Declared::Operation(operation), argument)
+    }
+
+    /// The printed form of a `.qsc` program declares each operation again, with an argument.
+    pub fn has_argument(&self, operation: OperationId) -> bool {
+        !(self.is_ber() && self.program.operations[operation].is_constant)
+    }
+
     fn construction(&mut self, name: Declared, argument: &[CodeId]) -> &mut Self {
         if argument.iter().any(|&code| !matches!(self.form(code), Some((ExprKind::Tuple(_), _)))) {
             self.step(Step::WholeTuple(name));
@@ -412,8 +437,9 @@ impl Notation<'_> {
             Notation::Param(_) | Notation::Global(_) | Notation::Literal(_) => Precedence::Atom,
             Notation::Format(_) | Notation::Record(_) | Notation::Cyclic(..) => Precedence::Atom,
             Notation::Infix(_, precedence, _) => precedence,
-            // `lazy a` and `assert a` take no further argument.
-            Notation::Lazy(_) => Precedence::Negate,
+            Notation::Perform(_) => Precedence::Apply,
+            // `lazy a`, `Op a` and `assert a` take no further argument.
+            Notation::Lazy(_) | Notation::Operation(..) => Precedence::Negate,
             Notation::Field(_, _, None) => Precedence::Index,
             Notation::Field(..) | Notation::Joined(..) => Precedence::Assign,
             Notation::Form(_, kind, _) => match kind {

@@ -30,7 +30,9 @@ impl<'a> Expansion<'a, '_> {
         let ExprKind::Fun(cases) = &self.program.exprs[source].kind else { return None };
         let (&[case], &[scope]) = (&**cases, parts) else { return None };
         let plain = |label| Function { label, pattern: case.pattern, default: None, scope };
-        case.guard.is_none().then(|| match self.program.surface.get(&source) {
+        let surface = self.program.surface.get(&source);
+        let is_plain = case.guard.is_none() && !matches!(surface, Some(Surface::Operation));
+        is_plain.then(|| match surface {
             Some(&Surface::Parameter(label)) => plain(label),
             Some(&Surface::Default(name)) => self
                 .with_default(Label::Optional(name), scope)

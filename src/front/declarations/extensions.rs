@@ -41,10 +41,17 @@ impl<'a> Front<'a, '_> {
         let result = self.terms.parts(result).first().copied().unwrap_or(Ty::UNSEEN);
         let unit =
             |this: &mut Self| (Ty::UNIT, this.push_type(TypeExprKind::Base(Base::Unit), span));
+        let is_constant = argument.is_none();
         let (argument, written) = argument.unwrap_or_else(|| unit(self));
         self.data.signatures.push((argument, result));
         let (span, result) = (self.place(span), self.wildcard());
-        self.program.operations.push(Operation { name, span, argument: written, result })
+        self.program.operations.push(Operation {
+            name,
+            span,
+            argument: written,
+            result,
+            is_constant,
+        })
     }
 
     /// `effect Op : a -> b`. The operation is in scope in its own signature, whose functions may

@@ -12,7 +12,7 @@ use crate::front::terms::{ConId, GENERIC, Head, Kind, Ty};
 use crate::front::{Front, Stage};
 use crate::program::{
     BoundaryKind, CellKind, ExprId, ExprKind, Item, Label, Level, Literal, PatternKind, Primitive,
-    Symbol, VarId,
+    Surface, Symbol, VarId,
 };
 use crate::span::Span;
 use crate::syntax::tree::{self, Name};
@@ -194,7 +194,10 @@ impl Front<'_, '_> {
                 ExprKind::Continue { continuation, argument }
             }
             (Builtin::Perform, &[function]) => {
-                ExprKind::Apply { function, argument: self.unit(span) }
+                let argument = self.unit(span);
+                let call = self.emit(ExprKind::Apply { function, argument }, ty, span);
+                self.program.surface.insert(call, Surface::Performed);
+                return call;
             }
             _ => {
                 let unseen =

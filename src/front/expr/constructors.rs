@@ -10,7 +10,7 @@ use crate::front::lookup::Lookup;
 use crate::front::modules::Module;
 use crate::front::scope::{Entry, Namespace, Unseen};
 use crate::front::terms::{ConId, Definition, Head, Tag, TagId, Ty};
-use crate::program::{ConstructorId, DeclId, ExprId, ExprKind, Form, Symbol};
+use crate::program::{ConstructorId, DeclId, ExprId, ExprKind, Form, Surface, Symbol};
 use crate::span::Span;
 use crate::syntax::tree::{self, Name, Path};
 
@@ -125,6 +125,7 @@ impl Front<'_, '_> {
                 let performed = self.emit(ExprKind::Perform(operation, payload), result, span);
                 let delayed = self.thunk(performed, span);
                 self.of_expr[delayed] = self.effect_type(result);
+                self.program.surface.insert(delayed, Surface::Operation);
                 self.under(groups, delayed, span)
             }
         }

@@ -303,3 +303,16 @@ fn code_that_is_run_may_be_a_generator_and_is_checked_as_one() {
     assert_eq!(verdicts(leaks), ["rejected"; 3]);
     assert_eq!(covered(leaks, &run(leaks).unwrap_err(), Role::Escapes), ["cell := .<y>."]);
 }
+
+#[test]
+fn an_operation_is_printed_as_it_was_written() {
+    for code in [
+        "Stdlib.Effect.perform (G)",
+        "let e = H 1 in Stdlib.Effect.perform e",
+        "[G; H 2]",
+        "try 1 with | effect G, k -> 2",
+    ] {
+        let declared = "type _ Effect.t += G : int Effect.t | H : int -> int Effect.t";
+        assert_eq!(shown(&format!("() {declared} let c = .<{code}>.")), code);
+    }
+}
