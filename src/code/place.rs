@@ -5,6 +5,9 @@
 //! binder that its code mentions, which gives `fun x -> let t = x + 1 in fun y -> t * y`. That binder's
 //! body is the *home* of the binding. Code that mentions no binder has its home at the top.
 //!
+//! In a `.qsc` file, `let rec` defines only functions. So a binding that mentions `f` in `let rec f x = …` goes under
+//! the `x` too.
+//!
 //! This happens only when code is run or printed, so building a binder costs nothing more for it.
 
 use std::collections::BinaryHeap;
@@ -24,6 +27,8 @@ enum Task {
     Visit(CodeId),
     /// Visits the code as a home under these binders, or as the top if there are none.
     Enter(CodeId, Option<Binders>),
+    /// The same for a value of a `let rec` that must stay a function.
+    EnterFunction(CodeId, Binders),
     Leave,
     /// The parts of this node are done, in this order.
     Rebuild(CodeId, Turn),
@@ -49,6 +54,8 @@ struct Home {
     binders: SmallVec<[(Param, Option<Depth>); 2]>,
     /// The innermost top, past which no binding rises.
     top: Depth,
+    /// It must stay a function, so its bindings go to the next home, which is that function's body.
+    is_function: bool,
 }
 
 struct Let {
@@ -104,6 +111,11 @@ pub fn place(
                     budget.checked_sub(binders.as_ref().map_or(0, |binders| binders.len() / 16))?;
                 placer.enter(code, binders);
             }
+            Task::EnterFunction(code, binders) => {
+                *budget = budget.checked_sub(binders.len() / 16)?;
+                placer.enter(code, Some(binders));
+                placer.homes.last_mut()?.is_function = true;
+            }
             Task::Leave => placer.leave()?,
             Task::Rebuild(code, turn) => placer.rebuild(code, turn)?,
             Task::Bind(node, hint) => placer.bind(node, hint)?,
@@ -120,7 +132,21 @@ impl Placer<'_> {
                 self.mention(self.depths.get(&param).copied());
                 self.results.push(code);
             }
-            Code::Scope { params, body } if !params.is_empty() => {
+            Code::Form { source, parts: &[scope] }
+                if self.program.dialect == Dialect::Qsc
+                    && matches!(&self.program.exprs[source].kind, ExprKind::Let(group, _) if group.recursive)
+                    && let Code::Scope { params, body: &[ref values @ .., body] } =
+                        self.store.get(scope) =>
+            {
+                let params = Binders::from(params);
+                self.tasks.extend([code, scope].map(|node| Task::Rebuild(node, Turn::Forward)));
+                self.tasks.push(Task::Enter(body, Some(params.clone())));
+                self.tasks
+                    .extend(values.iter().rev().map(|&it| Task::EnterFunction(it, params.clone())));
+            }
+            Code::Scope { params, body }
+                if !params.is_empty() || self.homes.last().is_some_and(|home| home.is_function) =>
+            {
                 self.tasks.push(Task::Rebuild(code, Turn::Forward));
                 let params = Binders::from(params);
                 let enter = |&body| Task::Enter(body, Some(params.clone()));
@@ -225,7 +251,7 @@ impl Placer<'_> {
         let top = if binders.is_some() { self.top() } else { depth };
         let binders = binders.iter().flat_map(|binders| binders.iter());
         let binders = binders.map(|&param| (param, self.depths.insert(param, depth))).collect();
-        self.homes.push(Home { lets: Vec::new(), binders, top });
+        self.homes.push(Home { lets: Vec::new(), binders, top, is_function: false });
         self.tasks.extend([Task::Leave, Task::Visit(code)]);
     }
 
@@ -250,6 +276,7 @@ impl Placer<'_> {
             mentions.pop();
         }
         let depth = mentions.peek().copied().unwrap_or(0).max(self.top());
+        let depth = depth + usize::from(self.homes.get(depth)?.is_function && depth + 1 < base);
         if let Some(outer) = self.open.last_mut() {
             outer.mentions.append(&mut mentions);
         }

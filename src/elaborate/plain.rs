@@ -160,7 +160,10 @@ impl Builder<'_> {
                 for &function in functions {
                     let kind = self.construct(function).map(|expr| &self.program.exprs[expr].kind);
                     // Only a cast makes a `pat_code` of anything else.
-                    let Some(ExprKind::Fun(own)) = kind else { return };
+                    let Some(ExprKind::Fun(own)) = kind else {
+                        let unset = self.unset(&mut at);
+                        return self.fill(at, Term::Apply(unset, Atom::Unit));
+                    };
                     cases.extend_from_slice(own);
                     pieces.extend(self.pieces(function));
                 }
@@ -307,7 +310,7 @@ impl Builder<'_> {
     }
 
     /// Generated code may have a function that is not a `fun`, as in `let rec f = let t = … in fun …`.
-    /// That one goes through a cell: `do c ← ref () in rec f ← λx. !c x in c := …`.
+    /// That one goes through a cell: `do c ← ref unset in rec f ← λx. !c x in c := …`.
     fn recursive(
         &mut self,
         vars: &[VarId],
@@ -318,7 +321,8 @@ impl Builder<'_> {
         let mut cells: SmallVec<[Option<Atom>; 2]> = SmallVec::new();
         for &value in values {
             cells.push((!self.is_function(value)).then(|| {
-                let cell = self.primitive(Primitive::Ref, &[Atom::Unit]);
+                let unset = self.unset(at);
+                let cell = self.primitive(Primitive::Ref, &[unset]);
                 self.bind(at, None, cell)
             }));
         }
@@ -341,6 +345,12 @@ impl Builder<'_> {
             }
         });
         meanings
+    }
+
+    /// A value at whose first use the run stops, as `undecided`.
+    fn unset(&mut self, at: &mut Hole) -> Atom {
+        let unset = self.primitive(Primitive::Unset, &[Atom::Unit]);
+        self.bind(at, None, unset)
     }
 
     /// Writes `λx. !cell x` at `function`, and `cell := value` at `at`.

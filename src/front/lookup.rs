@@ -69,6 +69,9 @@ impl<'a> Front<'a, '_> {
         span: Span,
     ) -> Lookup<Entry<'a>> {
         match module {
+            Module::Structure(structure) if structure.is_library && !self.is_visible(key.1) => {
+                Lookup::Unknown
+            }
             Module::Structure(structure) => match (structure.get(key), structure.unseen) {
                 (Some(entry), _) => Lookup::Found(self.followed(entry.clone())),
                 (None, Some(unseen)) => Lookup::Unseen(self.unseen_member(unseen, key.1)),

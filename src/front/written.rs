@@ -239,10 +239,11 @@ impl Front<'_, '_> {
         let stand_in = known.unwrap_or_else(|| self.terms.unknown(GENERIC));
         variables.known.insert(name, stand_in);
         let ty = self.written(inner, variables);
-        match self.terms.unify(ty, stand_in) {
-            Ok(()) => ty,
-            Err(_) => Ty::UNSEEN,
+        let agrees = self.terms.unify(ty, stand_in).is_ok();
+        if !agrees || matches!(self.terms.expanded_head(ty), Head::Unknown(..)) {
+            self.not_in_qsc("an `as` that gives its variable no type, or two", span);
         }
+        if agrees { ty } else { Ty::UNSEEN }
     }
 
     /// A variable that the user does not write: the rest of a row, or the presence of a tag.

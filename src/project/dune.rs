@@ -160,7 +160,7 @@ impl Dune {
                     let libraries = fields
                         .iter()
                         .filter_map(Sexp::form)
-                        .filter(|it| has("library subdir", it.0));
+                        .filter(|it| has("library subdir deprecated_library_name", it.0));
                     dune.unread_names.extend(libraries.flat_map(|(head, fields)| match head {
                         "library" => Vec::from_iter(Library::new(fields).names().cloned()),
                         _ => atoms(fields).into_iter().map(str::to_owned).collect(),
@@ -213,7 +213,10 @@ impl Dune {
     pub fn may_skip(&self, name: &str) -> bool {
         self.only.as_ref().is_some_and(|only| {
             !only.iter().filter_map(|word| glob(word)).any(|glob| glob.is_match(name))
-        }) || self.skipped.iter().any(|word| glob(word).is_none_or(|glob| glob.is_match(name)))
+        }) || self
+            .skipped
+            .iter()
+            .any(|word| word.starts_with(':') || glob(word).is_none_or(|glob| glob.is_match(name)))
     }
 
     /// What `env` says of `profile`. The first entry that fits wins.
@@ -241,7 +244,8 @@ impl Stanza {
     fn new(library: Option<Library>, fields: &[Sexp]) -> Stanza {
         // With `re_export` and `select`, every word that may name a library counts.
         let words = |kind| owned(&atoms(field(fields, kind).unwrap_or_default()));
-        let mains = ["name", "names"].into_iter().filter_map(|kind| field(fields, kind));
+        let names = ["name", "names", "public_name", "public_names"];
+        let mains = names.into_iter().filter_map(|kind| field(fields, kind)).take(1);
         Stanza {
             mains: mains
                 .filter(|_| library.is_none())

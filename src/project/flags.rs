@@ -45,8 +45,11 @@ impl Flags {
         Flags {
             sets: KINDS.map(|kind| field(fields, kind).map(<[Sexp]>::to_vec)),
             may_link_all: words.any(|it| {
-                matches!(it, "-linkall" | ":include" | "-args" | "-args0") || it.contains("%{")
-            }) || field(fields, "kind").is_some_and(|kind| atoms(kind) != ["normal"]),
+                matches!(it, "-linkall" | ":include")
+                    || it.starts_with("-args")
+                    || it.contains("%{")
+            }) || field(fields, "embed_in_plugin_libraries").is_some()
+                || field(fields, "kind").is_some_and(|kind| atoms(kind) != ["normal"]),
         }
     }
 }
@@ -91,7 +94,7 @@ fn opens(flags: &[String]) -> Option<Vec<String>> {
         if name == "-open" || is_in(WITH_ARGUMENT) {
             let argument = argument.or_else(|| flags.next())?;
             // `-I +threads` is a folder of OCaml's own. Any other may show the compiler more modules.
-            (name != "-I" || argument.starts_with('+')).then_some(())?;
+            (name != "-I" || argument.starts_with('+') && !argument.contains("..")).then_some(())?;
             opened.extend((name == "-open").then(|| argument.to_owned()));
         } else if !is_in(HARMLESS) {
             return None;

@@ -16,6 +16,8 @@ pub struct Group {
     pub modules: BTreeMap<String, Module>,
     /// Dune may find more modules than these.
     pub is_partial: bool,
+    /// It has a file such as `my-plugin.ml`, which nothing can name, but which `-linkall` runs.
+    pub has_nameless: bool,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -91,6 +93,10 @@ impl Workspace {
             let Some((stem, extension)) = name.rsplit_once('.') else { continue };
             let is_source = matches!(extension, "ml" | "mli") && is_wanted(name);
             let is_module = is_source || matches!(extension, "mll" | "mly" | "re" | "rei");
+            group.has_nameless |= is_source
+                && !name.starts_with('.')
+                && !stem.contains('.')
+                && module_name(stem).is_none();
             if let Some(module) = module_name(stem).filter(|_| is_module) {
                 let module = group.modules.entry(module).or_default();
                 let slot = match extension {
@@ -125,6 +131,7 @@ impl Workspace {
                 for (name, module) in &self.folder(&folder).modules {
                     group.add(name, Module { doubt: module.doubt.or(doubt), ..module.clone() });
                 }
+                group.has_nameless |= self.folder(&folder).has_nameless;
                 let dune = self.dune(&folder).unwrap_or_default();
                 let made = |it: &Generated| Generated {
                     is_sure: it.is_sure && doubt.is_none(),
@@ -207,7 +214,9 @@ impl Workspace {
             return Vec::new();
         };
         let source = self.disk.canonical(&normalised(folder_of(&pattern)));
-        for (name, copy) in self.files_in(&source, |name| names.is_match(name)).modules {
+        let copies = self.files_in(&source, |name| names.is_match(name));
+        group.has_nameless |= copies.has_nameless;
+        for (name, copy) in copies.modules {
             group.add(&name, Module { is_copy: true, doubt: copy.doubt.or(doubt), ..copy });
         }
         let dune = self.dune(&source).unwrap_or_default();

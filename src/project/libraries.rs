@@ -63,7 +63,8 @@ impl Workspace {
     /// could be to read the whole disk.
     fn linked_folders(&self, folder: &Path) -> Vec<PathBuf> {
         let may_be_link = |it: &&Entry| {
-            !it.is_folder && !it.name.starts_with(['.', '_']) && !it.name.contains(".ml")
+            let is_source = it.name.ends_with(".ml") || it.name.ends_with(".mli");
+            !it.is_folder && !it.name.starts_with(['.', '_']) && !is_source
         };
         let entries = self.entries(folder);
         let paths = entries.iter().filter(may_be_link).map(|entry| folder.join(&entry.name));
@@ -139,17 +140,22 @@ impl Workspace {
             let has_rival = named.filter(|owner| !wins || is_ours(owner)).count() > 1;
             Some((nearest.clone(), has_rival.then_some(Unfollowed::TwoFiles)))
         };
-        let in_project = nearest(&project.libraries, false).map(|(found, doubt)| {
-            let may_skip = |it: &&Path| !user.folder.starts_with(it) && self.may_skip(it);
-            let is_unsure = self.upwards(&found.folder).iter().any(may_skip);
-            (found, doubt.or(is_unsure.then_some(Unfollowed::Uncertain)))
-        });
         let included = |may_be_private| {
             self.includes.iter().find_map(|it| nearest(&self.libraries_in(it), may_be_private))
         };
-        let (found, doubt) =
-            in_project.or_else(|| included(false)).or_else(|| included(true)).unzip();
-        let hidden = project.hidden.contains(name).then_some(Unfollowed::HiddenLibrary);
-        (found, doubt.flatten().or(hidden))
+        let found = nearest(&project.libraries, false)
+            .or_else(|| included(false))
+            .or_else(|| included(true));
+        let (found, doubt) = found.unzip();
+        let is_named = |it: &Path| {
+            self.includes.iter().chain([&user.folder]).any(|named| named.starts_with(it))
+        };
+        let may_skip = |it: &&Path| !is_named(it) && self.may_skip(it);
+        let is_unsure = found.iter().any(|it| self.upwards(&it.folder).iter().any(may_skip));
+        let others = self.includes.iter().filter(|folder| self.is_root(folder));
+        let mut surveys = others.map(|folder| self.survey(folder)).chain([project]);
+        let hidden =
+            surveys.any(|it| it.hidden.contains(name)).then_some(Unfollowed::HiddenLibrary);
+        (found, doubt.flatten().or(hidden).or(is_unsure.then_some(Unfollowed::Uncertain)))
     }
 }

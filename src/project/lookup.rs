@@ -14,7 +14,8 @@ use index_vec::IndexVec;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::group::Module;
-use super::paths::{canonical_file, folder_of, relative};
+use super::paths::{canonical_file, folder_of, module_name, relative};
+use super::units::Units;
 use super::workspace::{Owner, module_of};
 use super::{Answer, File, FileId, Files, Found, LibraryId, Unfollowed, Workspace, unreadable};
 use crate::diagnostic::{Diagnostic, ErrorCode};
@@ -36,7 +37,10 @@ pub struct Project<'w> {
     pub(super) wrappers: IndexVec<LibraryId, (Owner, PathBuf)>,
     /// The stanzas whose libraries have been looked through for `-linkall`.
     pub(super) linkers: FxHashSet<(PathBuf, usize)>,
+    pub(super) units: Units,
     directories: Vec<PathBuf>,
+    /// Some `#directory` names a folder of OCaml's own installation, as `+threads` does.
+    sees_installation: bool,
     /// For each module that a `#load` may link, the folders that it may come from.
     loaded: FxHashMap<String, FxHashSet<PathBuf>>,
     pub(super) doubt: Option<Unfollowed>,
@@ -72,7 +76,9 @@ impl<'w> Project<'w> {
             by_path: FxHashMap::default(),
             wrappers: IndexVec::new(),
             linkers: FxHashSet::default(),
+            units: Units::default(),
             directories: Vec::new(),
+            sees_installation: false,
             loaded: FxHashMap::default(),
             doubt: None,
         };
@@ -164,7 +170,11 @@ impl<'w> Project<'w> {
             Some(self.load(path, copier))
         };
         let implementation = load(&module.implementation).transpose()?;
-        Ok(Found::Unit { implementation, interface: load(&module.interface).transpose()? })
+        let interface = load(&module.interface).transpose()?;
+        // A file that has been `#use`d is read as a script, and so without what its stanza says.
+        let is_script = implementation.is_some_and(|file| self.places[file].user.is_some());
+        self.doubt_if(is_script && owner.is_some());
+        Ok(Found::Unit { implementation, interface })
     }
 
     fn in_folder(&mut self, folder: &Path, name: &str) -> Answer {
@@ -260,7 +270,7 @@ impl<'w> Project<'w> {
         std::iter::successors(Some(from), |&file| self.places[file].user).collect()
     }
 
-    fn search_path(&self) -> Vec<PathBuf> {
+    pub(super) fn search_path(&self) -> Vec<PathBuf> {
         self.directories.iter().rev().chain(&self.workspace.includes).cloned().collect()
     }
 }
@@ -332,12 +342,24 @@ impl Files for Project<'_> {
             .collect()
     }
 
+    fn module_of(&self, file: FileId) -> Option<String> {
+        module_of(self.path(file))
+    }
+
     fn main_interface(&mut self) -> Option<FileId> {
         let main = self.path(FileId::MAIN).to_owned();
-        let group = self.workspace.folder(folder_of(&main));
+        let owner = self.owner(FileId::MAIN);
+        let group = match &owner {
+            Some(owner) => self.workspace.tree(owner, self.folders(owner, FileId::MAIN).first()?),
+            None => self.workspace.folder(folder_of(&main)),
+        };
         let module = group.modules.get(&module_of(&main)?)?;
-        let interface = module.interface.as_ref().filter(|it| **it != main)?;
-        self.load(interface, None).ok()
+        self.doubt = self.doubt.or(module.doubt);
+        let interface = Module { implementation: None, ..module.clone() };
+        match self.unit(&interface, owner.as_ref()) {
+            Ok(Found::Unit { interface, .. }) => interface.filter(|&file| file != FileId::MAIN),
+            _ => None,
+        }
     }
 
     fn used(&mut self, from: FileId, path: &str) -> Result<Option<FileId>, Diagnostic> {
@@ -348,20 +370,27 @@ impl Files for Project<'_> {
             let name = path.file_name().and_then(|name| name.to_str());
             name.is_some_and(|name| self.workspace.holds_file(folder_of(path), name))
         }));
+        // OCaml also looks among the sources of its own library.
+        let is_standard =
+            module_name(path.trim_end_matches(".ml")).is_some_and(|it| library::is_in_stdlib(&it));
         let Some(path) = found.first().cloned() else { return Ok(None) };
-        let is_choice = found.iter().any(|other| *other != path);
+        let is_first =
+            !self.sees_installation && folder_of(&path) == folder_of(self.path(FileId::MAIN));
+        let is_choice = found.iter().any(|other| *other != path) || is_standard && !is_first;
         self.doubt_if(is_choice);
         let is_new = !self.by_path.contains_key(&key(&path, None));
         let file = self.load(&path, None)?;
         if is_new {
             self.places[file].user = Some(from);
         }
+        self.doubt_if(self.owner(file).is_some());
         Ok(Some(file))
     }
 
     fn directory(&mut self, from: FileId, path: &str) -> Vec<String> {
-        // `+threads` is a folder of OCaml's own installation.
         if path.starts_with('+') {
+            self.sees_installation = true;
+            self.doubt_if(path.contains(".."));
             return Vec::new();
         }
         let folder = self.workspace.disk.canonical(&folder_of(self.path(from)).join(path));
@@ -406,7 +435,9 @@ impl Files for Project<'_> {
     }
 
     fn linked(&mut self, file: FileId, named: &[&str]) -> Vec<(String, Answer)> {
-        self.linked_by_dune(file, named)
+        let linked = self.linked_by_dune(file, named);
+        self.check_units(file);
+        linked
     }
 
     fn take_doubt(&mut self) -> Option<Unfollowed> {

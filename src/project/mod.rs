@@ -22,6 +22,7 @@ mod staged;
 mod stanzas;
 #[cfg(test)]
 mod tests;
+mod units;
 mod workspace;
 
 use std::sync::Arc;
@@ -133,6 +134,9 @@ pub trait Files {
 
     /// The names of all the members, for `include` and for a signature.
     fn members(&self, library: LibraryId) -> Vec<String>;
+
+    /// The module that `file` is named after.
+    fn module_of(&self, file: FileId) -> Option<String>;
 
     /// The `.mli` of the main file, if it has one that can be read.
     fn main_interface(&mut self) -> Option<FileId>;

@@ -187,7 +187,9 @@ impl Project<'_> {
             let mut folders =
                 Vec::from_iter((is_all || links_all(owner)).then(|| owner.folder.clone()));
             while let Some(folder) = folders.pop() {
-                for (name, module) in &self.group(owner, &folder).modules {
+                let group = self.group(owner, &folder);
+                self.doubt = self.doubt.or(group.has_nameless.then_some(Unfollowed::Modules));
+                for (name, module) in &group.modules {
                     folders.extend(module.subfolder.clone());
                     linked.push((name.clone(), self.in_stanza(owner, &folder, name)));
                 }

@@ -52,7 +52,8 @@ pub struct Shapes {
     /// recursion, coercions and missing libraries.
     pub inexact: FxHashSet<ItemId>,
     /// A place that may give a value a shape that is plainly not its own, such as `int` for code: a
-    /// GADT's equation, a clash of types that was let pass, or a tag whose uses have several types.
+    /// GADT's equation, a clash of types that was let pass, a tag whose uses have several types, or in a
+    /// `.qsc` file anything unseen.
     pub misleading: Option<Span>,
 }
 

@@ -279,8 +279,8 @@ fn a_type_that_is_unseen_may_meet_one_that_was_fixed_too_soon() {
 
 #[test]
 fn a_macro_does_not_run_a_top_level_variable_that_was_cast() {
-    let source = "type 'a t = A of 'b constraint 'a = 'b  let x = 1  macro c = A <<x>>
-                  macro v : int = match c with A d -> Runcode.run d";
+    let source = "let x = 1  macro c : int = Obj.magic <<x>>
+                  macro v : int = Runcode.run (Obj.magic c)";
     assert_eq!(super::errors_in(source, System::Poly)[0].code, Boundary);
 }
 

@@ -277,7 +277,7 @@ fn a_locus_is_no_code() {
 }
 
 #[test]
-fn no_coercion_or_clause_gives_a_value_another_type() {
+fn no_construct_gives_a_value_another_type() {
     let types = |source: &str| {
         let source = format!("type 'a box = Box of 'a ref  effect Op : 'a -> 'a  {source}");
         crate::check(source.as_bytes(), &Default::default()).verdict(crate::Checker::Types)
@@ -289,6 +289,20 @@ fn no_coercion_or_clause_gives_a_value_another_type() {
         "let f (v : [`A]) = (v : [`A | `B])",
         "macro c = ref None  macro f g = try g () with effect Op v, k -> c := Some v; continue k v",
         "let f g = try g () with effect Op v, _ -> v",
+        "type u = U of ('a as 'a)",
+        "type u = U of (int as 'a) * (string as 'a)",
+        "type 'a u = U of 'b constraint 'a = 'b list",
+        "type l = Codelib.locus = L of unit expr",
+        "type t = [] | (::) of int  let f v = [v]",
+        "type t = [] | (::)  let f v = [v]",
+        "type t = [] | (::) of int * t  let f (s : string) = match s with [a] -> a | _ -> 0",
+        "let id (x : 'a) = x and r : 'a option ref = ref None  let () = r := Some 1; r := Some ()",
+        "let g f = f ?x:5 ()",
+        "let z = $(Codelib.with_locus (fun (Codelib.Locus' c) -> c))",
+        "macro forward = Codelib.forward'",
+        "macro f (s : int Stream.t) = s.ahead'",
+        "macro case = << succ >> [@metaocaml.functionliteral]",
+        "macro h : int Effect.Deep.effect_handler = { effc = fun (_ : int Effect.t) -> None }",
         "let f g h = try g () with effect Op v, k -> (try g () with effect Op _, _ -> h v); continue k v",
     ] {
         assert_eq!(types(source), Some(crate::Verdict::Rejected), "{source}");
@@ -298,5 +312,15 @@ fn no_coercion_or_clause_gives_a_value_another_type() {
         "let f g = try g () with effect Op v, k -> let c = ref v in continue k !c",
     ] {
         assert_eq!(types(source), Some(crate::Verdict::Accepted), "{source}");
+    }
+}
+
+#[test]
+fn an_unseen_shape_in_a_qsc_file_may_mislead() {
+    for (source, expected) in
+        [("type t = T of [> ]", true), ("type t = T of [ `A ]  let v = T `A", false)]
+    {
+        let typed = crate::front::typed(source, crate::program::Dialect::Qsc, &Default::default());
+        assert_eq!(typed.unwrap().1.shapes.misleading.is_some(), expected, "{source}");
     }
 }

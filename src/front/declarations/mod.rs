@@ -35,6 +35,14 @@ impl<'a> Front<'a, '_> {
         given: &[Option<ConId>],
     ) -> Vec<ConId> {
         self.distinct(group.iter().map(|decl| decl.name));
+        for decl in group {
+            if !decl.constraints.is_empty() {
+                self.not_in_qsc("`constraint`", decl.name.span);
+            }
+            if decl.manifest.is_some() && !matches!(decl.definition, tree::Definition::None) {
+                self.not_in_qsc("a type that repeats the definition of another", decl.name.span);
+            }
+        }
         let mut cons = Vec::new();
         let mut new = Vec::new();
         for (index, decl) in group.iter().enumerate() {

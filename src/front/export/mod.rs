@@ -174,7 +174,7 @@ impl<'a> Front<'a, '_> {
         let (generalised, polymorphic): (_, FxHashMap<_, _>) =
             (variables(&mut self.notes.generalised), variables(&mut self.notes.polymorphic));
         let (table, inexact) = (exporter.table, FxHashSet::default());
-        let shapes = Shapes {
+        let mut shapes = Shapes {
             table,
             of_expr,
             of_var,
@@ -190,6 +190,9 @@ impl<'a> Front<'a, '_> {
             inexact,
             misleading: self.notes.misleading,
         };
+        if self.program.dialect == Dialect::Qsc {
+            shapes.misleading = shapes.misleading.or_else(|| first_unseen(&self.program, &shapes));
+        }
         tags.sort_unstable();
         for constructor in
             tags.into_iter().filter(|_| self.program.dialect == Dialect::Qsc).collect::<Vec<_>>()
@@ -229,4 +232,21 @@ impl<'a> Front<'a, '_> {
         };
         self.push_type(kind, span)
     }
+}
+
+/// A place in the user's text whose shape is partly unseen. Such a shape agrees with any other, so [`crate::lint`]
+/// cannot vouch for what passes through it, and no compiler checks a `.qsc` file before it is run.
+fn first_unseen(program: &Program, shapes: &Shapes) -> Option<Span> {
+    let mut is_unseen: IndexVec<ShapeId, bool> = IndexVec::with_capacity(shapes.table.len());
+    for shape in &shapes.table {
+        is_unseen
+            .push(*shape == Shape::Unseen || shape.parts().iter().any(|&part| is_unseen[part]));
+    }
+    let exprs = program.exprs.iter().map(|it| it.span).zip(&shapes.of_expr);
+    let constructors = program.constructors.iter().zip(&shapes.constructor_arguments);
+    let constructors = constructors.filter_map(|(it, shape)| Some((it.span, shape.as_ref()?)));
+    let operations = program.operations.iter().zip(&shapes.signatures);
+    let operations = operations.flat_map(|(it, (a, b))| [(it.span, a), (it.span, b)]);
+    let mut all = exprs.chain(constructors).chain(operations);
+    all.find(|&(span, &shape)| is_unseen[shape] && !span.is_library()).map(|(span, _)| span)
 }

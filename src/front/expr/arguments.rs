@@ -7,8 +7,7 @@ use super::apply::{Argument, Arguments};
 use crate::front::Front;
 use crate::front::emit::{Group, Nature, single};
 use crate::front::errors::{Expected, Reason};
-use crate::front::terms::ConId;
-use crate::front::terms::{Head, Ty};
+use crate::front::terms::{ConId, Head, Ty};
 use crate::program::{
     BoundaryKind, Case, ConstructorId, Doubt, ExprId, ExprKind, Label, Primitive, Surface,
 };
@@ -162,6 +161,9 @@ impl Front<'_, '_> {
             let (arrow, parts) = self.with_head(Some(ty), Head::Arrow(label), 2);
             self.require_equal(arrow, ty, whole);
             let (parameter, result) = (parts[0], parts[1]);
+            if let Label::Optional(_) = label {
+                self.with_head(Some(parameter), Head::Named(ConId::OPTION), 1);
+            }
             let is_positional = |argument: &Argument| argument.label == Label::Positional;
             let position = match label {
                 Label::Positional => arguments.iter().position(is_positional),

@@ -74,6 +74,8 @@ impl<'a> Front<'a, '_> {
                 .filter_map(|binding| binding.value)
                 .for_each(|value| self.notes.natures[value] = Nature::Expansive);
         }
+        // One `'a` may be in the annotations of several bindings, so all are restricted first.
+        pending.iter().for_each(|binding| self.restrict(binding));
         let (mut is_generic, is_plain) = (false, is_alone && !binders.forces());
         for together in pending.chunks(if group.recursive { usize::MAX } else { 1 }) {
             is_generic |= self.generalise(together, group.recursive, is_plain);
@@ -239,17 +241,7 @@ impl<'a> Front<'a, '_> {
         let (depth, mut generic, mut in_kernel) = (self.cx.depth, Vec::new(), true);
         let values = || together.iter().filter_map(|binding| Some((binding, binding.value?)));
         for (binding, value) in values() {
-            let nature = self.notes.natures[value];
-            in_kernel &= nature == Nature::Value && binding.cell.is_none();
-            let lowered = match nature {
-                Nature::Expansive if self.is_qsc() => self.terms.lower(binding.ty, depth),
-                Nature::Expansive => self.terms.weak_parts(binding.ty).and_then(|weak| {
-                    self.note_weak_function(value, &weak, depth);
-                    weak.into_iter().try_for_each(|part| self.terms.lower(part, depth))
-                }),
-                Nature::Value | Nature::Nonexpansive => Ok(()),
-            };
-            self.within_limits(lowered, self.program.patterns[binding.pattern].span);
+            in_kernel &= self.notes.natures[value] == Nature::Value && binding.cell.is_none();
         }
         for binding in together {
             let generalised = self.terms.generalise(binding.ty, depth, &mut generic);
@@ -273,6 +265,22 @@ impl<'a> Front<'a, '_> {
             }
         }
         is_generic
+    }
+
+    /// The value restriction: keeps the variables of `binding` that a cell may have from being generalised.
+    fn restrict(&mut self, binding: &Pending) {
+        let is_expansive = |&value: &ExprId| self.notes.natures[value] == Nature::Expansive;
+        let (Some(value), depth) = (binding.value.filter(is_expansive), self.cx.depth) else {
+            return;
+        };
+        let lowered = match self.is_qsc() {
+            true => self.terms.lower(binding.ty, depth),
+            false => self.terms.weak_parts(binding.ty).and_then(|weak| {
+                self.note_weak_function(value, &weak, depth);
+                weak.into_iter().try_for_each(|part| self.terms.lower(part, depth))
+            }),
+        };
+        self.within_limits(lowered, self.program.patterns[binding.pattern].span);
     }
 
     /// Notes if `value`, whose `parts` are not to be generalised at `depth`, may hold a polymorphic function.

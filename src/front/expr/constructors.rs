@@ -206,13 +206,18 @@ impl Front<'_, '_> {
         cons: Path,
         wanted: Option<Ty>,
         span: Span,
-    ) -> Option<(ConstructorId, Ty, Ty, [Ty; 2])> {
+    ) -> Option<(ConstructorId, Ty, [Ty; 2])> {
         let case = self.choose_case(cons, wanted).ok()?;
         let Builds::Constructor(id) = self.data.cases[case].builds else { return None };
         let instance = self.case_instance(case, wanted, span);
-        let (pair, parts) = self.with_head(instance.argument, Head::Tuple, 2);
+        let Some(argument) = instance.argument else {
+            self.wrong_arity(case, cons, true);
+            return None;
+        };
+        let (pair, parts) = self.with_head(Some(argument), Head::Tuple, 2);
+        self.require_equal(pair, argument, span);
         self.cx.item.inexact = true;
-        Some((id, instance.result, pair, [parts[0], parts[1]]))
+        Some((id, instance.result, [parts[0], parts[1]]))
     }
 
     pub(super) fn list(
@@ -227,7 +232,7 @@ impl Front<'_, '_> {
         };
         let (mut wanted, mut heads) = (wanted, Vec::new());
         for &element in elements {
-            let Some((id, ty, _, [head, tail])) = self.own_cons(cons, wanted, span) else {
+            let Some((id, ty, [head, tail])) = self.own_cons(cons, wanted, span) else {
                 return self.broken(span);
             };
             wanted.into_iter().for_each(|wanted| self.require_equal(ty, wanted, span));

@@ -163,7 +163,7 @@ impl Front<'_, '_> {
             Expr::Quote(body) => return self.quote(body, wanted, span),
             Expr::Splice(body) => return self.splice(body, expected, span),
             Expr::ValueCode(quote) => return self.special_code(quote, "val_code", span),
-            Expr::PatternCode(quote) => return self.special_code(quote, "pat_code", span),
+            Expr::PatternCode(quote) => return self.pattern_code(quote, span),
             Expr::Suffixed
             | Expr::Object(_)
             | Expr::Send(..)

@@ -42,7 +42,14 @@ impl Front<'_, '_> {
             fields.iter().all(|path| positions.contains_key(&path.name.symbol))
                 && (!complete || positions.len() == fields.len())
         };
-        if let Some(record) = by_type.filter(|&record| fits(self, record, false)) {
+        let is_private = |record: RecordId| {
+            let constructor = self.data.records[record].constructor;
+            constructor.is_some_and(|it| self.program.constructors[it].span.is_library())
+                && !fields.iter().all(|path| self.is_visible(path.name.symbol))
+        };
+        if let Some(record) =
+            by_type.filter(|&record| fits(self, record, false) && !is_private(record))
+        {
             return Ok(record);
         }
         let is_unseen = known.is_some_and(|ty| self.terms.head(ty) == Head::Unseen);
@@ -137,6 +144,9 @@ impl Front<'_, '_> {
         for (index, value) in
             given.into_iter().enumerate().filter_map(|(index, value)| Some((index, value?)))
         {
+            if fields[index].quantified > 0 {
+                self.not_in_qsc("polymorphic fields", span);
+            }
             let wanted = self.field_instance(fields[index], &arguments, span);
             parts[index] = Some(self.argument(value, wanted, Reason::Context));
         }

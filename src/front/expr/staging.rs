@@ -4,6 +4,7 @@
 //! in the code, which is called *persistence*, so the use is lowered to `.~(persist n)`. A `.qsc`
 //! file has no such thing, and gets an error.
 
+use crate::diagnostic::{Diagnostic, ErrorCode, Role};
 use crate::front::emit::Nature;
 use crate::front::errors::{Expected, Reason};
 use crate::front::scope::Unseen;
@@ -169,6 +170,23 @@ impl Front<'_, '_> {
         let con = self.library_type("Codelib", name);
         self.of_expr[quote] = self.applied(con, &parts, span);
         quote
+    }
+
+    /// `.< function … >. [@metaocaml.functionliteral]`, whose cases `make_match` takes.
+    pub(super) fn pattern_code(&mut self, quote: tree::ExprId, span: Span) -> ExprId {
+        let exprs = &self.tree().exprs;
+        let is_function = matches!(exprs[quote].0, tree::Expr::Quote(body)
+            if matches!(exprs[body].0, tree::Expr::Fun { .. } | tree::Expr::Function(_)));
+        if !is_function && self.in_qsc() {
+            self.report(
+                Diagnostic::new(ErrorCode::TypeMismatch, "this is not the quote of a function")
+                    .label(Role::Here, span, "but it is marked as one")
+                    .help(
+                        "write the cases out: `<< function 0 -> … >> [@metaocaml.functionliteral]`",
+                    ),
+            );
+        }
+        self.special_code(quote, "pat_code", span)
     }
 
     /// Stands for an expression whose error has been reported.

@@ -85,7 +85,7 @@ impl Front<'_, '_> {
             return;
         };
         let Home { tree, .. } = self.home_of(file);
-        self.proceed(self.files.file(file).text.len() as u64 + 256, span);
+        self.proceed(self.files.file(file).text.len() as u64 + 4096, span);
         self.modules.units.reading.push(file);
         let outer =
             (std::mem::replace(&mut self.cx.home.tree, tree), self.cx.home.file.replace(file));

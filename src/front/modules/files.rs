@@ -192,8 +192,7 @@ impl<'a> Front<'a, '_> {
         self.notes.outer_modules.insert(target.symbol);
         let alias = Entry::Alias(Rc::new(Alias::Path(self.cx.home.clone(), path)));
         // A library's main file is often nothing but aliases, and it stands for them all.
-        let is_linked = |file| file == FileId::MAIN || self.files.links_aliases(file);
-        let is_linked = self.cx.home.file.is_some_and(is_linked);
+        let is_linked = self.cx.home.file.is_some_and(|file| self.links_aliases(file));
         self.modules.units.links.note_alias(name.symbol, alias.clone(), is_linked);
         self.define((Namespace::Module, name.symbol), alias);
         true

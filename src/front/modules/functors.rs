@@ -37,6 +37,8 @@ enum Outcome<'a> {
         model: Module<'a>,
         actual: Module<'a>,
     },
+    /// Another functor, whose result is [unsure](super::names).
+    Unsure(Module<'a>),
 }
 
 /// The reading of one copy of a functor's body.
@@ -143,7 +145,9 @@ impl<'a> Front<'a, '_> {
         functor: &Rc<Functor<'a>>,
     ) -> (String, Module<'a>) {
         let mut declared = &**functor;
-        while let Outcome::Modelled { model: Module::Functor(model), .. } = &declared.result {
+        while let Outcome::Modelled { model: Module::Functor(model), .. }
+        | Outcome::Unsure(Module::Functor(model)) = &declared.result
+        {
             declared = model;
         }
         let parameter = declared.parameter;
@@ -201,6 +205,18 @@ impl<'a> Front<'a, '_> {
                 model: Module::Functor(model.clone()),
                 actual: actual.clone(),
             },
+        }))
+    }
+
+    pub(super) fn unsure_functor(&mut self, functor: Rc<Functor<'a>>) -> Module<'a> {
+        if let Outcome::Unsure(_) = functor.result {
+            return Module::Functor(functor);
+        }
+        Module::Functor(Rc::new(Functor {
+            identity: functor.identity,
+            home: functor.home.clone(),
+            parameter: FunctorParameter { name: None, ty: None },
+            result: Outcome::Unsure(Module::Functor(functor)),
         }))
     }
 
@@ -286,6 +302,10 @@ impl<'a> Front<'a, '_> {
                     self.locally(|this| this.apply_functor(model, argument.clone(), span)).1;
                 let actual = self.apply_functor(actual, argument, span);
                 self.like(&model, &Request::new(actual, span))
+            }
+            Outcome::Unsure(inner) => {
+                let result = self.apply_functor(inner, argument, span);
+                self.unsure(result, span)
             }
         };
         (self.cx.item.quiet, self.cx.item.in_copy) = was;

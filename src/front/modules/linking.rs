@@ -19,9 +19,10 @@ use super::Module;
 use crate::front::scope::{Entry, Scope};
 use crate::front::{Front, Home};
 use crate::program::Symbol;
-use crate::project::{Answer, FileId, LibraryId};
+use crate::project::{Answer, File, FileId, Found, LibraryId};
 use crate::span::Span;
-use crate::syntax::tree::{self, Item, Path, Tree};
+use crate::syntax::tree::{self, Item, ModuleId, Path, Tree};
+use crate::syntax::{self, Mode};
 
 #[derive(Default)]
 pub struct Links<'a> {
@@ -37,6 +38,8 @@ pub struct Links<'a> {
     unlisted: Vec<(FileId, &'a Tree)>,
     names: ModuleNames,
     has_read_interface: bool,
+    /// The answers of [`Front::links_aliases`].
+    links_aliases: FxHashMap<FileId, bool>,
 }
 
 /// The names of the modules that a signature may ask for.
@@ -66,19 +69,9 @@ impl<'a> Links<'a> {
 
 impl ModuleNames {
     fn add(&mut self, tree: &Tree) {
-        let mut lists = vec![&tree.items];
-        for (module_type, _) in &tree.module_types {
-            match module_type {
-                tree::ModuleType::Signature(items) => lists.push(items),
-                tree::ModuleType::Of(_) => self.has_type_of = true,
-                _ => {}
-            }
-        }
-        lists.extend(tree.modules.iter().filter_map(|(module, _)| match module {
-            tree::Module::Structure(items) => Some(items),
-            _ => None,
-        }));
-        for (item, _) in lists.into_iter().flatten() {
+        self.has_type_of |=
+            tree.module_types.iter().any(|it| matches!(it.0, tree::ModuleType::Of(_)));
+        for (item, _) in item_lists(tree).flatten() {
             match item {
                 Item::ModuleDecl(Some(name), _) => drop(self.declared.insert(name.symbol)),
                 Item::RecursiveModules(modules) => {
@@ -101,6 +94,19 @@ impl ModuleNames {
     }
 }
 
+/// The items of the file, and those of each signature and structure in it.
+fn item_lists(tree: &Tree) -> impl Iterator<Item = &tree::Items> {
+    let signatures = tree.module_types.iter().filter_map(|(module_type, _)| match module_type {
+        tree::ModuleType::Signature(items) => Some(items),
+        _ => None,
+    });
+    let structures = tree.modules.iter().filter_map(|(module, _)| match module {
+        tree::Module::Structure(items) => Some(items),
+        _ => None,
+    });
+    signatures.chain(structures).chain([&tree.items])
+}
+
 /// `M`, if `module` is only that name.
 fn head(module: &tree::Module) -> Option<Symbol> {
     match module {
@@ -110,7 +116,7 @@ fn head(module: &tree::Module) -> Option<Symbol> {
 }
 
 /// The modules of other files that `tree` may name, at the places that are `wanted`.
-fn heads(tree: &Tree, is_wanted: impl Fn(Span) -> bool) -> BTreeSet<Symbol> {
+fn heads(tree: &Tree, is_wanted: impl Fn(ModuleId) -> bool) -> BTreeSet<Symbol> {
     // After `module M = …` at the top of a file, `M` is that module.
     let mut defined = FxHashMap::default();
     for (item, span) in &tree.items {
@@ -121,19 +127,46 @@ fn heads(tree: &Tree, is_wanted: impl Fn(Span) -> bool) -> BTreeSet<Symbol> {
     let outer = |(module, span): &(tree::Module, Span)| {
         head(module).filter(|name| defined.get(name).is_none_or(|&end| span.start < end))
     };
-    tree.modules.iter().filter(|(_, span)| is_wanted(*span)).filter_map(outer).collect()
+    tree.modules
+        .iter_enumerated()
+        .filter(|&(id, _)| is_wanted(id))
+        .filter_map(|(_, it)| outer(it))
+        .collect()
 }
 
-/// Those that it names within a module type.
-fn heads_in_signatures(tree: &Tree) -> BTreeSet<Symbol> {
+/// Whether `tree` has a path through the module `name`, and no module of its own that has this name.
+fn uses_outer(tree: &Tree, name: Symbol) -> bool {
+    let is_own =
+        |(item, _): &(Item, Span)| matches!(item, Item::Module(Some(own), _) if own.symbol == name);
+    let is_through = |(module, _): &(tree::Module, Span)| matches!(module, tree::Module::Path(Path { module: Some(outer), .. }) if head(&tree.modules[*outer].0) == Some(name));
+    tree.modules.iter().any(is_through) && !item_lists(tree).flatten().any(is_own)
+}
+
+/// Those that it names within a module type, or anywhere if it `is_interface`. An alias there that nothing
+/// else names brings no signature, and does not count.
+fn heads_in_signatures(tree: &Tree, is_interface: bool) -> BTreeSet<Symbol> {
+    let aliases = Vec::from_iter(item_lists(tree).flatten().filter_map(|(item, _)| match *item {
+        Item::Module(Some(name), module) if head(&tree.modules[module].0).is_some() => {
+            Some((name.symbol, module))
+        }
+        _ => None,
+    }));
+    let named = FxHashSet::from_iter(tree.modules.iter().filter_map(|(module, _)| match module {
+        tree::Module::Path(path) => Some(path.name.symbol),
+        _ => None,
+    }));
+    let idle =
+        FxHashSet::from_iter(aliases.iter().filter(|it| !named.contains(&it.0)).map(|it| it.1));
     let mut spans = Vec::from_iter(tree.module_types.iter().map(|(_, it)| (it.start, it.end)));
     spans.sort_unstable();
     for index in 1..spans.len() {
         spans[index].1 = spans[index].1.max(spans[index - 1].1);
     }
-    heads(tree, |span| {
-        let before = spans.partition_point(|&(start, _)| start <= span.start);
-        spans[..before].last().is_some_and(|&(_, end)| span.start < end)
+    heads(tree, |module| {
+        let start = tree.modules[module].1.start;
+        let before = spans.partition_point(|it| it.0 <= start);
+        !idle.contains(&module)
+            && (is_interface || spans[..before].last().is_some_and(|it| start < it.1))
     })
 }
 
@@ -154,6 +187,40 @@ impl<'a> Front<'a, '_> {
                 return;
             }
         }
+    }
+
+    /// Whether `module M = N` in `file` links `N`. It does not under `-no-alias-deps`, which dune gives to a library.
+    /// Without dune, that flag shows in a file of aliases that one of its targets uses, since nothing else can build them.
+    pub(super) fn links_aliases(&mut self, file: FileId) -> bool {
+        if file == FileId::MAIN || self.files.is_built(file) {
+            return file == FileId::MAIN || self.files.links_aliases(file);
+        }
+        if let Some(&known) = self.modules.units.links.links_aliases.get(&file) {
+            return known;
+        }
+        let (tree, own) = (self.tree(), self.files.module_of(file));
+        let is_module =
+            |(item, _): &(Item, Span)| matches!(item, Item::Module(..) | Item::ModuleDecl(..));
+        let targets =
+            if tree.items.iter().all(is_module) { heads(tree, |_| true) } else { BTreeSet::new() };
+        let is_used_by_target = targets.into_iter().any(|target| {
+            let found = self.files.module(file, self.program.names.resolve(&target));
+            let Ok(Some(Found::Unit { implementation: Some(target), .. })) = found else {
+                return false;
+            };
+            let File { text, start, .. } = self.files.file(target);
+            let (tree, _) = syntax::parse(
+                text,
+                *start,
+                Mode::Implementation,
+                &mut self.program.names,
+                &self.limits,
+            );
+            let own = own.as_ref().and_then(|own| self.program.names.get(own));
+            own.is_some_and(|own| uses_outer(&tree, own))
+        });
+        self.modules.units.links.links_aliases.insert(file, !is_used_by_target);
+        !is_used_by_target
     }
 
     /// The main file stands for each alias that it has from an `include`.
@@ -180,7 +247,7 @@ impl<'a> Front<'a, '_> {
     /// Wakes the dormant aliases that a signature may ask for, and says whether there may be more to read.
     fn wake_declared(&mut self) -> bool {
         let Some(main) = self.main_tree() else { return false };
-        if !self.files.may_have_libraries() {
+        if self.modules.units.links.dormant.is_empty() && !self.files.may_have_libraries() {
             return false;
         }
         let links = &mut self.modules.units.links;
@@ -189,12 +256,12 @@ impl<'a> Front<'a, '_> {
         {
             let tree = self.home_of(file).tree;
             if !tree.module_types.is_empty() {
-                self.read_signatures(file, tree, heads(tree, |_| true));
+                self.read_signatures(file, tree, heads_in_signatures(tree, true));
             }
         }
         while let Some((file, tree)) = self.modules.units.links.unlisted.pop() {
             self.modules.units.links.names.add(tree);
-            self.read_signatures(file, tree, heads_in_signatures(tree));
+            self.read_signatures(file, tree, heads_in_signatures(tree, false));
         }
         let links = &mut self.modules.units.links;
         let names = links.names.all();

@@ -7,15 +7,64 @@
 
 use std::rc::Rc;
 
+use rustc_hash::FxHashMap;
+
 use super::Module;
-use crate::front::Front;
+use super::signatures::Request;
 use crate::front::scope::{Entry, Namespace, STEPS_PER_NAME, Structure};
-use crate::program::Doubt;
+use crate::front::{Front, Home};
+use crate::program::{Doubt, Symbol};
 use crate::span::Span;
 use crate::stack::deeper;
-use crate::syntax::tree::{self, Path};
+use crate::syntax::tree::{self, Item, Path};
+
+/// The latest items `module M : S` of a signature that is under a `with module`, each with where it was read.
+#[derive(Default)]
+pub(super) struct Declared<'a>(FxHashMap<Symbol, (Home<'a>, tree::ModuleTypeId)>);
+
+impl<'a> Declared<'a> {
+    pub fn note(&mut self, item: &Item, home: Home<'a>) {
+        match *item {
+            Item::ModuleDecl(Some(name), signature) => {
+                self.0.insert(name.symbol, (home, signature));
+            }
+            // Each of these may hide one.
+            Item::Open(_)
+            | Item::IncludeSignature(_)
+            | Item::Module(..)
+            | Item::ModuleSubstitution(..)
+            | Item::RecursiveModules(_)
+            | Item::Node(_) => self.0.clear(),
+            _ => {}
+        }
+    }
+}
 
 impl<'a> Front<'a, '_> {
+    /// `open module` in a signature. After `module M : S`, `open M` opens the names of `S`, whatever `with` adds.
+    pub(super) fn open_in_signature(
+        &mut self,
+        module: tree::ModuleId,
+        declared: &Declared<'a>,
+        span: Span,
+    ) {
+        let mut opened = self.qualifier(module);
+        let own = match self.tree().modules[module].0 {
+            tree::Module::Path(Path { module: None, name }) => declared.0.get(&name.symbol),
+            _ => None,
+        };
+        if let Some((home, signature)) = own {
+            let request = Request::new(opened, span);
+            let realise = |this: &mut Self| {
+                this.at_home(home.clone(), |this| this.realise(*signature, &request))
+            };
+            opened = self.locally(realise).1;
+        } else if self.may_be_widened(module) {
+            self.names_are_unsure(span);
+        }
+        self.open(&opened, span);
+    }
+
     /// Whether a `with module` around this signature may have added names to `module`. It has not if
     /// `module` is in no scope, and so is a file or the library's.
     pub(super) fn may_be_widened(&self, module: tree::ModuleId) -> bool {
@@ -53,10 +102,7 @@ impl<'a> Front<'a, '_> {
     pub(super) fn unsure(&mut self, module: Module<'a>, span: Span) -> Module<'a> {
         match module {
             Module::Structure(_) => self.with_unsure_members(module, true, span),
-            Module::Functor(_) => {
-                self.names_are_unsure(span);
-                module
-            }
+            Module::Functor(functor) => self.unsure_functor(functor),
             Module::Wrapped(_) | Module::Unseen(_) => module,
         }
     }

@@ -9,6 +9,7 @@ use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
 
+use super::names::Declared;
 use super::{Module, Signature};
 use crate::front::Front;
 use crate::front::lookup::Lookup;
@@ -219,6 +220,7 @@ impl<'a> Front<'a, '_> {
         let mut module = self.structure(items, |this| {
             this.cx.home.scope.under_with_module |=
                 request.overrides.iter().any(|it| it.key.0 != Namespace::Type);
+            let mut declared = Declared::default();
             for (index, (item, span)) in items.iter().enumerate() {
                 let mut inner = None;
                 if let Item::IncludeSignature(_) = item {
@@ -233,9 +235,12 @@ impl<'a> Front<'a, '_> {
                 let may_wait = matches!(item, Item::Val(..)) && request.shadowed.is_empty();
                 if this.proceed(1, *span) && !(may_wait && this.defer(item, Some(request))) {
                     this.settle_deferred();
-                    this.as_item(|this| {
-                        this.specification(item, *span, inner.as_ref().unwrap_or(request))
+                    let before = this.cx.home.scope.under_with_module.then(|| this.cx.home.clone());
+                    this.as_item(|this| match item {
+                        Item::Open(module) => this.open_in_signature(*module, &declared, *span),
+                        _ => this.specification(item, *span, inner.as_ref().unwrap_or(request)),
                     });
+                    before.into_iter().for_each(|home| declared.note(item, home));
                 }
             }
             this.settle_deferred();
@@ -343,13 +348,7 @@ impl<'a> Front<'a, '_> {
                 let included = self.realise(*signature, request);
                 self.include(&included, span);
             }
-            Item::Open(module) => {
-                if self.may_be_widened(*module) {
-                    self.names_are_unsure(span);
-                }
-                let module = self.qualifier(*module);
-                self.open(&module, span);
-            }
+            Item::Open(module) => self.open_in_signature(*module, &Declared::default(), span),
             Item::Classes(classes) => {
                 let is_read = |structure: &Structure| {
                     classes.iter().all(|it| structure.get((Namespace::Type, it.0.symbol)).is_some())

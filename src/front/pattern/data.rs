@@ -28,14 +28,18 @@ impl Front<'_, '_> {
             let (kind, ty) = self.constructed(nil, &[], None, matched, binders, span);
             return (self.emit_pattern(kind, span), ty);
         };
-        let Some((id, ty, _, [head, tail])) = self.own_cons(cons, Some(matched), span) else {
+        let Some((id, ty, [head, tail])) = self.own_cons(cons, Some(matched), span) else {
             let unseen = self.unseen(BoundaryKind::Unfollowed, "an operation as a value");
             let kind = self.unseen_pattern(unseen, elements, binders);
             return (self.emit_pattern(kind, span), matched);
         };
-        self.refine(ty, matched, span);
+        match self.in_qsc() {
+            true => self.require_equal(ty, matched, span),
+            false => self.refine(ty, matched, span),
+        }
         let first = self.pattern(first, head, binders);
-        let (rest, _) = deeper(|| self.own_list_pattern([cons, nil], rest, tail, binders, span));
+        let (rest, ty) = deeper(|| self.own_list_pattern([cons, nil], rest, tail, binders, span));
+        self.require_equal(ty, tail, span);
         let pair = self.emit_pattern(PatternKind::Tuple(Box::new([first, rest])), span);
         (self.emit_pattern(PatternKind::Construct(id, Some(pair)), span), matched)
     }

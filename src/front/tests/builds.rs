@@ -342,6 +342,7 @@ fn a_setting_that_is_not_followed_is_a_doubt() {
     for (setting, id) in [
         (&*format!("{below} (dirs (not old))"), "N.id"),
         (&format!("{below} (dirs [a-z]*)"), "N.id"),
+        (&format!("{below} (dirs * \\ :standard)"), "N.id"),
         (&format!("(env {profiles})"), "M.id"),
         ("(copy_files old/[a-z]*.ml)", "N.id"),
         ("(rule (copy-and-add-line-directive a m.ml))", "M.id"),
@@ -369,4 +370,55 @@ fn a_setting_that_is_not_followed_is_a_doubt() {
             "{more:?}"
         );
     }
+}
+
+#[test]
+fn a_unit_whose_name_is_shared_is_a_doubt() {
+    let vendored = [
+        ("v/dune-project", ""),
+        ("v/v/dune", "(library (name v) (public_name v) (libraries util))"),
+        ("v/v/v.ml", "module U = Util"),
+        ("v/util/dune", "(library (name util) (public_name v.util))"),
+        ("v/util/util.ml", HARMLESS),
+        ("util/dune", "(library (name util))"),
+        ("util/util.ml", KEEPS),
+    ];
+    for (libraries, expected) in [("v", Verdict::Accepted), ("v util", Verdict::Undecided)] {
+        let user = format!("(executable (name main) (libraries {libraries}))");
+        assert_eq!(verdict(&user, "", "V.U.id", &vendored), expected, "{libraries}");
+    }
+    let mangled = [
+        ("l/dune", "(library (name l))"),
+        ("l/store.ml", HARMLESS),
+        ("k/dune", "(library (name k) (wrapped false))"),
+        ("k/l__Store.ml", KEEPS),
+    ];
+    let user = "(executable (name main) (libraries k l))";
+    assert_eq!(verdict(user, "", "L.Store.id", &mangled), Verdict::Undecided);
+}
+
+#[test]
+fn a_file_that_is_used_as_a_script_is_no_other_file() {
+    let main = "#mod_use \"l/a.ml\";; let _ = .<fun x -> .~(L.A.id .<x>.)>.";
+    let files = [("main.ml", main), ("l/dune", "(library (name l))"), ("l/a.ml", HARMLESS)];
+    assert_eq!(verdict_of(&files, &["l"]), Verdict::Undecided);
+    for (directive, expected) in
+        [("", Verdict::Accepted), ("#directory \"+.\";;", Verdict::Undecided)]
+    {
+        let main = format!("{directive} #use \"queue.ml\";; let _ = .<fun x -> .~(id .<x>.)>.");
+        assert_eq!(verdict_of(&[("main.ml", &main), ("queue.ml", HARMLESS)], &[]), expected);
+    }
+}
+
+#[test]
+fn a_library_that_is_hidden_in_an_included_project_is_a_doubt() {
+    let files = [
+        ("app/main.ml", "let () = M.init ()  let c = .<1>."),
+        ("app/dune", "(executable (name main) (libraries m))"),
+        ("app/dune-project", ""),
+        ("p/dune-project", ""),
+        ("p/dune", "(subdir m (library (name m) (public_name m)))"),
+    ];
+    assert_eq!(verdict_of(&files, &[]), Verdict::Accepted);
+    assert_eq!(verdict_of(&files, &["p"]), Verdict::Undecided);
 }

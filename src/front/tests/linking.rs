@@ -26,6 +26,8 @@ fn a_file_that_is_only_linked_is_read() {
         ("", "(kind ppx_rewriter)", Verdict::Rejected),
         ("(link_flags %{env:LINK=-linkall})", "", Verdict::Rejected),
         ("(link_flags -args more)", "", Verdict::Rejected),
+        ("(link_flags -args=more)", "", Verdict::Rejected),
+        ("(embed_in_plugin_libraries l)", "", Verdict::Rejected),
         ("", "(libraries findlib.dynload)", Verdict::Rejected),
         ("(link_flags -linkall)", "", Verdict::Rejected),
     ] {
@@ -81,6 +83,10 @@ fn a_signature_that_is_never_matched_may_still_link_an_alias() {
         }
     }
     assert_eq!(verdict(user, gives, "Store.id", &libraries), Verdict::Accepted);
+    let (copies, files) =
+        (format!("(copy_files ../i/*.mli) {user}"), [("i/main.mli", &*interface)]);
+    let files = [&libraries[..], &files].concat();
+    assert_eq!(verdict(&copies, "module M = L", "Store.id", &files), Verdict::Rejected);
 }
 
 #[test]
@@ -98,5 +104,33 @@ fn what_an_instrumentation_brings_is_linked() {
             ("s/store.ml", STORE),
         ];
         assert_eq!(verdict(user, "", "Store.id", &files), expected, "{tool}");
+    }
+}
+
+#[test]
+fn without_dune_a_file_of_aliases_links_them_unless_one_uses_it() {
+    for (own, expected) in
+        [("", Verdict::Rejected), ("module S = struct include Lib.Store end", Verdict::Accepted)]
+    {
+        let plugin = format!("{own} {PLUGIN}");
+        let files = [
+            ("main.ml", "let _ = .<fun x -> .~(Lib.Store.id .<x>.)>."),
+            ("lib.ml", "module Store = Store  module Plugin = Plugin"),
+            ("store.ml", STORE),
+            ("plugin.ml", &plugin),
+        ];
+        assert_eq!(verdict_of(&files, &[]), expected, "{own}");
+    }
+}
+
+#[test]
+fn a_file_that_no_module_can_name_may_be_linked() {
+    let user = "(executable (name main) (libraries l))";
+    for (flags, expected) in
+        [("", Verdict::Accepted), ("(library_flags -linkall)", Verdict::Undecided)]
+    {
+        let library = format!("(library (name l) (wrapped false) {flags})");
+        let files = [("l/dune", &*library), ("l/store.ml", STORE), ("l/my-plugin.ml", PLUGIN)];
+        assert_eq!(verdict(user, "", "Store.id", &files), expected, "{flags}");
     }
 }

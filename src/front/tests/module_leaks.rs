@@ -230,3 +230,24 @@ fn a_missing_functor_can_name_an_operation_that_a_variant_hides() {
         end
         module R = Missing.F (M)"]);
 }
+
+#[test]
+fn a_signature_opens_the_names_that_it_declares_whatever_with_adds() {
+    let modules = "module type T = sig val keep : int code -> unit end
+        module N = struct module type T = sig end end  let keep (_ : int code) = ()
+        module X : sig module M : sig end open M module K : T end with module M = N =
+          struct module M = N module K = struct let keep c = kept := c end end";
+    all_are_accepted(&[&format!("{modules} open X.K let () = keep .<1>.")]);
+    none_is_accepted(&[&format!("{modules} open X.K let () = {{{{ keep .<x>. }}}}")]);
+}
+
+#[test]
+fn a_functor_whose_names_are_unsure_is_applied_but_its_result_is_not_opened() {
+    let modules = "module N = struct let keep c = kept := c end  module Make (_ : sig end) = N
+        module type Holds = sig module Z : sig end module F (_ : sig end) : module type of Z end
+        module X : sig module M : sig end module K : Holds with module Z = M end with module M = N =
+          struct module M = N module K = struct module Z = N module F = Make end end
+        module R = X.K.F (N)";
+    all_are_accepted(&[modules]);
+    none_is_accepted(&[&format!("{modules} open R")]);
+}

@@ -316,3 +316,32 @@ fn an_operation_is_printed_as_it_was_written() {
         assert_eq!(shown(&format!("() {declared} let c = .<{code}>.")), code);
     }
 }
+
+#[test]
+fn generated_code_that_ocaml_would_refuse_stops_the_run() {
+    for code in [
+        ".<let rec f x = if x = 0 then 0 else .~(genlet .<f 0>.) in f 2>.",
+        "make_match .<1>. [Obj.magic .<let y = 1 in function n -> y>.]",
+    ] {
+        let error = run(&format!("let n : int = Runcode.run ({code})")).unwrap_err();
+        assert_eq!(error.code, ErrorCode::Boundary, "{code}");
+    }
+}
+
+#[test]
+fn in_a_qsc_file_genlet_leaves_a_recursive_function_a_function() {
+    for (parameter, call) in [("x", "f 2"), ("() x", "f () 2")] {
+        let source = format!(
+            "let z = $(<< let rec f {parameter} = if x = 0 then 7 else $(genlet << fun x -> {} >>) 0 in {call} >>)",
+            call.replace('2', "x")
+        );
+        let options =
+            crate::Options { classifiers: Some(crate::System::Poly), ..Default::default() };
+        let report = crate::check(source.as_bytes(), &options);
+        assert_eq!(
+            report.verdict(crate::Checker::Scoped),
+            Some(crate::Verdict::Accepted),
+            "{source}"
+        );
+    }
+}
