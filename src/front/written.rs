@@ -283,6 +283,9 @@ impl Front<'_, '_> {
             }
         }
         tags.sort_by_key(|tag| tag.id);
+        for pair in tags.windows(2).filter(|pair| pair[0].id == pair[1].id) {
+            self.require_equal(pair[1].argument, pair[0].argument, span);
+        }
         tags.dedup_by_key(|tag| tag.id);
         if let Bound::AtMost { required } = bound {
             for tag in &mut tags {

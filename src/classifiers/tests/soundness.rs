@@ -298,6 +298,8 @@ fn no_construct_gives_a_value_another_type() {
         "type t = [] | (::) of int * t  let f (s : string) = match s with [a] -> a | _ -> 0",
         "let id (x : 'a) = x and r : 'a option ref = ref None  let () = r := Some 1; r := Some ()",
         "let g f = f ?x:5 ()",
+        "type t = [`A of int | `A of int expr]",
+        "type 'a t = [`A of ('a * 'a) t | `B]  let v : int t = `B",
         "let z = $(Codelib.with_locus (fun (Codelib.Locus' c) -> c))",
         "macro forward = Codelib.forward'",
         "macro f (s : int Stream.t) = s.ahead'",

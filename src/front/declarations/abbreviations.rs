@@ -25,7 +25,13 @@ impl<'a> Front<'a, '_> {
                 self.terms.cons[con].manifest = Some(manifest);
             }
         }
-        let cyclic = self.cyclic(&manifests);
+        let mut cyclic = self.cyclic(&manifests);
+        cyclic.extend(
+            manifests
+                .iter()
+                .filter(|&(&con, &manifest)| self.is_irregular(con, manifest))
+                .map(|it| *it.0),
+        );
         let first_cyclic = cyclic.iter().min().copied();
         for &(con, decl, body) in &abbreviations {
             let manifest = if cyclic.contains(&con) { Ty::UNSEEN } else { manifests[&con] };
@@ -83,6 +89,23 @@ impl<'a> Front<'a, '_> {
             .filter(|group| group.len() > 1 || graph.contains_edge(group[0], group[0]))
             .flatten()
             .collect()
+    }
+
+    /// In ``type 'a t = [ `A of 'a list t ]``, each expansion has a larger argument than the last.
+    fn is_irregular(&mut self, con: ConId, manifest: Ty) -> bool {
+        if self.terms.cons[con].parameters.is_empty() {
+            return false;
+        }
+        let mut mentions = self.terms.nodes(&[manifest]);
+        mentions.retain(|&ty| self.terms.head(ty) == Head::Named(con));
+        let mut arguments =
+            Vec::from_iter(mentions.into_iter().flat_map(|ty| self.terms.parts(ty)));
+        arguments.retain(|&ty| {
+            let expanded = self.terms.expand(ty);
+            !self.terms.parts(expanded).is_empty()
+        });
+        let nodes = self.terms.nodes(&arguments);
+        nodes.into_iter().any(|ty| matches!(self.terms.head(ty), Head::Parameter(_)))
     }
 
     fn endless(&mut self, name: Name) {

@@ -76,6 +76,7 @@ impl<'a> Front<'a, '_> {
             }
             tree::Item::ModuleType { name, definition, .. } => {
                 self.not_in_qsc("module types", span);
+                self.notes.has_abstract_signature |= definition.is_none();
                 let signature = self.signature(*definition);
                 self.define((Namespace::ModuleType, name.symbol), Entry::ModuleType(signature));
             }

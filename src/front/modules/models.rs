@@ -51,7 +51,15 @@ impl<'a> Front<'a, '_> {
         // A member may be an alias of what `:=` replaces, or have a signature that OCaml takes as abstract.
         let has_unsure_members = self.notes.has_abstract_signature && !structure.is_library
             || request.overrides.iter().any(|it| it.key.0 != Namespace::Type);
+        self.check_aliases_in_model(&structure, request);
         for (key, own) in structure.entries() {
+            // The items after this one need it, though the whole signature will not have it.
+            if let Some((given, true)) =
+                request.overridden(*key).filter(|_| key.0 != Namespace::Module)
+            {
+                entries.push((*key, given));
+                continue;
+            }
             if let &Entry::Case(case) = own
                 && self.is_extension(case)
                 && !matches!(

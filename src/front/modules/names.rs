@@ -98,6 +98,36 @@ impl<'a> Front<'a, '_> {
             })
     }
 
+    /// A functor or a module type in `model` may have an alias of a module beside it. If the actual module
+    /// has more names there, OCaml gives the alias those in some uses, and the model's in others.
+    pub(super) fn check_aliases_in_model(&mut self, model: &Structure<'a>, request: &Request<'a>) {
+        let Module::Structure(actual) = &request.actual else { return };
+        let is_widened = !model.is_library
+            && model.entries().any(|(key, own)| match (own, actual.get(*key)) {
+                (Entry::Module(own @ Module::Structure(_)), Some(Entry::Module(actual))) => {
+                    self.has_more_names(actual, own)
+                }
+                (Entry::Module(Module::Structure(_)), Some(Entry::Alias(_))) => true,
+                _ => false,
+            });
+        let mut pending = Vec::from_iter(is_widened.then_some(model));
+        while let Some(structure) =
+            pending.pop().filter(|it| self.proceed(it.len() as u64, request.span))
+        {
+            for (_, entry) in structure.entries() {
+                match entry {
+                    Entry::Module(Module::Structure(inner)) => {
+                        pending.extend((!inner.is_library).then_some(&**inner))
+                    }
+                    Entry::Module(Module::Functor(_)) | Entry::ModuleType(_) => {
+                        return self.names_are_unsure(request.span);
+                    }
+                    _ => {}
+                }
+            }
+        }
+    }
+
     /// `module`, marked as unsure along with every module in it.
     pub(super) fn unsure(&mut self, module: Module<'a>, span: Span) -> Module<'a> {
         match module {

@@ -408,7 +408,13 @@ impl<'a> Front<'a, '_> {
         request: &Request<'a>,
     ) {
         let key = (Namespace::Module, name.symbol);
+        let is_inside = |it: &Override| it.substituted && it.within.last() == Some(&name.symbol);
         let module = match request.overridden(key) {
+            // In `with type M.t := int with module M = N`, later items see neither `M` nor `N` as it is.
+            Some((Entry::Module(given), _)) if request.overrides.iter().any(is_inside) => {
+                self.names_are_unsure(request.span);
+                self.realise(signature, &request.inside(name.symbol, given))
+            }
             Some((Entry::Module(given), true)) => given,
             overridden => {
                 let actual = match self.actual_member(request, key, name) {

@@ -251,3 +251,54 @@ fn a_functor_whose_names_are_unsure_is_applied_but_its_result_is_not_opened() {
     all_are_accepted(&[modules]);
     none_is_accepted(&[&format!("{modules} open R")]);
 }
+
+/// `B.keep` and the outer `keep`, of which only `B`'s keeps its argument if `in_b`.
+fn two_keeps(in_b: bool, items: &str) -> String {
+    let mut keeps = ["let keep c = kept := c", "let keep (_ : int code) = ()"];
+    keeps.rotate_left(usize::from(!in_b));
+    format!("module E = struct end  module B = struct {} end  {}  {items}", keeps[0], keeps[1])
+}
+
+#[test]
+fn a_substitution_reaches_the_items_that_follow_it() {
+    let leak = "let () = {{ keep .<x>. }}";
+    none_is_accepted(&[
+        &two_keeps(true, &format!(
+            "module N = struct module type T = sig end end
+             module Y : sig module A : sig module type T end module K : A.T end
+               with module type A.T := sig val keep : int code -> unit end with module A = N =
+               struct module A = N module K = B end  open Y.K {leak}")),
+        &two_keeps(true, &format!(
+            "module N = struct module Z = B end
+             module Y : sig module A : sig module Z : sig end end end with module A.Z := E with module A = N =
+               struct module A = N end
+             module Z = struct let keep = keep end  open Y.A open Z {leak}")),
+        &two_keeps(false, &format!(
+            "module Mo = struct module type T = sig end end
+             module Y : sig module L : module type of Mo module K : L.T end with module type L.T := sig end =
+               struct module L = struct module type T = sig val keep : int code -> unit end end module K = B end
+             open Y.K {leak}")),
+    ]);
+    all_are_accepted(&["module Mo = struct type t = int end  type t = string
+        module Y : sig include module type of Mo val v : t end with type t := int = struct let v = 1 end"]);
+}
+
+#[test]
+fn a_functor_or_a_signature_in_a_model_may_have_other_names_than_the_actual_one() {
+    none_is_accepted(&[
+        &two_keeps(false,
+            "module Mo = struct module type T module F (X : T) = X end
+             module A = struct module type T = sig end module F (X : T) = B end
+             module G (Y : module type of Mo) = Y.F  open G (A) (B) let () = {{ keep .<x>. }}"),
+        &two_keeps(true,
+            "module Mo = struct module M = struct end module F (X : sig end) = struct module K = M end end
+             module G (Y : module type of Mo) = Y.F (E)
+             module R = G (struct module M = B module F (X : sig end) = struct module K = M end end)
+             open R.K let () = {{ keep .<x>. }}"),
+        &two_keeps(false,
+            "module Mo = struct module A = struct end module type T = sig module K = A end end
+             module F (X : module type of Mo) (W : X.T) = struct let go c = let open W.K in keep c end
+             module Arg = struct module A = B module type T = sig module K = A end end
+             module R = F (Arg) (struct module K = Arg.A end) let () = {{ R.go .<x>. }}"),
+    ]);
+}
