@@ -11,7 +11,7 @@ use rustc_hash::FxHashMap;
 
 use super::Module;
 use super::signatures::Request;
-use crate::front::scope::{Entry, Namespace, STEPS_PER_NAME, Structure};
+use crate::front::scope::{Entry, Key, Namespace, STEPS_PER_NAME, Structure, Unseen};
 use crate::front::{Front, Home};
 use crate::program::{Doubt, Symbol};
 use crate::span::Span;
@@ -80,22 +80,30 @@ impl<'a> Front<'a, '_> {
         scope.under_with_module && !self.in_library() && !heads.any(is_outer)
     }
 
-    /// Whether `actual`, or a module in it, has a name that `target` lacks.
-    pub(super) fn has_more_names(&mut self, actual: &Module<'a>, target: &Module<'a>) -> bool {
+    /// False only if `actual`, and every module in it, is known to have no name that `target` lacks.
+    pub(super) fn may_have_more_names(&mut self, actual: &Module<'a>, target: &Module<'a>) -> bool {
         let (actual, target) = match (actual, target) {
-            _ if actual.address() == target.address() => return false,
             (Module::Structure(actual), Module::Structure(target)) => (actual, target),
-            (Module::Functor(_), _) => return actual.identity() != target.identity(),
-            _ => return false,
+            (Module::Wrapped(actual), Module::Wrapped(target)) => return actual != target,
+            (Module::Functor(actual), Module::Functor(target)) => {
+                return !Rc::ptr_eq(actual, target);
+            }
+            (Module::Unseen(unseen), _) => return unseen.has_source(),
+            _ => return true,
         };
-        self.proceed(actual.len() as u64, Span::LIBRARY)
-            && actual.entries().any(|(key, entry)| match (entry, target.get(*key)) {
-                (_, None) => true,
-                (Entry::Module(actual), Some(Entry::Module(target))) => {
-                    deeper(|| self.has_more_names(actual, target))
-                }
-                _ => false,
-            })
+        if Rc::ptr_eq(actual, target) || !self.proceed(actual.len() as u64, Span::LIBRARY) {
+            return false;
+        }
+        let may_be_wider = |(key, entry): &(Key, Entry<'a>)| match (entry, target.get(*key)) {
+            (Entry::Module(actual), Some(Entry::Module(target))) => {
+                deeper(|| self.may_have_more_names(actual, target))
+            }
+            (Entry::Alias(actual), Some(Entry::Alias(target))) => !Rc::ptr_eq(actual, target),
+            (_, own) => own.is_none() || matches!(key.0, Namespace::Module | Namespace::ModuleType),
+        };
+        actual.is_unsure
+            || actual.unseen.is_some_and(Unseen::has_source)
+            || actual.entries().any(may_be_wider)
     }
 
     /// A functor or a module type in `model` may have an alias of a module beside it. If the actual module
@@ -105,7 +113,7 @@ impl<'a> Front<'a, '_> {
         let is_widened = !model.is_library
             && model.entries().any(|(key, own)| match (own, actual.get(*key)) {
                 (Entry::Module(own @ Module::Structure(_)), Some(Entry::Module(actual))) => {
-                    self.has_more_names(actual, own)
+                    self.may_have_more_names(actual, own)
                 }
                 (Entry::Module(Module::Structure(_)), Some(Entry::Alias(_))) => true,
                 _ => false,

@@ -315,8 +315,8 @@ impl<'a> Front<'a, '_> {
                     && actual.address().is_none_or(|address| Some(address) != module.address())
                 {
                     // An alias of a functor's parameter becomes one of the whole argument.
-                    is_unsure |=
-                        self.notes.has_applied_functor && self.has_more_names(&actual, &module);
+                    is_unsure |= self.notes.has_applied_functor
+                        && self.may_have_more_names(&actual, &module);
                     module = self.with_types_of(&module, &actual, span);
                 }
                 if is_unsure {

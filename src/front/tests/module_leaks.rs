@@ -302,3 +302,44 @@ fn a_functor_or_a_signature_in_a_model_may_have_other_names_than_the_actual_one(
              module R = F (Arg) (struct module K = Arg.A end) let () = {{ R.go .<x>. }}"),
     ]);
 }
+
+#[test]
+fn an_alias_that_an_application_may_have_widened_is_not_opened() {
+    // `A.T` is `sig module J = M end`, where `M` is all of `actual`, and not only what `known` says.
+    let widened = |known: &str, actual: &str, items: &str| {
+        two_keeps(
+            true,
+            &format!(
+                "module G (_ : sig end) = B  module H = struct module L = List end
+             module F (X : sig module M : {known} module type T = sig module J = M end end) =
+               struct module type T = X.T end
+             module A = F (struct module M = {actual} module type T = sig module J = M end end)
+             {items} let () = {{{{ keep .<x>. }}}}"
+            ),
+        )
+    };
+    none_is_accepted(&[
+        &widened(
+            "sig end",
+            "B",
+            "module P = (val (module struct module J = B end : A.T)) open P.J",
+        ),
+        &widened(
+            "functor (_ : sig end) -> sig end",
+            "G",
+            "module P : A.T = struct module J = G end open P.J (E)",
+        ),
+        &widened(
+            "sig module L : sig end end",
+            "H",
+            "module P : A.T = struct module J = H end  let iter _ _ = ()  open P.J.L  let keep c = iter B.keep [c]",
+        ),
+        &widened(
+            "sig end",
+            "B",
+            "module P : A.T = struct module J = B end
+             module A2 = F (struct module M = P.J module type T = sig module J = M end end)
+             module Q : A2.T = struct module J = P.J end  open Q.J",
+        ),
+    ]);
+}
