@@ -78,6 +78,8 @@ pub struct Notes {
     pub unread_classes: FxHashMap<Symbol, Unseen>,
     /// The first place where a type alone has said to leave out labels, or an optional parameter.
     pub read_by_type: Option<Span>,
+    /// The first call with no labels that reaches a labelled parameter. It is total or partial by its type alone.
+    pub skips_label: Option<Span>,
     /// Something that may hold a function has a variable that qsc has not generalised.
     pub has_weak_function: bool,
     /// There is a `module type of`, which leaves in plain view the types that OCaml takes as abstract.

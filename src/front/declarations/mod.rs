@@ -74,6 +74,16 @@ impl<'a> Front<'a, '_> {
                 self.define_members(con);
             }
         }
+        // Of two members with one name, OCaml exports the later, and what follows here sees the earlier.
+        if group.len() > 1 && !self.is_qsc() {
+            let exports = self.cx.exports.len();
+            let defined = group
+                .iter()
+                .zip(&cons)
+                .filter(|it| !matches!(it.0.definition, tree::Definition::None));
+            defined.rev().for_each(|(_, &con)| self.define_members(con));
+            self.cx.exports.truncate(exports);
+        }
         let decls = new.iter().filter_map(|&(con, _)| self.terms.cons[con].decl);
         let decls: Vec<DeclId> = decls.collect();
         if !decls.is_empty() {

@@ -3,13 +3,15 @@
 //! The kernel has no labels. With `f : ?a:int -> b:int -> int -> t`, the call `f 1 ~b:2` is lowered to
 //! `f None 2 1`, and the call `f 1` to `fun b -> f None b 1`.
 
+use rustc_hash::FxHashMap;
+
 use super::apply::{Argument, Arguments};
 use crate::front::Front;
 use crate::front::emit::{Group, Nature, single};
 use crate::front::errors::{Expected, Reason};
 use crate::front::terms::{ConId, Head, Ty};
 use crate::program::{
-    BoundaryKind, Case, ConstructorId, Doubt, ExprId, ExprKind, Label, Primitive, Surface,
+    BoundaryKind, Case, ConstructorId, Doubt, ExprId, ExprKind, Form, Label, Primitive, Surface,
 };
 use crate::span::Span;
 use crate::stack::deeper;
@@ -228,6 +230,9 @@ impl Front<'_, '_> {
     /// OCaml may have generalised a function that qsc has not, and then it reads a call by a type that
     /// says less. The two readings have different types, which only something unseen lets pass.
     pub(in crate::front) fn check_calls_by_type(&mut self) {
+        if let Some(span) = self.notes.skips_label.filter(|_| self.has_rival_members()) {
+            self.ambiguous(Doubt::Labels, UNLABELLED, span);
+        }
         let Some(span) = self.notes.read_by_type.filter(|_| self.notes.has_weak_function) else {
             return;
         };
@@ -238,6 +243,20 @@ impl Front<'_, '_> {
         {
             self.ambiguous(Doubt::Labels, UNLABELLED, span);
         }
+    }
+
+    /// Whether a field or a constructor of the program's has the name of another. OCaml chooses between them by what it
+    /// knows of the type at that point, and qsc may know more or less. Only in a call that skips a label does that show.
+    fn has_rival_members(&self) -> bool {
+        let mut is_own = FxHashMap::default();
+        self.program.constructors.iter().any(|constructor| {
+            let names = match &constructor.form {
+                Form::Record(fields) => Vec::from_iter(fields.iter().map(|field| field.name)),
+                _ => vec![constructor.name],
+            };
+            let own = !constructor.span.is_library();
+            names.into_iter().any(|name| is_own.insert(name, own).is_some_and(|other| own || other))
+        })
     }
 
     /// A call that gives every argument, and no label, may leave the labels out.
@@ -258,6 +277,9 @@ impl Front<'_, '_> {
         let is_total = required == arguments.len() && !matches!(result, Head::Unknown(..));
         if self.in_library() {
             return is_total;
+        }
+        if skips_label && !self.is_qsc() {
+            self.notes.skips_label.get_or_insert(span);
         }
         // A result that `module type of` makes abstract may be a function here.
         if self.notes.has_model
