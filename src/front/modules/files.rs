@@ -67,7 +67,7 @@ impl<'a> Front<'a, '_> {
         let main = self.read_unit(None, implementation, interface, None);
         self.modules.units.modules.insert(FileId::MAIN, main.clone());
         self.link(&main);
-        self.check_calls_by_type();
+        self.after_main(Self::check_calls_by_type);
         self.add_given_up();
         main
     }

@@ -483,3 +483,26 @@ fn a_quote_that_is_written_as_an_attribute_is_not_skipped() {
     none_is_accepted(&["let r = ref (0 [@metaocaml.bracket])
         let _ = (fun x -> ((r := (x [@metaocaml.bracket]); !r) [@metaocaml.escape])) [@metaocaml.bracket]"]);
 }
+
+#[test]
+fn the_choice_between_two_fields_of_one_name_may_make_a_call_total() {
+    let (total, partial) = (
+        "a = { g : a:int code -> int code -> unit }",
+        "b = { g : a:int code -> int code -> int code -> unit }",
+    );
+    let call = "let h ~a (_ : int code) = kept := a; raise Exit
+        let f c = try ignore ({ g = h }.g c .<0>.) with Exit -> ()  let () = {{ f .<x>. }}";
+    let shadowed = format!(
+        "type {total}  module M = struct include struct type {partial} end type b end  open M  {call}"
+    );
+    none_is_accepted(&[&format!("type {total} and {partial}  {call}"), &shadowed]);
+
+    let source = "type a = { g : int }  type b = { g : int }  let f ~a b = a + b\nlet c = .<1>.  let n = f 1 2";
+    let options = crate::Options { classifiers: Some(crate::System::Poly), ..Default::default() };
+    let report = crate::check_project("main.ml", [("main.ml", source)], &[], &options);
+    assert_eq!(
+        report.verdict(crate::Checker::Static(crate::System::Poly)),
+        Some(crate::Verdict::Undecided)
+    );
+    assert!(report.diagnostics().all(|error| !error.labels.is_empty()));
+}
