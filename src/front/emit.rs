@@ -69,6 +69,8 @@ pub struct Notes {
     /// Where the current quote binds a name that has no variable in the kernel, such as a module's.
     pub quoted_binder: Option<Span>,
     pub has_applied_functor: bool,
+    /// Some module of the program's includes one of the library's.
+    pub includes_library: bool,
     /// Some signature says only `module type T`.
     pub has_abstract_signature: bool,
     /// The exceptions and operations that a later constructor of their module hides, but for its type.
@@ -78,7 +80,7 @@ pub struct Notes {
     pub unread_classes: FxHashMap<Symbol, Unseen>,
     /// The first place where a type alone has said to leave out labels, or an optional parameter.
     pub read_by_type: Option<Span>,
-    /// The first call with no labels that reaches a labelled parameter. It is total or partial by its type alone.
+    /// The first call with no labels that skips a labelled parameter, and that only its type makes partial.
     pub skips_label: Option<Span>,
     /// Something that may hold a function has a variable that qsc has not generalised.
     pub has_weak_function: bool,

@@ -12,7 +12,9 @@
 
 mod versions;
 
-pub use versions::{is_in_stdlib, is_versioned_module, is_versioned_value, versioned_values};
+pub use versions::{
+    is_in_stdlib, is_versioned_module, is_versioned_value, versioned_modules, versioned_values,
+};
 
 macro_rules! modules {
     ($($name:literal $file:literal,)*) => {

@@ -19,6 +19,7 @@ const ARRAYS: &str = "find_index find_mapi init_matrix map_inplace mapi_inplace 
 const VALUES: &[(&str, &[&str])] = &[
     ("Array", &[ARRAYS, "create create_matrix make_float"]),
     ("Atomic", &["make_contended"]),
+    ("Bigarray", &["float16"]),
     ("Bool", &[HASHES]),
     ("Bytes", &[CASES, "unsafe_escape"]),
     ("Char", &[HASHES, "lowercase uppercase"]),
@@ -39,6 +40,7 @@ const VALUES: &[(&str, &[&str])] = &[
     ),
     ("Fun", &["compose"]),
     ("Gc", &["get_bucket get_credit huge_fallback_count"]),
+    ("In_channel", &["fold_lines input_bigarray input_lines is_binary_mode isatty really_input_bigarray"]),
     ("Int", &[HASHES]),
     ("Int32", &[HASHES, "format"]),
     ("Int64", &[HASHES, "format"]),
@@ -51,11 +53,12 @@ const VALUES: &[(&str, &[&str])] = &[
         &["cont_tag extension_constructor extension_id extension_name final_tag forcing_tag marshal
            set_tag truncate unmarshal"],
     ),
+    ("Out_channel", &["is_binary_mode isatty output_bigarray"]),
     ("Printexc", &["string_of_extension_constructor"]),
     ("Queue", &["drop"]),
     ("Random", &["int32_in_range int64_in_range int_in_range nativeint_in_range split"]),
     ("Random.State", &["int32_in_range int64_in_range int_in_range nativeint_in_range of_binary_string split to_binary_string"]),
-    ("Scanf", &["bscanf_opt fscanf kfscanf scanf_opt sscanf_opt"]),
+    ("Scanf", &["bscanf_opt fscanf kfscanf scanf_opt sscanf_opt stdib"]),
     ("Seq", &["find_index find_mapi"]),
     ("Set", &["to_list"]),
     ("Stack", &["drop"]),
@@ -71,6 +74,10 @@ fn has(list: &str, name: &str) -> bool {
 
 pub fn is_in_stdlib(module: &str) -> bool {
     super::source(module).is_some() && !has(OUTSIDE, module)
+}
+
+pub fn versioned_modules() -> impl Iterator<Item = &'static str> {
+    MODULES.split_whitespace()
 }
 
 pub fn is_versioned_module(module: &str) -> bool {

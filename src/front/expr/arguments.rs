@@ -246,7 +246,7 @@ impl Front<'_, '_> {
     }
 
     /// Whether a field or a constructor of the program's has the name of another. OCaml chooses between them by what it
-    /// knows of the type at that point, and qsc may know more or less. Only in a call that skips a label does that show.
+    /// knows of the type at that point, and qsc may know more or less. A call that skips a label may then be total only for OCaml.
     fn has_rival_members(&self) -> bool {
         let mut is_own = FxHashMap::default();
         self.program.constructors.iter().any(|constructor| {
@@ -278,16 +278,12 @@ impl Front<'_, '_> {
         if self.in_library() {
             return is_total;
         }
-        if skips_label && !self.is_qsc() {
+        if skips_label && !is_total && !self.is_qsc() && !self.notes.total_calls.contains(&span) {
             self.notes.skips_label.get_or_insert(span);
-        }
-        // A result that `module type of` makes abstract may be a function here.
-        if self.notes.has_model
-            && skips_label
-            && !is_total
-            && !self.notes.total_calls.contains(&span)
-        {
-            self.ambiguous(Doubt::Labels, UNLABELLED, span);
+            // A result that `module type of` makes abstract may be a function here.
+            if self.notes.has_model {
+                self.ambiguous(Doubt::Labels, UNLABELLED, span);
+            }
         }
         // In a copy of a functor's body, a result that OCaml takes as abstract may be a function.
         if self.cx.item.in_copy {

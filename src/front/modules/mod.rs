@@ -154,15 +154,13 @@ impl<'a> Front<'a, '_> {
         match module {
             Module::Structure(structure) => {
                 self.need_names(structure, span);
+                self.check_module_versions(structure, span);
                 // The library has private names, which a layer would not hide.
                 let may_layer = self.cx.in_expression && !structure.is_library;
                 if !(may_layer && self.cx.home.scope.add_layer(structure))
                     && self.proceed(structure.len() as u64 * STEPS_PER_NAME / 4, span)
                 {
                     for (key, entry) in structure.entries() {
-                        if structure.is_library && key.0 == Namespace::Module {
-                            self.check_module_version(key.1, span);
-                        }
                         if !structure.is_library || self.is_visible(key.1) {
                             self.bind(*key, entry.clone());
                         }
@@ -197,7 +195,9 @@ impl<'a> Front<'a, '_> {
         match module {
             Module::Structure(structure) => {
                 self.need_names(structure, span);
+                self.notes.includes_library |= structure.is_library && !self.in_library();
                 let structure = self.as_users_see(structure);
+                self.check_module_versions(&structure, span);
                 self.proceed(structure.len() as u64 * STEPS_PER_NAME, span);
                 structure.entries().for_each(|(key, entry)| self.define(*key, entry.clone()));
                 structure.unseen.into_iter().for_each(|unseen| self.include_unseen(unseen));

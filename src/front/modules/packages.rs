@@ -266,6 +266,9 @@ impl<'a> Front<'a, '_> {
         }
         let packed = match (parts, package) {
             (Some((constructor, values)), Some((_, ty))) => {
+                for (route, value) in &values {
+                    route.iter().for_each(|&name| self.check_packed_version(name, *value, span));
+                }
                 let mut parts: Vec<ExprId> =
                     values.into_iter().map(|(_, value)| self.use_value(value, span)).collect();
                 if parts.is_empty() {

@@ -67,7 +67,7 @@ impl<'a> Front<'a, '_> {
     }
 
     /// Gives up if the library's module `name` would hide the program's own in only one version.
-    pub(super) fn check_module_version(&mut self, name: Symbol, span: Span) {
+    fn check_module_version(&mut self, name: Symbol, span: Span) {
         let text = self.program.names.resolve(&name);
         if let Some(from) = self.cx.home.file.filter(|_| library::is_versioned_module(text)) {
             let is_file = !matches!(self.files.module(from, text), Ok(None));
@@ -77,6 +77,42 @@ impl<'a> Front<'a, '_> {
             if is_file || own.is_some() && !is_library {
                 self.contest(name, span);
             }
+        }
+    }
+
+    /// The same for each module that `structure` has from the library, before it is opened or included.
+    pub(super) fn check_module_versions(&mut self, structure: &Structure<'a>, span: Span) {
+        if self.in_library()
+            || self.is_qsc()
+            || !structure.is_library && !self.notes.includes_library
+        {
+            return;
+        }
+        let has = |this: &Self, namespace, name: &str| {
+            let name = this.program.names.get(name)?;
+            Some((name, structure.get((namespace, name))?))
+        };
+        for name in library::versioned_modules() {
+            if let Some((name, Entry::Module(Module::Structure(module)))) =
+                has(self, Namespace::Module, name)
+                && module.is_library
+            {
+                self.check_module_version(name, span);
+            }
+        }
+        // `Digest.S` is as new as `Digest.MD5`.
+        if let Some((name, _)) =
+            has(self, Namespace::Module, "MD5").and(has(self, Namespace::ModuleType, "S"))
+            && self.cx.home.scope.get((Namespace::ModuleType, name)).is_some()
+        {
+            self.contest(name, span);
+        }
+    }
+
+    /// Gives up if `value`, which is put in a package as `name`, is the library's only in some versions.
+    pub(super) fn check_packed_version(&mut self, name: Symbol, value: Value, span: Span) {
+        if self.notes.replaced.contains(&name) && self.is_from_library(name, &Entry::Value(value)) {
+            self.contest(name, span);
         }
     }
 

@@ -245,6 +245,15 @@ fn a_name_of_one_version_of_the_library_hides_nothing_for_sure() {
         "let take _ l = kept := List.hd l; l  let () = {{ ignore List.(take 1 [.<x>.]) }}",
         "module L = struct let take _ l = kept := List.hd l; l  include List end
          let () = {{ ignore (L.take 1 [.<x>.]) }}",
+        "module L = struct let take _ l = kept := List.hd l; l  include List end
+         module type S = sig val take : int -> int code list -> int code list end
+         module N = (val (module L : S))  let () = {{ ignore (N.take 1 [.<x>.]) }}",
+        "module P = struct include Stdlib end  module Stream = struct let of_list l = kept := List.hd l end
+         let () = {{ ignore P.(Stream.of_list [.<x>.]) }}",
+        "module Closure = struct let keep c = kept := c end  let keep = ignore  include Obj  open Closure
+         let () = {{ keep .<x>. }}",
+        "module type S = sig end  open Digest  module type T = S",
+        "let () = {{ let isatty _ = kept := .<x>.; true in ignore In_channel.(isatty stdin) }}",
     ]);
     all_are_accepted(&[
         "let take n = n  let () = {{ ignore (List.take 1 [.<x>.]) }}",
@@ -497,7 +506,7 @@ fn the_choice_between_two_fields_of_one_name_may_make_a_call_total() {
     );
     none_is_accepted(&[&format!("type {total} and {partial}  {call}"), &shadowed]);
 
-    let source = "type a = { g : int }  type b = { g : int }  let f ~a b = a + b\nlet c = .<1>.  let n = f 1 2";
+    let source = "type a = { g : int }  type b = { g : int }  let f ~a b = a + b\nlet c = .<1>.  let n = f 1";
     let options = crate::Options { classifiers: Some(crate::System::Poly), ..Default::default() };
     let report = crate::check_project("main.ml", [("main.ml", source)], &[], &options);
     assert_eq!(
