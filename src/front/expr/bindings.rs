@@ -208,7 +208,7 @@ impl<'a> Front<'a, '_> {
                 let cell = self.temporary(&text, ty, span);
                 (binding.cell, value.meaning) = (Some(cell), Meaning::Cell(cell.0));
             }
-            if binding.rigids.is_empty() && !self.is_qsc() && group.bindings.len() > 1 {
+            if binding.rigids.is_empty() && !self.is_qsc() {
                 self.approximate(binding.written, binding.ty);
             }
             if !binding.rigids.is_empty() {

@@ -515,3 +515,10 @@ fn the_choice_between_two_fields_of_one_name_may_make_a_call_total() {
     );
     assert!(report.diagnostics().all(|error| !error.labels.is_empty()));
 }
+
+#[test]
+fn a_recursive_call_knows_the_labels_of_a_later_fun() {
+    all_are_accepted(&[
+        "let rec f b = let g c = f false c in fun ?(o = 1) c -> if b then g c else .<.~c + o>.",
+    ]);
+}
