@@ -31,6 +31,10 @@ pub struct Dune {
     pub subdirs: Vec<String>,
     /// It has a `dirs`, which may show dune a folder such as `_gen`.
     pub chooses_folders: bool,
+    /// The words of that `dirs`.
+    chosen: Vec<String>,
+    /// It may define a library whose name qsc has not read: by a script, an escape, or an `include` that is not followed.
+    pub may_define_more: bool,
     /// Some of it is a script, is made by a build, or is of a kind that qsc does not know.
     pub is_partial: bool,
 }
@@ -133,8 +137,9 @@ impl Dune {
             };
             let mut words =
                 fields.chunks(1).filter(|it| field(it, "synopsis").is_none()).flat_map(atoms);
-            dune.is_partial |=
-                !["rule", "alias"].contains(&head) && words.any(|it| has_escape(&it));
+            let is_escaped = !["rule", "alias"].contains(&head) && words.any(|it| has_escape(&it));
+            dune.is_partial |= is_escaped;
+            dune.may_define_more |= is_escaped && head == "library" || head == "dynamic_include";
             match head {
                 "library" => dune.stanzas.push(Stanza::new(Some(Library::new(fields)), fields)),
                 "executable" | "executables" | "test" | "tests" => {
@@ -156,6 +161,8 @@ impl Dune {
                     );
                 }
                 "subdir" => {
+                    dune.may_define_more |=
+                        atoms(fields).iter().any(|it| has("include dynamic_include", it));
                     dune.subdirs.extend(fields.first().and_then(Sexp::atom).map(str::to_owned));
                     let libraries = fields
                         .iter()
@@ -169,6 +176,7 @@ impl Dune {
                 "dirs" | "data_only_dirs" | "ignored_subdirs" => {
                     let words = atoms(fields);
                     dune.chooses_folders |= head == "dirs";
+                    dune.chosen.extend(owned(&words).into_iter().filter(|_| head == "dirs"));
                     if words.iter().any(|word| has("and not or", word)) {
                         dune.skipped.push("*".to_owned());
                     }
@@ -217,6 +225,15 @@ impl Dune {
             .skipped
             .iter()
             .any(|word| word.starts_with(':') || glob(word).is_none_or(|glob| glob.is_match(name)))
+    }
+
+    /// Whether this may show dune the subfolder `name`, which starts with `_` or `.`.
+    pub fn may_show(&self, name: &str) -> bool {
+        let mut words =
+            self.chosen.iter().filter(|word| word.starts_with('.') == name.starts_with('.'));
+        words.any(|word| {
+            word == "not" || word != "\\" && glob(word).is_none_or(|glob| glob.is_match(name))
+        })
     }
 
     /// What `env` says of `profile`. The first entry that fits wins.

@@ -19,7 +19,13 @@ pub struct Survey {
     /// The names of libraries that are defined where qsc does not follow: in a `subdir`, behind a link,
     /// or by a renaming in another dune file.
     hidden: FxHashSet<String>,
+    /// Some dune file may define a library of any name: it is a script, say.
+    is_incomplete: bool,
 }
+
+/// The libraries that come with OCaml or BER, which no project is taken to define where qsc cannot see it.
+const INSTALLED: [&str; 8] =
+    ["bigarray", "compiler-libs", "dynlink", "metaocaml", "stdlib", "str", "threads", "unix"];
 
 /// A library if one is found, and why dune may mean another.
 pub type Choice = (Option<Owner>, Option<Unfollowed>);
@@ -40,6 +46,7 @@ impl Workspace {
                     continue;
                 }
                 if self.holds(&folder, "dune") {
+                    survey.is_incomplete |= self.may_hide_library(&folder);
                     let dune = self.dune(&folder).unwrap_or_default();
                     survey.hidden.extend(dune.unread_names.iter().cloned());
                     let may_copy = !dune.copied.is_empty() || dune.subfolders.is_some();
@@ -57,6 +64,18 @@ impl Workspace {
             }
             Arc::new(survey)
         })
+    }
+
+    /// Whether the dune file of `folder` may lead dune to a library whose name qsc has not seen.
+    fn may_hide_library(&self, folder: &Path) -> bool {
+        let is_cram = |above: &&Path| above.extension() == Some("t".as_ref());
+        let is_left_out =
+            |it: &&Entry| it.is_folder && it.name.starts_with(['.', '_']) && it.name != "_build";
+        let is_unread = self.dune(folder).map_or(true, |dune| {
+            dune.may_define_more
+                || self.entries(folder).iter().filter(is_left_out).any(|it| dune.may_show(&it.name))
+        });
+        is_unread && !self.upwards(folder).iter().any(is_cram)
     }
 
     /// Where the links in `folder` lead, if dune files are there or just below. To follow every link
@@ -152,10 +171,13 @@ impl Workspace {
         };
         let may_skip = |it: &&Path| !is_named(it) && self.may_skip(it);
         let is_unsure = found.iter().any(|it| self.upwards(&it.folder).iter().any(may_skip));
+        let is_missing =
+            found.is_none() && !name.split('.').next().is_some_and(|it| INSTALLED.contains(&it));
         let others = self.includes.iter().filter(|folder| self.is_root(folder));
         let mut surveys = others.map(|folder| self.survey(folder)).chain([project]);
-        let hidden =
-            surveys.any(|it| it.hidden.contains(name)).then_some(Unfollowed::HiddenLibrary);
+        let hidden = surveys
+            .any(|it| it.hidden.contains(name) || it.is_incomplete && is_missing)
+            .then_some(Unfollowed::HiddenLibrary);
         (found, doubt.flatten().or(hidden).or(is_unsure.then_some(Unfollowed::Uncertain)))
     }
 }

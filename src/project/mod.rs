@@ -110,7 +110,7 @@ impl Unfollowed {
                 "a name that two files or libraries have, of which a build may take either"
             }
             Self::HiddenLibrary => {
-                "a dune library that is in a `subdir`, behind a link, or renamed in another folder"
+                "a dune library that may be defined where qsc does not follow: in a `subdir` or a script, behind a link, or by a renaming"
             }
             Self::Uncertain => "a module or a library that a dune setting may leave out",
             Self::Interface => "a module whose interface is made by a build",

@@ -150,8 +150,10 @@ impl Workspace {
                 pending.extend(includes(more.as_deref().unwrap_or_default(), folder_of(&file)));
                 forms.extend(more.unwrap_or_default());
             }
-            let dune = Dune::new(&forms);
-            Ok(Arc::new(Dune { is_partial: is_partial || dune.is_partial, ..dune }))
+            let mut dune = Dune::new(&forms);
+            dune.is_partial |= is_partial;
+            dune.may_define_more |= is_partial;
+            Ok(Arc::new(dune))
         })
     }
 

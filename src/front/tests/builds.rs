@@ -422,3 +422,22 @@ fn a_library_that_is_hidden_in_an_included_project_is_a_doubt() {
     assert_eq!(verdict_of(&files, &[]), Verdict::Accepted);
     assert_eq!(verdict_of(&files, &["p"]), Verdict::Undecided);
 }
+
+#[test]
+fn a_dune_file_that_is_not_read_may_define_a_library_that_is_not_found() {
+    for unread in
+        ["(* -*- tuareg -*- *)", "(library (name", "(subdir s (include d.inc))", "(dirs _v)"]
+    {
+        let files = [("l/dune", unread), ("l/_v/dune", "(library (name m))")];
+        for (library, expected) in [("m", Verdict::Undecided), ("unix", Verdict::Accepted)] {
+            let user = format!("(executable (name main) (libraries {library}))");
+            assert_eq!(verdict(&user, "", "Fun.id", &files), expected, "{unread} {library}");
+        }
+    }
+    let files =
+        [("dune", "(dirs bin l)"), (".github/ci.yml", ""), ("_v/dune", "(library (name m))")];
+    assert_eq!(
+        verdict("(executable (name main) (libraries m))", "", "Fun.id", &files),
+        Verdict::Accepted
+    );
+}
