@@ -208,7 +208,7 @@ impl Dune {
         {
             let mut libraries =
                 dune.stanzas.iter_mut().filter_map(|stanza| stanza.library.as_mut());
-            match libraries.find(|it| it.names().any(|name| name == new)) {
+            match libraries.find(|it| it.public_names.iter().any(|name| name == new)) {
                 Some(library) => library.public_names.push(old.to_owned()),
                 None => dune.unread_names.push(old.to_owned()),
             }

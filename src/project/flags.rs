@@ -21,7 +21,6 @@ pub struct Flags {
 }
 
 /// The flags so far, for each of [`KINDS`].
-#[derive(Default)]
 pub struct Settings {
     flags: [Vec<String>; 3],
     may_link_all: bool,
@@ -51,6 +50,13 @@ impl Flags {
             }) || field(fields, "embed_in_plugin_libraries").is_some()
                 || field(fields, "kind").is_some_and(|kind| atoms(kind) != ["normal"]),
         }
+    }
+}
+
+impl Default for Settings {
+    /// `-g` stands for dune's own flags, which change no name.
+    fn default() -> Self {
+        Settings { flags: KINDS.map(|_| vec!["-g".to_owned()]), may_link_all: false }
     }
 }
 
@@ -84,7 +90,8 @@ const HARMLESS: &str = "-absname -afl-instrument -annot -app-funct -bin-annot -b
 
 /// The same, with an argument.
 const WITH_ARGUMENT: &str = "-alert -cclib -ccopt -color -error-style -I -inline -inline-max-depth
-    -inline-max-unroll -inline-toplevel -inline-branch-factor -pp -ppx -rounds -runtime-variant -unbox-closures-factor -w -warn-error";
+    -inline-max-unroll -inline-alloc-cost -inline-branch-cost -inline-call-cost -inline-indirect-cost -inline-lifting-benefit
+    -inline-prim-cost -match-context-rows -inline-toplevel -inline-branch-factor -pp -ppx -rounds -runtime-variant -unbox-closures-factor -w -warn-error";
 
 fn opens(flags: &[String]) -> Option<Vec<String>> {
     let (mut opened, mut flags) = (Vec::new(), flags.iter().map(String::as_str));

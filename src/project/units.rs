@@ -8,6 +8,7 @@ use std::path::PathBuf;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::group::Group;
 use super::paths::folder_of;
 use super::workspace::{Owner, module_of};
 use super::{FileId, Project};
@@ -23,6 +24,11 @@ pub struct Units {
 
 fn head(unit: &str) -> String {
     unit.split("__").next().unwrap_or_default().to_owned()
+}
+
+/// OCaml's `Fun` is an alias of the unit `Stdlib__Fun`, so a file of that name may replace it.
+fn has_standard_unit(group: &Group) -> bool {
+    group.modules.keys().any(|name| name.starts_with("Stdlib__"))
 }
 
 fn wrapper_unit(owner: &Owner) -> Option<String> {
@@ -44,10 +50,17 @@ impl Project<'_> {
             if stanzas.is_empty() && workspace.stanzas(folder).next().is_none() {
                 groups.push(workspace.folder(folder).modules.keys().map(|it| head(it)).collect());
             }
+            let folders = self.search_path().into_iter().chain([folder.to_owned()]);
+            let is_replaced =
+                folders.map(|it| workspace.folder(&it)).any(|it| has_standard_unit(&it));
+            self.doubt_if(is_replaced);
             stanzas.extend(self.search_path().iter().flat_map(|it| workspace.libraries_in(it)));
         }
         stanzas.retain(|owner| self.units.counted.insert(owner.key()));
         groups.extend(stanzas.iter().map(|owner| self.units_of(owner)));
+        self.doubt_if(
+            stanzas.iter().any(|owner| has_standard_unit(&workspace.tree(owner, &owner.folder))),
+        );
 
         let Units { holders, used: all_used, .. } = &mut self.units;
         let mut changed = Vec::from_iter(used.iter().map(|it| head(it)));

@@ -134,12 +134,14 @@ fn heads(tree: &Tree, is_wanted: impl Fn(ModuleId) -> bool) -> BTreeSet<Symbol> 
         .collect()
 }
 
-/// Whether `tree` has a path through the module `name`, and no module of its own that has this name.
-fn uses_outer(tree: &Tree, name: Symbol) -> bool {
-    let is_own =
-        |(item, _): &(Item, Span)| matches!(item, Item::Module(Some(own), _) if own.symbol == name);
-    let is_through = |(module, _): &(tree::Module, Span)| matches!(module, tree::Module::Path(Path { module: Some(outer), .. }) if head(&tree.modules[*outer].0) == Some(name));
-    tree.modules.iter().any(is_through) && !item_lists(tree).flatten().any(is_own)
+/// Whether `tree` starts with `open name` or `open name.M`. Later on, the name may be another module's.
+fn starts_by_opening(tree: &Tree, name: Symbol) -> bool {
+    let Some(&(Item::Open(module), _)) = tree.items.first() else { return false };
+    let mut path = std::iter::successors(Some(&tree.modules[module].0), |module| match module {
+        tree::Module::Path(path) => Some(&tree.modules[path.module?].0),
+        _ => None,
+    });
+    path.any(|module| head(module) == Some(name))
 }
 
 /// Those that it names within a module type, or anywhere if it `is_interface`. An alias there that nothing
@@ -190,7 +192,7 @@ impl<'a> Front<'a, '_> {
     }
 
     /// Whether `module M = N` in `file` links `N`. It does not under `-no-alias-deps`, which dune gives to a library.
-    /// Without dune, that flag shows in a file of aliases that one of its targets uses, since nothing else can build them.
+    /// Without dune, that flag shows in a file of aliases that one of its targets opens, since nothing else can build them.
     pub(super) fn links_aliases(&mut self, file: FileId) -> bool {
         if file == FileId::MAIN || self.files.is_built(file) {
             return file == FileId::MAIN || self.files.links_aliases(file);
@@ -201,8 +203,12 @@ impl<'a> Front<'a, '_> {
         let (tree, own) = (self.tree(), self.files.module_of(file));
         let is_module =
             |(item, _): &(Item, Span)| matches!(item, Item::Module(..) | Item::ModuleDecl(..));
-        let targets =
-            if tree.items.iter().all(is_module) { heads(tree, |_| true) } else { BTreeSet::new() };
+        let aliases = FxHashSet::from_iter(tree.items.iter().filter_map(|(item, _)| match item {
+            Item::Module(_, module) => Some(*module),
+            _ => None,
+        }));
+        let is_list = tree.items.iter().all(is_module);
+        let targets = heads(tree, |module| is_list && aliases.contains(&module));
         let is_used_by_target = targets.into_iter().any(|target| {
             let found = self.files.module(file, self.program.names.resolve(&target));
             let Ok(Some(Found::Unit { implementation: Some(target), .. })) = found else {
@@ -217,7 +223,7 @@ impl<'a> Front<'a, '_> {
                 &self.limits,
             );
             let own = own.as_ref().and_then(|own| self.program.names.get(own));
-            own.is_some_and(|own| uses_outer(&tree, own))
+            own.is_some_and(|own| starts_by_opening(&tree, own))
         });
         self.modules.units.links.links_aliases.insert(file, !is_used_by_target);
         !is_used_by_target

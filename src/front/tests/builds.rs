@@ -32,7 +32,9 @@ fn a_flag_opens_what_the_compiler_sees_at_that_point() {
 
     let outer = format!("module Fun = struct {KEEPS} end");
     let files = [library[0], ("store/store.ml", &outer)];
-    assert_eq!(verdict(&opens("-open Store -open Fun"), "", "id", &files), Verdict::Rejected);
+    for flags in ["-open Store -open Fun", "-ccopt :standard -open=Store -open Fun"] {
+        assert_eq!(verdict(&opens(flags), "", "id", &files), Verdict::Rejected, "{flags}");
+    }
 
     let files = [("bin/array.ml", KEEPS), ("bin/list.ml", "let id c = Array.id c")];
     assert_eq!(verdict(&opens("-open StdLabels"), "", "List.id", &files), Verdict::Rejected);
@@ -395,6 +397,7 @@ fn a_unit_whose_name_is_shared_is_a_doubt() {
     ];
     let user = "(executable (name main) (libraries k l))";
     assert_eq!(verdict(user, "", "L.Store.id", &mangled), Verdict::Undecided);
+    assert_eq!(verdict(PLAIN, "", "Fun.id", &[("bin/stdlib__Fun.ml", KEEPS)]), Verdict::Undecided);
 }
 
 #[test]
@@ -440,4 +443,17 @@ fn a_dune_file_that_is_not_read_may_define_a_library_that_is_not_found() {
         verdict("(executable (name main) (libraries m))", "", "Fun.id", &files),
         Verdict::Accepted
     );
+}
+
+#[test]
+fn a_renaming_leads_to_a_public_name() {
+    let renaming = "(deprecated_library_name (old_public_name old) (new_public_name m))";
+    for (public, expected) in [("(public_name m)", Verdict::Accepted), ("", Verdict::Undecided)] {
+        let library = format!("{renaming} (library (name m) {public})");
+        let files = [("m/dune", &*library), ("m/m.ml", HARMLESS)];
+        assert_eq!(
+            verdict("(executable (name main) (libraries old))", "", "M.id", &files),
+            expected
+        );
+    }
 }

@@ -108,10 +108,12 @@ fn what_an_instrumentation_brings_is_linked() {
 }
 
 #[test]
-fn without_dune_a_file_of_aliases_links_them_unless_one_uses_it() {
-    for (own, expected) in
-        [("", Verdict::Rejected), ("module S = struct include Lib.Store end", Verdict::Accepted)]
-    {
+fn without_dune_a_file_of_aliases_links_them_unless_one_opens_it() {
+    for (own, expected) in [
+        ("", Verdict::Rejected),
+        ("open Lib.Store", Verdict::Accepted),
+        ("module F (Lib : sig module N : sig end end) = Lib.N", Verdict::Rejected),
+    ] {
         let plugin = format!("{own} {PLUGIN}");
         let files = [
             ("main.ml", "let _ = .<fun x -> .~(Lib.Store.id .<x>.)>."),
