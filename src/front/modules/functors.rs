@@ -262,7 +262,6 @@ impl<'a> Front<'a, '_> {
         argument: Option<Module<'a>>,
         span: Span,
     ) -> Module<'a> {
-        self.notes.has_applied_functor = true;
         let known =
             argument.as_ref().filter(|_| functor.parameter.ty.is_some()).and_then(Module::identity);
         let modules = &mut self.modules;
@@ -360,7 +359,6 @@ impl<'a> Front<'a, '_> {
         argument: Option<Module<'a>>,
         span: Span,
     ) -> Module<'a> {
-        self.notes.has_applied_functor = true;
         let Some(seals) = &request.seals else {
             let actual = self.apply_functor(&request.actual, argument, span);
             return self.realise(result, &Request { actual, span, ..request.clone() });

@@ -115,6 +115,14 @@ fn head(module: &tree::Module) -> Option<Symbol> {
     }
 }
 
+/// `A`, if `module` is the path `A` or `A.B.C`.
+pub(super) fn first_name(tree: &Tree, mut module: ModuleId) -> Option<Symbol> {
+    while let tree::Module::Path(Path { module: Some(outer), .. }) = tree.modules[module].0 {
+        module = outer;
+    }
+    head(&tree.modules[module].0)
+}
+
 /// The modules of other files that `tree` may name, at the places that are `wanted`.
 fn heads(tree: &Tree, is_wanted: impl Fn(ModuleId) -> bool) -> BTreeSet<Symbol> {
     // After `module M = …` at the top of a file, `M` is that module.
@@ -136,12 +144,7 @@ fn heads(tree: &Tree, is_wanted: impl Fn(ModuleId) -> bool) -> BTreeSet<Symbol> 
 
 /// Whether `tree` starts with `open name` or `open name.M`. Later on, the name may be another module's.
 fn starts_by_opening(tree: &Tree, name: Symbol) -> bool {
-    let Some(&(Item::Open(module), _)) = tree.items.first() else { return false };
-    let mut path = std::iter::successors(Some(&tree.modules[module].0), |module| match module {
-        tree::Module::Path(path) => Some(&tree.modules[path.module?].0),
-        _ => None,
-    });
-    path.any(|module| head(module) == Some(name))
+    matches!(tree.items.first(), Some(&(Item::Open(module), _)) if first_name(tree, module) == Some(name))
 }
 
 /// Those that it names within a module type, or anywhere if it `is_interface`. An alias there that nothing
@@ -286,11 +289,10 @@ impl<'a> Front<'a, '_> {
             }
         }
         let has_more = !members.is_empty() || !links.awake.is_empty() || !links.unasked.is_empty();
-        let start = self.files.file(FileId::MAIN).start;
-        self.at_file(FileId::MAIN, main, |this| {
+        self.at_file(FileId::MAIN, main, |this, span| {
             for (name, found) in members {
                 let name = this.intern(&name);
-                this.found(found, name, Span { start, end: start });
+                this.found(found, name, span);
             }
         });
         self.proceed(steps as u64, Span::LIBRARY) && has_more
@@ -298,26 +300,22 @@ impl<'a> Front<'a, '_> {
 
     /// Reads the modules `named` in `file`, which may have more signatures.
     fn read_signatures(&mut self, file: FileId, tree: &'a Tree, named: BTreeSet<Symbol>) {
-        let start = self.files.file(file).start;
-        self.at_file(file, tree, |this| {
+        self.at_file(file, tree, |this, span| {
             for name in named {
                 // It may be the member of a library that has been opened.
                 this.modules.units.links.names.declared.insert(name);
                 let found = this.files.module(file, this.program.names.resolve(&name));
-                this.found(found, name, Span { start, end: start });
+                this.found(found, name, span);
             }
         });
     }
 
     /// Reads the modules that `file` has `linked`, and all the members of any wrapper among them.
     fn read_linked(&mut self, file: FileId, tree: &'a Tree, mut linked: Vec<(String, Answer)>) {
-        let start = self.files.file(file).start;
-        self.at_file(file, tree, |this| {
+        self.at_file(file, tree, |this, span| {
             while let Some((name, found)) = linked.pop() {
                 let name = this.intern(&name);
-                if let Some(Module::Wrapped(inner)) =
-                    this.found(found, name, Span { start, end: start })
-                {
+                if let Some(Module::Wrapped(inner)) = this.found(found, name, span) {
                     for name in this.files.members(inner) {
                         let found = this.files.member(inner, &name);
                         linked.push((name, found));
@@ -328,11 +326,12 @@ impl<'a> Front<'a, '_> {
     }
 
     /// Runs `body` at the start of `file`, and then reports any doubt about the files that it has asked for.
-    fn at_file(&mut self, file: FileId, tree: &'a Tree, body: impl FnOnce(&mut Self)) {
+    fn at_file(&mut self, file: FileId, tree: &'a Tree, body: impl FnOnce(&mut Self, Span)) {
         let start = self.files.file(file).start;
+        let span = Span { start, end: start };
         self.at_home(Home { tree, file: Some(file), scope: Scope::default() }, |this| {
-            body(this);
-            this.check_choice(Span { start, end: start });
+            body(this, span);
+            this.check_choice(span);
         });
     }
 }

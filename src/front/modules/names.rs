@@ -10,6 +10,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 
 use super::Module;
+use super::linking::first_name;
 use super::signatures::Request;
 use crate::front::scope::{Entry, Key, Namespace, STEPS_PER_NAME, Structure, Unseen};
 use crate::front::{Front, Home};
@@ -68,16 +69,11 @@ impl<'a> Front<'a, '_> {
     /// Whether a `with module` around this signature may have added names to `module`. It has not if
     /// `module` is in no scope, and so is a file or the library's.
     pub(super) fn may_be_widened(&self, module: tree::ModuleId) -> bool {
-        let (modules, scope) = (&self.tree().modules, &self.cx.home.scope);
-        let mut heads = std::iter::successors(Some(&modules[module].0), |node| match node {
-            tree::Module::Path(path) => Some(&modules[path.module?].0),
-            _ => None,
-        });
-        let is_outer = |node: &tree::Module| {
-            matches!(node, tree::Module::Path(Path { module: None, name })
-                if scope.get((Namespace::Module, name.symbol)).is_none())
-        };
-        scope.under_with_module && !self.in_library() && !heads.any(is_outer)
+        let scope = &self.cx.home.scope;
+        let is_outer = |name| scope.get((Namespace::Module, name)).is_none();
+        scope.under_with_module
+            && !self.in_library()
+            && !first_name(self.tree(), module).is_some_and(is_outer)
     }
 
     /// False only if `actual`, and every module in it, is known to have no name that `target` lacks.
