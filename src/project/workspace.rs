@@ -26,6 +26,7 @@ pub struct Workspace {
     pub(super) includes: Vec<PathBuf>,
     entries: Memo<Arc<[Entry]>>,
     dunes: Memo<Result<Arc<Dune>, Malformed>>,
+    projects: Memo<Arc<[Sexp]>>,
     pub(super) folders: Memo<Arc<Group>>,
     pub(super) trees: Memo<Arc<Group>>,
     /// For each stanza of a folder, the libraries that it uses.
@@ -101,6 +102,7 @@ impl Workspace {
             disk,
             entries: Memo::new(),
             dunes: Memo::new(),
+            projects: Memo::new(),
             folders: Memo::new(),
             trees: Memo::new(),
             choices: Memo::new(),
@@ -178,7 +180,13 @@ impl Workspace {
 
     /// Whether the project in `root` has source files with extensions of its own.
     fn has_dialect(&self, root: &Path) -> bool {
-        self.forms(&root.join("dune-project")).is_some_and(|it| field(&it, "dialect").is_some())
+        field(&self.project(root), "dialect").is_some()
+    }
+
+    /// What the `dune-project` in `root` says, or nothing if it cannot be read.
+    fn project(&self, root: &Path) -> Arc<[Sexp]> {
+        self.projects
+            .get(root, || self.forms(&root.join("dune-project")).unwrap_or_default().into())
     }
 
     pub(super) fn stanzas(&self, folder: &Path) -> impl Iterator<Item = Owner> + use<> {
@@ -312,9 +320,8 @@ impl Workspace {
 
     /// A switch of `dune-project`, which is off by default only in the `old` versions of dune's language.
     fn project_setting(&self, owner: &Owner, name: &str, old: &[&str]) -> bool {
-        let root = self.project_of(&owner.folder);
         let project =
-            root.and_then(|root| self.forms(&root.join("dune-project"))).unwrap_or_default();
+            self.project_of(&owner.folder).map(|root| self.project(root)).unwrap_or_default();
         let version = atoms(field(&project, "lang").unwrap_or_default());
         let is_old = version.iter().any(|word| old.iter().any(|old| word.starts_with(old)));
         field(&project, name).map_or(!is_old, |_| word(&project, name) != Some("false"))
