@@ -17,6 +17,7 @@ mod classified;
 mod declarations;
 mod errors;
 mod export;
+mod hooks;
 mod picture;
 mod purity;
 mod record;
@@ -37,6 +38,7 @@ use budget::Budget;
 use classified::Types;
 use declarations::{Declarations, Routing};
 pub use export::annotate;
+pub use hooks::hook;
 pub use picture::{Arrow, Picture, Region, Subject, picture};
 use rules::Inference;
 #[cfg(test)]

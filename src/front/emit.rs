@@ -88,6 +88,8 @@ pub struct Notes {
     pub has_model: bool,
     /// Some type has a constructor `()`, `true` or `false`.
     pub has_own_literals: bool,
+    /// Something so far may change the current folder, as `Sys.chdir` does.
+    pub changes_folder: bool,
     /// How many members modules have been given, copies included.
     pub members: u64,
     boundaries: FxHashMap<(BoundaryKind, Symbol), BoundaryId>,
@@ -238,6 +240,7 @@ impl Front<'_, '_> {
     }
 
     pub(super) fn boundary(&mut self, Unseen { kind, name }: Unseen) -> BoundaryId {
+        self.notes.changes_folder |= self.text(name).ends_with("chdir");
         let boundaries = &mut self.program.boundaries;
         *(self.notes.boundaries.entry((kind, name)))
             .or_insert_with(|| boundaries.push(Boundary { kind, name }))

@@ -7,7 +7,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::front::{Reading, in_its_dialect};
+use super::front::{Reading, whole};
 use super::{Checker, Dialect, Finding, Report, Sources, System, Typed};
 use crate::diagnostic::{Diagnostic, ErrorCode};
 use crate::front::{self, Hover, Wanted};
@@ -35,6 +35,10 @@ impl Reading for Draft {
     fn is_released(&self) -> bool {
         self.released
     }
+
+    fn typed(&self) -> Option<&Typed> {
+        self.typed.as_ref()
+    }
 }
 
 impl Draft {
@@ -55,7 +59,7 @@ impl Draft {
         let read = |files: &mut dyn Files, dialect| {
             Draft::new(front::read(files, dialect, wanted, limits), limits)
         };
-        let (_, draft) = in_its_dialect(&mut project, path, dialect, read);
+        let (_, draft) = whole(&mut project, path, dialect, limits, read);
         Draft { sources: Arc::new(Sources::of(&project)), ..draft }
     }
 

@@ -16,7 +16,7 @@
 use std::path::Path;
 use std::sync::Arc;
 
-use super::{Dialect, Sources, Typed, Unit};
+use super::{Dialect, Sources, Typed, Unit, others};
 use crate::diagnostic::{Diagnostic, ErrorCode};
 use crate::front::{self, Wanted};
 use crate::limits::Limits;
@@ -25,8 +25,8 @@ use crate::project::{FileId, Files, Project, Workspace, marks};
 use crate::types::Typing;
 
 /// What the front end makes of a program.
-struct Read {
-    typed: Result<Typed, Vec<Diagnostic>>,
+pub(super) struct Read {
+    pub typed: Result<Typed, Vec<Diagnostic>>,
     /// Whether it uses only what the `.qsc` dialect had in qsc 0.1.
     released: bool,
 }
@@ -35,6 +35,7 @@ struct Read {
 pub(super) trait Reading {
     fn errors(&self) -> &[Diagnostic];
     fn is_released(&self) -> bool;
+    fn typed(&self) -> Option<&Typed>;
 }
 
 impl Reading for Read {
@@ -45,9 +46,18 @@ impl Reading for Read {
     fn is_released(&self) -> bool {
         self.released
     }
+
+    fn typed(&self) -> Option<&Typed> {
+        self.typed.as_ref().ok()
+    }
 }
 
-fn front(files: &mut dyn Files, dialect: Dialect, wanted: Wanted, limits: &Limits) -> Read {
+pub(super) fn front(
+    files: &mut dyn Files,
+    dialect: Dialect,
+    wanted: Wanted,
+    limits: &Limits,
+) -> Read {
     let front::Read { program, shapes, errors, interface, released, .. } =
         front::read(files, dialect, wanted, limits);
     let typed = || {
@@ -92,7 +102,7 @@ impl Unit {
             Ok(project) => project,
             Err(error) => return Unit::unread(path, error),
         };
-        let (dialect, read) = in_its_dialect(&mut project, path, dialect, |files, dialect| {
+        let (dialect, read) = whole(&mut project, path, dialect, limits, |files, dialect| {
             let interface = wanted.interface && dialect == Dialect::MetaOcaml;
             front(files, dialect, Wanted { interface, ..wanted }, limits)
         });
@@ -106,8 +116,25 @@ impl Unit {
     }
 }
 
+/// Reads the program with `front`, and once more if [files that it does not name](others) put it in doubt.
+pub(super) fn whole<R: Reading>(
+    project: &mut Project,
+    path: &Path,
+    chosen: Option<Dialect>,
+    limits: &Limits,
+    mut front: impl FnMut(&mut dyn Files, Dialect) -> R,
+) -> (Dialect, R) {
+    let (dialect, read) = in_its_dialect(project, path, chosen, &mut front);
+    let typed = read.typed().filter(|_| read.errors().is_empty());
+    let Some(doubted) = typed.and_then(|typed| others::doubted(project, typed, limits)) else {
+        return (dialect, read);
+    };
+    *project = doubted;
+    (dialect, front(project, dialect))
+}
+
 /// Reads the main file with `front`, in the dialect that was `chosen` or else by the table above.
-pub(super) fn in_its_dialect<R: Reading>(
+fn in_its_dialect<R: Reading>(
     files: &mut dyn Files,
     path: &Path,
     chosen: Option<Dialect>,

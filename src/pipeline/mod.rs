@@ -9,6 +9,7 @@ mod draft;
 mod findings;
 mod front;
 mod once;
+mod others;
 mod source;
 #[cfg(test)]
 mod tests;

@@ -52,6 +52,8 @@ pub enum Doubt {
     Dune,
     /// Which file a name stands for.
     File,
+    /// Whether a build links a file that the program does not name.
+    Link,
     /// What OCaml makes of some piece of text.
     Text,
 }

@@ -14,6 +14,7 @@ pub struct Entry {
     pub name: String,
     /// A link to a folder does not count as one, so that no walk goes round in a circle.
     pub is_folder: bool,
+    pub is_link: bool,
 }
 
 /// A file system that is only read.
@@ -69,10 +70,10 @@ impl Disk for Memory {
         entries.extend(inside.filter_map(|path| {
             let mut parts = path.iter();
             let name = parts.next()?.to_str()?.to_owned();
-            Some(Entry { name, is_folder: parts.next().is_some() })
+            Some(Entry { name, is_folder: parts.next().is_some(), is_link: false })
         }));
         entries.sort();
-        entries.dedup();
+        entries.dedup_by(|a, b| a.name == b.name && a.is_folder == b.is_folder);
         entries
     }
 

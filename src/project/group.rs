@@ -173,7 +173,7 @@ impl Workspace {
 
     /// Whether dune may look into a subfolder that qsc does not: a link, or `_gen` after `(dirs _gen)`.
     fn may_hide_folder(&self, folder: &Path, chooses_folders: bool) -> bool {
-        self.entries(folder).iter().any(|Entry { name, is_folder }| {
+        self.entries(folder).iter().any(|Entry { name, is_folder, .. }| {
             let is_skipped = match name.as_str() {
                 "_build" | "_opam" | ".git" => false,
                 _ if name.starts_with(['.', '_']) => chooses_folders,

@@ -36,14 +36,22 @@ fn names(owner: &Owner) -> impl Iterator<Item = &String> {
 
 impl Workspace {
     fn survey(&self, root: &Path) -> Arc<Survey> {
+        // To follow every link could be to read the whole disk.
+        const MOST_FOLLOWED: usize = 1000;
         self.surveys.get(root, || {
             let (mut survey, mut seen) = (Survey::default(), FxHashSet::default());
             let (mut pending, mut linked) = (vec![root.to_owned()], Vec::new());
+            let mut followed = 0;
             loop {
                 let is_linked = pending.is_empty();
                 let Some(folder) = pending.pop().or_else(|| linked.pop()) else { break };
                 if !seen.insert(folder.clone()) {
                     continue;
+                }
+                followed += usize::from(is_linked);
+                if followed > MOST_FOLLOWED {
+                    survey.is_incomplete = true;
+                    break;
                 }
                 if self.holds(&folder, "dune") {
                     survey.is_incomplete |= self.may_hide_library(&folder);
@@ -78,19 +86,12 @@ impl Workspace {
         is_unread && !self.upwards(folder).iter().any(is_cram)
     }
 
-    /// Where the links in `folder` lead, if dune files are there or just below. To follow every link
-    /// could be to read the whole disk.
+    /// The folders that the links in `folder` lead to.
     fn linked_folders(&self, folder: &Path) -> Vec<PathBuf> {
-        let may_be_link = |it: &&Entry| {
-            let is_source = it.name.ends_with(".ml") || it.name.ends_with(".mli");
-            !it.is_folder && !it.name.starts_with(['.', '_']) && !is_source
-        };
         let entries = self.entries(folder);
-        let paths = entries.iter().filter(may_be_link).map(|entry| folder.join(&entry.name));
-        let has_dune = |path: &PathBuf| self.holds(path, "dune") || self.is_root(path);
-        let leads_to_dune =
-            |path: &PathBuf| has_dune(path) || self.subfolders(path).iter().any(has_dune);
-        paths.filter(leads_to_dune).map(|path| self.disk.canonical(&path)).collect()
+        let links = entries.iter().filter(|it| it.is_link && !it.name.starts_with(['.', '_']));
+        let paths = links.map(|entry| folder.join(&entry.name));
+        paths.filter(|it| !self.entries(it).is_empty()).map(|it| self.disk.canonical(&it)).collect()
     }
 
     /// The survey of all that dune would build along with `folder`.
@@ -99,6 +100,21 @@ impl Workspace {
         let outermost = upwards.iter().rfind(|folder| self.is_root(folder));
         let repository = upwards.last().filter(|top| self.holds(top, ".git"));
         self.survey(outermost.or(repository).unwrap_or(&folder))
+    }
+
+    /// The libraries of the dune project that `folder` is in.
+    pub(super) fn libraries_around(&self, folder: &Path) -> Vec<Owner> {
+        match self.root_of(folder) {
+            Some(_) => self.survey_around(folder).libraries.clone(),
+            None => self.libraries_of(folder),
+        }
+    }
+
+    /// The libraries that may have the modules of `folder`.
+    pub(super) fn libraries_of(&self, folder: &Path) -> Vec<Owner> {
+        let stanzas = self.upwards(folder).into_iter().flat_map(|above| self.stanzas(above));
+        let reaches = |it: &Owner| it.folder == folder || it.subfolders().is_some();
+        stanzas.filter(|it| it.stanza().library.is_some() && reaches(it)).collect()
     }
 
     /// The libraries that `-I folder` offers: those of the folder, or all those of a project.

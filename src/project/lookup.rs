@@ -14,6 +14,8 @@ use index_vec::IndexVec;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::group::Module;
+use super::loads::Loads;
+use super::others::Others;
 use super::paths::{canonical_file, folder_of, module_name, relative};
 use super::units::Units;
 use super::workspace::{Owner, module_of};
@@ -28,7 +30,7 @@ pub struct Project<'w> {
     pub(super) workspace: &'w Workspace,
     /// The main file, as the user spelt it.
     main: PathBuf,
-    limits: Limits,
+    pub(super) limits: Limits,
     files: IndexVec<FileId, File>,
     pub(super) places: IndexVec<FileId, Place>,
     /// A file is there once more for each stanza that copies it, by that stanza's folder and index.
@@ -41,8 +43,8 @@ pub struct Project<'w> {
     directories: Vec<PathBuf>,
     /// Some `#directory` names a folder of OCaml's own installation, as `+threads` does.
     sees_installation: bool,
-    /// For each module that a `#load` may link, the folders that it may come from.
-    loaded: FxHashMap<String, FxHashSet<PathBuf>>,
+    pub(super) loads: Loads,
+    pub(super) others: Others,
     pub(super) doubt: Option<Unfollowed>,
 }
 
@@ -66,8 +68,23 @@ impl<'w> Project<'w> {
         bytes: &[u8],
         limits: &Limits,
     ) -> Result<Project<'w>, Diagnostic> {
+        let mut project = Project::empty(workspace, path, limits);
+        let name = path.display().to_string();
+        project.add(canonical_file(&*workspace.disk, path), None, name, bytes)?;
+        Ok(project)
+    }
+
+    /// The same program, with only its main file read.
+    pub fn again(&self, others: Others) -> Project<'w> {
+        let mut project =
+            Project { others, ..Project::empty(self.workspace, &self.main, &self.limits) };
+        project.push(self.files[FileId::MAIN].clone(), self.path(FileId::MAIN).to_owned(), None);
+        project
+    }
+
+    fn empty(workspace: &'w Workspace, path: &Path, limits: &Limits) -> Project<'w> {
         let source_bytes = limits.source_bytes.min(SOURCE_BYTES_CEILING);
-        let mut project = Project {
+        Project {
             workspace,
             main: path.to_owned(),
             limits: Limits { source_bytes, ..*limits },
@@ -79,16 +96,10 @@ impl<'w> Project<'w> {
             units: Units::default(),
             directories: Vec::new(),
             sees_installation: false,
-            loaded: FxHashMap::default(),
+            loads: Loads::default(),
+            others: Others::Leave,
             doubt: None,
-        };
-        project.add(
-            canonical_file(&*workspace.disk, path),
-            None,
-            path.display().to_string(),
-            bytes,
-        )?;
-        Ok(project)
+        }
     }
 
     /// The files that have been read so far, in order of offset, each with its absolute path.
@@ -128,10 +139,14 @@ impl<'w> Project<'w> {
                 .split(|&byte| byte == b'\r')
                 .skip(1)
                 .any(|rest| !matches!(rest, [b'\n', ..] | [0, b'\n', ..]));
-        let id = self.files.push(File { name, text, start, interface, has_lone_return });
+        Ok(self.push(File { name, text, start, interface, has_lone_return }, path, copier))
+    }
+
+    fn push(&mut self, file: File, path: PathBuf, copier: Option<&Owner>) -> FileId {
+        let id = self.files.push(file);
         self.by_path.insert(key(&path, copier), id);
         self.places.push(Place { path, user: None, copier: copier.cloned(), stanzas: None });
-        Ok(id)
+        id
     }
 
     fn load(&mut self, path: &Path, copier: Option<&Owner>) -> Result<FileId, Diagnostic> {
@@ -145,7 +160,7 @@ impl<'w> Project<'w> {
     }
 
     /// `path` in the way in which the user spelt the main file: absolute, `./lib/a.ml` or `lib/a.ml`.
-    pub(super) fn shown(&self, path: &Path) -> String {
+    pub fn shown(&self, path: &Path) -> String {
         let shown = if path.parent() == self.path(FileId::MAIN).parent() {
             self.main.with_file_name(path.file_name().unwrap_or_default())
         } else if self.main.is_absolute() {
@@ -177,7 +192,7 @@ impl<'w> Project<'w> {
         Ok(Found::Unit { implementation, interface })
     }
 
-    fn in_folder(&mut self, folder: &Path, name: &str) -> Answer {
+    pub(super) fn in_folder(&mut self, folder: &Path, name: &str) -> Answer {
         let group = self.workspace.folder(folder);
         let Some(module) = group.modules.get(name) else { return Ok(None) };
         self.doubt = self.doubt.or(module.doubt);
@@ -312,12 +327,10 @@ impl Files for Project<'_> {
             let mut earlier = includes[..place.unwrap_or(0)].iter();
             self.doubt_if(earlier.any(|it| self.workspace.folder(it).modules.contains_key(name)));
         }
-        if let (Some(Found::Unit { implementation: Some(file), .. }), Some(loaded)) =
-            (found, self.loaded.get(name))
-        {
-            self.doubt_if(loaded.iter().any(|folder| folder != folder_of(self.path(file))));
-        }
-        self.beside_main(from, name, found)
+        self.check_loads(name, found);
+        let found = self.beside_main(from, name, found)?;
+        self.note_unread(name, found);
+        Ok(found)
     }
 
     fn member(&mut self, library: LibraryId, name: &str) -> Answer {
@@ -325,7 +338,9 @@ impl Files for Project<'_> {
         if owner.is_main_of(&folder, name) {
             Ok(None)
         } else {
-            self.surely_in_stanza(&owner, &folder, name)
+            let found = self.surely_in_stanza(&owner, &folder, name)?;
+            self.note_unread(name, found);
+            Ok(found)
         }
     }
 
@@ -410,17 +425,22 @@ impl Files for Project<'_> {
         names
     }
 
-    fn loaded(&mut self, from: FileId, path: &str) {
-        let mut bases = self.search_path();
-        bases.extend([from, FileId::MAIN].map(|file| folder_of(self.path(file)).to_owned()));
-        for file in bases.into_iter().map(|base| base.join(path)) {
-            let folder = self.workspace.disk.canonical(folder_of(&file));
-            let is_linked =
-                |name: &&String| !path.ends_with(".cmo") || module_of(&file).as_ref() == Some(name);
-            for name in self.workspace.folder(&folder).modules.keys().filter(is_linked) {
-                self.loaded.entry(name.clone()).or_default().insert(folder.clone());
-            }
-        }
+    fn loaded(&mut self, from: FileId, path: &str, span: Span) -> Vec<(String, Answer)> {
+        self.load_compiled(from, path, span)
+    }
+
+    fn required(&mut self, span: Span) {
+        self.loads.archive.get_or_insert(span);
+    }
+
+    fn others(&mut self) -> Vec<(String, Answer)> {
+        let Others::Link(others) = self.others.clone() else { return Vec::new() };
+        others.into_iter().map(|other| self.load_other(other)).collect()
+    }
+
+    fn doubt_about_others(&self) -> Option<(String, Span)> {
+        let Others::Doubt(what, span) = &self.others else { return None };
+        Some((what.clone(), *span))
     }
 
     fn siblings(&mut self, file: FileId) -> Vec<LibraryId> {

@@ -15,7 +15,9 @@ mod dune;
 mod flags;
 mod group;
 mod libraries;
+mod loads;
 mod lookup;
+mod others;
 mod paths;
 mod sexp;
 mod staged;
@@ -31,11 +33,13 @@ use index_vec::define_index_type;
 
 pub use disk::{Disk, Entry, Memory, unreadable};
 pub use lookup::Project;
+pub use others::{Other, Others};
 pub use paths::{canonical_file, capitalised, relative};
 pub use staged::{are_staged, marks};
 pub use workspace::Workspace;
 
 use crate::diagnostic::Diagnostic;
+use crate::span::Span;
 
 define_index_type! {
     /// One file of a program.
@@ -147,8 +151,17 @@ pub trait Files {
     /// Follows `#directory "path"`, and returns the names of the modules that it adds.
     fn directory(&mut self, from: FileId, path: &str) -> Vec<String>;
 
-    /// Notes `#load "path"`, which may link another file than the one that is found by its name.
-    fn loaded(&mut self, from: FileId, path: &str);
+    /// Follows `#load "path"` at `span`, and returns the modules that it may link by name.
+    fn loaded(&mut self, from: FileId, path: &str, span: Span) -> Vec<(String, Answer)>;
+
+    /// Notes `#require` at `span`, which loads whole libraries.
+    fn required(&mut self, span: Span);
+
+    /// The files that are to be linked although the program does not name them.
+    fn others(&mut self) -> Vec<(String, Answer)>;
+
+    /// What the program has, and where, if such files make it `undecided`.
+    fn doubt_about_others(&self) -> Option<(String, Span)>;
 
     /// Why OCaml may differ from an answer that has been given since this was last asked.
     fn take_doubt(&mut self) -> Option<Unfollowed>;

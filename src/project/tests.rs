@@ -248,7 +248,7 @@ fn so_is_what_is_loaded_from_another_folder_or_named_from_one() {
         [("sub/b.cmo", true), ("sub/all.cma", true), ("sub/c.cmo", false), ("b.cmo", false)]
     {
         let mut project = project(&workspace, "s/main.ml");
-        project.loaded(FileId::MAIN, path);
+        project.loaded(FileId::MAIN, path, crate::span::Span::LIBRARY);
         project.module(FileId::MAIN, "B").unwrap();
         assert_eq!(project.take_doubt().is_some(), in_doubt, "{path}");
     }

@@ -26,9 +26,12 @@ fn head(unit: &str) -> String {
     unit.split("__").next().unwrap_or_default().to_owned()
 }
 
-/// OCaml's `Fun` is an alias of the unit `Stdlib__Fun`, so a file of that name may replace it.
+/// OCaml's `Fun` is an alias of the unit `Stdlib__Fun`, so a file of that name may replace it. The compiler
+/// also uses a few units that no program names.
 fn has_standard_unit(group: &Group) -> bool {
-    group.modules.keys().any(|name| name.starts_with("Stdlib__"))
+    group.modules.keys().any(|name| {
+        matches!(&*head(name), "Stdlib" | "Std_exit") || name.starts_with("Camlinternal")
+    })
 }
 
 fn wrapper_unit(owner: &Owner) -> Option<String> {

@@ -124,7 +124,7 @@ impl Workspace {
 
     pub(super) fn holds_file(&self, folder: &Path, name: &str) -> bool {
         self.entries(folder)
-            .binary_search(&Entry { name: name.to_owned(), is_folder: false })
+            .binary_search_by(|entry| (&*entry.name, entry.is_folder).cmp(&(name, false)))
             .is_ok()
     }
 

@@ -232,3 +232,19 @@ fn a_sibling_hides_a_module_that_a_flag_opens() {
     ]);
     assert_eq!(qsc_in(&files, "check --classifiers --static-only bin/main.ml").status, 1);
 }
+
+#[test]
+#[cfg(unix)]
+fn a_library_that_is_deep_behind_a_link_is_not_taken_for_a_missing_one() {
+    let folder = folder(&[
+        ("dune-project", "(lang dune 3.7)"),
+        ("dune", "(executable (name main) (libraries far))"),
+        ("main.ml", "let _ = .<1>.  let () = Far.start ()"),
+        ("_real/a/b/dune", "(library (name far))"),
+        ("_real/a/b/far.ml", "let start () = ()"),
+    ]);
+    let check = || qsc_in(&folder, "check --classifiers --static-only main.ml").status;
+    assert_eq!(check(), 0);
+    std::os::unix::fs::symlink("_real", folder.path().join("link.ml")).unwrap();
+    assert_eq!(check(), 3);
+}

@@ -176,6 +176,10 @@ fn of_doubt(doubt: Doubt) -> (&'static str, &'static str) {
             "qsc cannot tell which is meant",
             "rename one of them; a module of the standard library counts as one",
         ),
+        Doubt::Link => (
+            "with that code added, qsc cannot rule out a leak",
+            "if your build links it, check a file that opens it and this one; if not, move it to another folder",
+        ),
         Doubt::Text => (
             "qsc cannot tell what OCaml makes of this",
             "write it in a plainer way, or leave it out",

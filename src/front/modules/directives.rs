@@ -15,6 +15,10 @@ const KNOWN_DIRECTIVES: &str =
     install_printer remove_printer print_depth print_length untrace untrace_all warnings warn_error
     principal rectypes debug";
 
+/// The modules through which a program can do what a directive does.
+pub(super) const TOPLEVEL: [&str; 6] =
+    ["Topdirs", "Toploop", "Topfind", "Topmain", "Opttopdirs", "Opttoploop"];
+
 pub(super) fn has_directive(tree: &Tree) -> bool {
     tree.items.iter().any(|item| matches!(item.0, tree::Item::Directive(..)))
 }
@@ -34,6 +38,10 @@ impl Front<'_, '_> {
         }
         let Some((from, path)) = self.cx.home.file.zip(argument) else { return };
         let path = self.text(path).to_owned();
+        if self.notes.changes_folder {
+            let what = "a directive with a path, after a function that changes the current folder";
+            self.ambiguous(Doubt::File, what, span);
+        }
         let as_module = match self.text(name.symbol) {
             "use" => false,
             "mod_use" => true,
@@ -56,8 +64,13 @@ impl Front<'_, '_> {
                 return self.check_choice(span);
             }
             "load" | "load_rec" => {
-                return self.files.loaded(from, &path);
+                for (name, found) in self.files.loaded(from, &path, span) {
+                    let name = self.intern(&name);
+                    self.found(found, name, span);
+                }
+                return self.check_choice(span);
             }
+            "require" => return self.files.required(span),
             _ => return,
         };
         let file = self.files.used(from, &path).unwrap_or_else(|error| {

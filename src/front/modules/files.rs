@@ -6,7 +6,7 @@ use index_vec::{IndexVec, define_index_type};
 use rustc_hash::FxHashMap;
 
 use super::Module;
-use super::directives::has_directive;
+use super::directives::{TOPLEVEL, has_directive};
 use super::linking::Links;
 use crate::diagnostic::{Diagnostic, ErrorCode, Role};
 use crate::front::lookup::Lookup;
@@ -263,6 +263,11 @@ impl<'a> Front<'a, '_> {
         }
         if let Some(from) = self.cx.home.file.filter(|_| !self.is_qsc()) {
             self.notes.outer_modules.insert(name);
+            if TOPLEVEL.contains(&self.text(name)) {
+                let what =
+                    format!("`{}`, which can change what later phrases mean", self.text(name));
+                self.ambiguous(Doubt::Text, &what, span);
+            }
             let found = self.files.module(from, self.program.names.resolve(&name));
             self.check_choice(span);
             if matches!(found, Ok(Some(_)))

@@ -12,13 +12,14 @@
 //! alias whose name any signature may ask for.
 
 use std::collections::BTreeSet;
+use std::rc::Rc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Module;
 use crate::front::scope::{Entry, Scope};
 use crate::front::{Front, Home};
-use crate::program::Symbol;
+use crate::program::{Doubt, Symbol};
 use crate::project::{Answer, File, FileId, Found, LibraryId};
 use crate::span::Span;
 use crate::syntax::tree::{self, Item, ModuleId, Path, Tree};
@@ -37,6 +38,8 @@ pub struct Links<'a> {
     /// The files whose modules are not yet in `names`.
     unlisted: Vec<(FileId, &'a Tree)>,
     names: ModuleNames,
+    /// The modules that have been given a signature with no source.
+    sealed_by_unseen: Vec<(Module<'a>, Span)>,
     has_read_interface: bool,
     /// The answers of [`Front::links_aliases`].
     links_aliases: FxHashMap<FileId, bool>,
@@ -179,7 +182,19 @@ impl<'a> Front<'a, '_> {
     /// Reads all that may be linked with `main`.
     pub(super) fn link(&mut self, main: &Module<'a>) {
         self.wake_exported(main);
+        if let Some(tree) = self.main_tree() {
+            let others = self.files.others();
+            self.read_linked(FileId::MAIN, tree, others);
+        }
+        if let Some((what, span)) = self.files.doubt_about_others() {
+            self.at_file(FileId::MAIN, self.tree(), |this, _| {
+                this.ambiguous(Doubt::Link, &what, span)
+            });
+        }
         loop {
+            if let Some(tree) = self.main_tree() {
+                self.at_file(FileId::MAIN, tree, |this, _| this.wake_sealed_by_unseen());
+            }
             for alias in std::mem::take(&mut self.modules.units.links.awake) {
                 self.followed(alias);
             }
@@ -188,7 +203,8 @@ impl<'a> Front<'a, '_> {
                     heads(tree, |_| true).into_iter().map(|name| self.program.names.resolve(&name));
                 let linked = self.files.linked(file, &Vec::from_iter(named));
                 self.read_linked(file, tree, linked);
-            } else if !self.wake_declared() {
+            } else if !self.wake_declared() && self.modules.units.links.sealed_by_unseen.is_empty()
+            {
                 return;
             }
         }
@@ -250,6 +266,41 @@ impl<'a> Front<'a, '_> {
                     _ => {}
                 }
             }
+        }
+    }
+
+    /// A signature that qsc cannot see may ask for any alias in `module`, however deep.
+    pub(super) fn wake_for_unseen(&mut self, module: &Module<'a>, span: Span) {
+        self.modules.units.links.sealed_by_unseen.push((module.clone(), span));
+    }
+
+    fn wake_sealed_by_unseen(&mut self) {
+        // Each structure is kept, so that no other gets its address.
+        let (mut libraries, mut structures) = (FxHashSet::default(), FxHashMap::default());
+        while let Some((module, span)) = self.modules.units.links.sealed_by_unseen.pop() {
+            let inner = match module {
+                Module::Wrapped(library) if libraries.insert(library) => {
+                    let names = self.files.members(library).into_iter();
+                    let member = |name: String| {
+                        let name = self.intern(&name);
+                        self.wrapped_member(library, name, span)
+                    };
+                    names.filter_map(member).collect()
+                }
+                Module::Structure(it)
+                    if !it.is_library
+                        && structures.insert(Rc::as_ptr(&it), it.clone()).is_none() =>
+                {
+                    self.proceed(it.len() as u64, span);
+                    let module = |(_, entry): &(_, Entry<'a>)| match self.followed(entry.clone()) {
+                        Entry::Module(inner) => Some(inner),
+                        _ => None,
+                    };
+                    it.entries().filter_map(module).collect()
+                }
+                _ => Vec::new(),
+            };
+            inner.iter().for_each(|inner| self.wake_for_unseen(inner, span));
         }
     }
 

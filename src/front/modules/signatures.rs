@@ -203,7 +203,10 @@ impl<'a> Front<'a, '_> {
                 self.at_home(written.0.clone(), |this| this.realise(written.1, request))
             }
             // Nothing is known to be hidden, so nothing is.
-            Signature::Unknown => request.actual.clone(),
+            Signature::Unknown => {
+                self.wake_for_unseen(&request.actual, request.span);
+                request.actual.clone()
+            }
             Signature::Unlisted => self.unlisted(request),
         }
     }

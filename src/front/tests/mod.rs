@@ -9,6 +9,7 @@ mod metaocaml_robustness;
 mod module_leaks;
 mod modules;
 mod ocaml;
+mod others;
 mod outline;
 mod project;
 mod robustness;

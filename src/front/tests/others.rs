@@ -1,0 +1,161 @@
+//! Programs that leak only with a file that they do not name, and that a build may or may not link.
+
+use super::builds::verdict_of;
+use crate::Verdict::{Accepted, Rejected, Undecided};
+use crate::{ErrorCode, Options, System};
+
+const STORE: &str =
+    "let r = ref .<0>.  let hook = ref (fun (_ : int code) -> ())  let id c = !hook c; c";
+const MAIN: &str = "let _ = .<fun x -> .~(Store.id .<x>.)>.";
+const KEEPS: &str = "let () = Store.hook := (fun c -> Store.r := c)";
+const HARMLESS: &str = "let () = Store.hook := ignore";
+const LEAKS: &str = "let r = ref .<0>.  let _ = .<fun x -> .~(r := .<x>.; .<x>.)>.";
+
+#[test]
+fn a_neighbour_that_may_set_a_hook_is_checked_along() {
+    let with = |store, more: &[(&str, &str)]| {
+        verdict_of(&[&[("main.ml", MAIN), ("store.ml", store)], more].concat(), &[])
+    };
+    assert_eq!(with(STORE, &[("plugin.ml", KEEPS)]), Undecided);
+    assert_eq!(with(STORE, &[("plugin.ml", HARMLESS)]), Accepted);
+    assert_eq!(with(STORE, &[("stranger.ml", LEAKS)]), Accepted);
+    assert_eq!(with(STORE, &[("script.ml", &format!("#load \"store.cmo\";; {KEEPS}"))]), Accepted);
+    let by_way = [
+        ("set.ml", "let to_ f = Store.hook := f"),
+        ("z.ml", "let r = ref .<0>.  let () = Set.to_ ((:=) r)"),
+    ];
+    assert_eq!(with(STORE, &by_way), Undecided);
+
+    let user = format!("let _ = Store.id  {LEAKS}");
+    assert_eq!(
+        with("let r = ref .<0>.  let id (c : int code) = c", &[("user.ml", &user)]),
+        Accepted
+    );
+    for (store, plugin) in [
+        (
+            "let r = ref .<0>.
+             let set, id = let h = ref ignore in ((:=) h), (fun (c : int code) -> !h c; c)",
+            "let () = Store.set (fun c -> Store.r := c)",
+        ),
+        (
+            "let r = ref .<0>.  let all : (int, int code -> unit) Hashtbl.t = Hashtbl.create 1
+             let id c = Hashtbl.iter (fun _ f -> f c) all; c",
+            "let () = Hashtbl.add Store.all 0 (fun c -> Store.r := c)",
+        ),
+        (
+            "exception E of int code  let r = ref .<0>.  let around = ref (fun f -> (f () : unit))
+             let id c = (try !around (fun () -> raise (E c)) with E _ -> ()); c",
+            "let () = Store.around := (fun f -> try f () with Store.E c -> Store.r := c)",
+        ),
+    ] {
+        assert_eq!(with(store, &[]), Accepted, "{store}");
+        assert_eq!(with(store, &[("plugin.ml", plugin)]), Undecided, "{store}");
+    }
+}
+
+#[test]
+fn the_error_names_the_neighbour_that_spoils_the_verdict() {
+    let files = [
+        ("main.ml", MAIN),
+        ("store.ml", STORE),
+        ("a.ml", HARMLESS),
+        ("b.ml", KEEPS),
+        ("c.ml", HARMLESS),
+    ];
+    let options = Options { classifiers: Some(System::Poly), ..Options::default() };
+    let report = crate::check_project("main.ml", files, &[], &options);
+    let error = report.diagnostics().into_iter().find(|it| it.code == ErrorCode::Boundary).unwrap();
+    assert_eq!(
+        error.message,
+        "this program has a stored function that `b.ml` may replace, if a build links it"
+    );
+}
+
+#[test]
+fn any_library_of_a_dune_project_may_be_linked_with_another() {
+    let project = [
+        ("dune-project", "(lang dune 3.7)"),
+        ("s/dune", "(library (name store))"),
+        ("s/store.ml", STORE),
+        ("p/dune", "(library (name p) (libraries store) (flags -open Store))"),
+        ("p/plugin.ml", "let () = hook := (fun c -> r := c)"),
+    ];
+    for (stanza, expected) in
+        [("library (name l)", Undecided), ("executable (name main)", Accepted)]
+    {
+        let dune = format!("({stanza} (libraries store))");
+        let own = [("l/main.ml", MAIN), ("l/dune", &*dune)];
+        assert_eq!(verdict_of(&[&own[..], &project].concat(), &[]), expected, "{stanza}");
+    }
+}
+
+#[test]
+fn code_that_qsc_cannot_read_may_set_a_hook() {
+    for (items, more, expected) in [
+        ("let () = Dynlink.loadfile \"p.cmo\"", ("x.txt", ""), Undecided),
+        ("let _ = Lexer.count + 1", ("lexer.mll", ""), Undecided),
+        ("let _ = Lexer.count + 1", ("lexer.mli", "val count : int"), Undecided),
+        ("let _ : Types.t = 1", ("types.mli", "type t = int"), Accepted),
+        ("let _ = Unix.time () +. 1.", ("x.txt", ""), Accepted),
+    ] {
+        let main = format!("{items} {MAIN}");
+        assert_eq!(
+            verdict_of(&[("main.ml", &main), ("store.ml", STORE), more], &[]),
+            expected,
+            "{items}"
+        );
+    }
+}
+
+#[test]
+fn a_script_runs_what_it_loads() {
+    for (items, more, expected) in [
+        ("#load \"bad.cmo\"", ("x.txt", ""), Rejected),
+        ("#load \"lib/bad.cmo\"", ("lib/bad.ml", LEAKS), Rejected),
+        ("#load \"lib/all.cma\"", ("lib/worse.ml", LEAKS), Undecided),
+        ("#load \"lib/all.cma\"", ("lib/fine.ml", "let c = .<1>."), Accepted),
+        ("#load \"all.cma\"", ("all.cma", ""), Undecided),
+        ("#load \"all.cma\"", ("Makefile", "all.cma: bad.cmo"), Undecided),
+        ("#load \"all.cma\";; let _ = Good.c", ("good.ml", "let c = 1"), Undecided),
+        ("#require \"all\";; let _ = Good.c", ("good.ml", "let c = 1"), Undecided),
+        (
+            "#load \"unix.cma\";; #load \"good.cmo\";; let _ = Good.c",
+            ("good.ml", "let c = 1"),
+            Accepted,
+        ),
+        ("#use \"good.ml\";; let () = Sys.chdir \"d\"", ("good.ml", "let c = 1"), Accepted),
+        ("let () = Sys.chdir \"d\";; #use \"good.ml\"", ("good.ml", "let c = 1"), Undecided),
+        ("let () = Topdirs.dir_directory \"d\"", ("x.txt", ""), Undecided),
+        ("let x = 1", ("std_exit.ml", LEAKS), Undecided),
+    ] {
+        let main = format!("{items};; let _ = .<1>.");
+        assert_eq!(
+            verdict_of(&[("main.ml", &main), ("bad.ml", LEAKS), more], &[]),
+            expected,
+            "{items}"
+        );
+    }
+}
+
+#[test]
+fn a_signature_with_no_source_may_link_any_alias() {
+    let project = [
+        ("dune-project", "(lang dune 3.7)"),
+        ("dune", "(executable (name main) (libraries l))"),
+        ("l/dune", "(library (name l))"),
+        ("l/a.ml", "module Inner = struct module P = Plugin end"),
+        ("l/plugin.ml", LEAKS),
+    ];
+    for (items, expected) in [
+        ("module X = L.A", Accepted),
+        ("module X : Far.S = L.A", Rejected),
+        ("module X : Far.S = L", Rejected),
+    ] {
+        let main = format!("{items} let _ = .<1>.");
+        assert_eq!(
+            verdict_of(&[&[("main.ml", &*main)], &project[..]].concat(), &[]),
+            expected,
+            "{items}"
+        );
+    }
+}
