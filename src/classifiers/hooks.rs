@@ -10,39 +10,109 @@
 //! that may keep a function which meets code. A top-level cell of plain code is no hook, since each
 //! file is held to putting only closed code there.
 
-use super::budget::Budget;
-use super::declarations::{Declarations, Routing};
-use crate::limits::Limits;
-use crate::program::{Binding, Item, Program};
-use crate::span::Span;
-use crate::types::{Shape, Shapes};
+use index_vec::{IndexVec, index_vec};
 
-/// The place of a value that may be a hook. A cell may hide in a closure, so the value need not show one.
+use super::budget::Budget;
+use super::declarations::{Declarations, Holds, Routing};
+use crate::limits::Limits;
+use crate::program::{Binding, ExprId, ExprKind, Item, Program, VarId};
+use crate::span::Span;
+use crate::types::{Shape, ShapeId, Shapes};
+
+/// The place of a value that may be a hook. Its cell may hide in a closure, so its type need not show one.
 pub fn hook(program: &Program, shapes: &Shapes, limits: &Limits) -> Option<Span> {
     shapes.table.iter().find(|shape| matches!(shape, Shape::Cell(..)))?;
     let declarations = Declarations::new(program, shapes, Routing::Nearest, &Budget::new(limits));
-    program.exprs.iter_enumerated().find(|&(id, expr)| {
-        let holds = declarations.holds(shapes.of_expr[id]);
-        !expr.span.is_library()
-            && !matches!(shapes.table[shapes.of_expr[id]], Shape::Arrow(..) | Shape::Code(_))
-            && holds.cell
-            && (holds.arrow || holds.unseen || holds.variable)
-    })?;
+    let keepers = keepers(shapes, &declarations);
+    keepers.iter().find(|&&keeps| keeps)?;
     // With an exception or an operation that holds code, even a `unit -> unit` may meet some.
     let has_effects = declarations.others_may_carry(program, shapes, true);
-    let may_keep_function = |binding: &&Binding| {
+    let may_meet_code = |binding: &Binding| {
         let holds = declarations.holds(shapes.of_expr[binding.value]);
-        !shapes.generalised.contains_key(&binding.value)
-            && (holds.arrow || holds.unseen)
+        (holds.arrow || holds.unseen)
             && (holds.code || holds.unseen || holds.variable || has_effects)
     };
-    let groups = program.items.iter().filter_map(|item| match item {
-        Item::Macro(group) => Some(&group.bindings),
-        _ => None,
-    });
-    let named = groups.flatten().filter(|it| !program.pattern_vars(it.pattern).is_empty());
-    let hooks = Vec::from_iter(named.filter(may_keep_function));
-    let shows_cell = |it: &&&Binding| declarations.holds(shapes.of_expr[it.value]).cell;
-    let hook = hooks.iter().find(shows_cell).or(hooks.first())?;
-    Some(program.patterns[hook.pattern].span)
+    let mut search =
+        Search { program, shapes, keepers, has_cell: index_vec![false; program.vars.len()] };
+    for item in &program.items {
+        let Item::Macro(group) = item else { continue };
+        if !group.bindings.iter().any(|binding| search.reaches_cell(binding.value)) {
+            continue;
+        }
+        for binding in &group.bindings {
+            let vars = program.pattern_vars(binding.pattern);
+            let is_value = shapes.generalised.contains_key(&binding.value);
+            if !is_value
+                && !vars.is_empty()
+                && may_meet_code(binding)
+                && search.may_keep_cell(binding.value)
+            {
+                return Some(program.patterns[binding.pattern].span);
+            }
+            vars.into_iter().for_each(|var| search.has_cell[var] = true);
+        }
+    }
+    None
+}
+
+/// For each shape, whether it mentions a cell that may keep a function.
+fn keepers(shapes: &Shapes, declarations: &Declarations) -> IndexVec<ShapeId, bool> {
+    let may_be_function = |holds: Holds| holds.arrow || holds.unseen || holds.variable;
+    let mut keepers: IndexVec<ShapeId, bool> = IndexVec::with_capacity(shapes.table.len());
+    for (id, shape) in shapes.table.iter_enumerated() {
+        let holds = declarations.holds(id);
+        keepers.push(match shape {
+            Shape::Code(_) => false,
+            Shape::Cell(..) | Shape::Data(..) => holds.cell && may_be_function(holds),
+            _ => shape.parts().iter().any(|&part| keepers[part]),
+        });
+    }
+    keepers
+}
+
+struct Search<'s> {
+    program: &'s Program,
+    shapes: &'s Shapes,
+    keepers: IndexVec<ShapeId, bool>,
+    /// The top-level names whose definitions reach such a cell.
+    has_cell: IndexVec<VarId, bool>,
+}
+
+impl Search<'_> {
+    /// Whether the result of `value` may keep such a cell. In `setup (); fun x -> …` it does not, since each
+    /// call makes its own.
+    fn may_keep_cell(&self, mut value: ExprId) -> bool {
+        loop {
+            value = match &self.program.exprs[value].kind {
+                ExprKind::Fun(_) => return false,
+                ExprKind::Annotated(inner, _) => *inner,
+                ExprKind::Sequence(parts) if !parts.is_empty() => parts[parts.len() - 1],
+                ExprKind::Let(group, body)
+                    if !group.bindings.iter().any(|it| self.reaches_cell(it.value)) =>
+                {
+                    *body
+                }
+                _ => return self.reaches_cell(value),
+            };
+        }
+    }
+
+    /// Whether `value`, or a definition that it names, has a cell that may keep a function. One in quoted code
+    /// does not count, since what a run returns takes only closed code.
+    fn reaches_cell(&self, value: ExprId) -> bool {
+        let mut pending = vec![(value, false)];
+        while let Some((expr, is_quoted)) = pending.pop() {
+            let is_quoted_inside = match self.program.exprs[expr].kind {
+                ExprKind::Var(var) if self.has_cell[var] && !is_quoted => return true,
+                _ if self.keepers[self.shapes.of_expr[expr]] && !is_quoted => return true,
+                ExprKind::Quote(_) => true,
+                ExprKind::Splice(_) => false,
+                _ => is_quoted,
+            };
+            for part in self.program.parts(expr) {
+                pending.extend(part.exprs().iter().map(|&inner| (inner, is_quoted_inside)));
+            }
+        }
+        false
+    }
 }

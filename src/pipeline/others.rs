@@ -13,6 +13,7 @@ use crate::classifiers;
 use crate::diagnostic::{Diagnostic, ErrorCode};
 use crate::front::Wanted;
 use crate::limits::Limits;
+use crate::program::ExprKind;
 use crate::project::{Other, Others, Project};
 
 /// If the others put in doubt the program that has been read from `project`, the project to read it from again.
@@ -20,12 +21,25 @@ pub fn doubted<'w>(project: &Project<'w>, typed: &Typed, limits: &Limits) -> Opt
     let Typed { program, typing, .. } = typed;
     (program.dialect == Dialect::MetaOcaml).then_some(())?;
     let hook = classifiers::hook(program, &typing.shapes, limits);
-    let doubt = |what, span| Some(project.again(Others::Doubt(what, span)));
-    if let Some((hook, caller)) = hook.zip(project.unread_caller()) {
-        return doubt(format!("a stored function that code from `{caller}` may replace"), hook);
-    }
+    let is_used = |module: &str| {
+        program.exprs.iter().any(|expr| match expr.kind {
+            ExprKind::Boundary(id, _) => {
+                program.name(program.boundaries[id].name).split('.').any(|part| part == module)
+            }
+            _ => false,
+        })
+    };
+    let unread = hook.and_then(|hook| Some((hook, project.unread_caller(is_used)?)));
     let callers = if hook.is_some() { project.callers() } else { Vec::new() };
     let others = [callers.clone(), project.archived()].concat();
+    // A program that is not accepted by itself has a better error.
+    if unread.is_none() && others.is_empty() || accepted(typed, limits).is_err() {
+        return None;
+    }
+    let doubt = |what, span| Some(project.again(Others::Doubt(what, span)));
+    if let Some((hook, caller)) = unread {
+        return doubt(format!("a stored function that code from `{caller}` may replace"), hook);
+    }
     let path = spoiler(project, others, limits)?;
     let file = project.shown(&path);
     if callers.iter().any(|caller| caller.path == path) {

@@ -2,7 +2,7 @@
 //!
 //! `#load "plugin.cmo"` runs `plugin.ml`. What `#load "all.cma"` runs depends on how that *archive* was built.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 
 use rustc_hash::{FxHashMap, FxHashSet};
@@ -25,8 +25,13 @@ pub struct Loads {
     pub archive: Option<Span>,
     /// The folders that hold an archive, or that its path names.
     archive_folders: BTreeSet<PathBuf>,
-    /// A module that brings code which qsc has not read, and which may call the program's files.
-    unread_caller: Option<String>,
+    unread: BTreeMap<String, Unread>,
+}
+
+/// What stands in the place of a module's source.
+enum Unread {
+    Code,
+    Interface,
 }
 
 impl Project<'_> {
@@ -87,20 +92,20 @@ impl Project<'_> {
 
     /// Notes a module that loads code, or that is the project's own and has no `.ml`, such as a lexer.
     pub(super) fn note_unread(&mut self, name: &str, found: Option<Found>) {
-        let is_unread = match found {
-            None => LOADERS.contains(&name),
-            // An `.mli` that has only types needs no `.ml`.
-            Some(Found::Unit { implementation: None, interface }) => interface
-                .is_none_or(|file| self.file(file).text.split_whitespace().any(|it| it == "val")),
-            Some(_) => false,
+        let unread = match found {
+            None if LOADERS.contains(&name) => Unread::Code,
+            Some(Found::Unit { implementation: None, interface: None }) => Unread::Code,
+            Some(Found::Unit { implementation: None, .. }) => Unread::Interface,
+            _ => return,
         };
-        if is_unread {
-            self.loads.unread_caller.get_or_insert_with(|| name.to_owned());
-        }
+        self.loads.unread.insert(name.to_owned(), unread);
     }
 
-    pub fn unread_caller(&self) -> Option<&str> {
-        self.loads.unread_caller.as_deref()
+    /// A module that brings code which qsc has not read, and which may call the program's files. An `.mli`
+    /// may serve only for its types, so it counts if some value of it `is_used`.
+    pub fn unread_caller(&self, is_used: impl Fn(&str) -> bool) -> Option<&str> {
+        let mut unread = self.loads.unread.iter();
+        unread.find(|(name, kind)| matches!(kind, Unread::Code) || is_used(name)).map(|it| &**it.0)
     }
 
     /// The place of the first directive that loads an archive.

@@ -31,7 +31,14 @@ fn a_neighbour_that_may_set_a_hook_is_checked_along() {
         with("let r = ref .<0>.  let id (c : int code) = c", &[("user.ml", &user)]),
         Accepted
     );
+    let partial = "let table = Array.make 1 0  let pick n (c : int code) = table.(n) <- 1; c  let id = pick 0";
+    assert_eq!(with(partial, &[("user.ml", &user)]), Accepted);
     for (store, plugin) in [
+        (
+            "let make x = let h = ref x in ((fun y -> h := y), fun () -> !h)
+             let r = ref .<0>.  let set, get = make (fun (_ : int code) -> ())  let id c = get () c; c",
+            "let () = Store.set (fun c -> Store.r := c)",
+        ),
         (
             "let r = ref .<0>.
              let set, id = let h = ref ignore in ((:=) h), (fun (c : int code) -> !h c; c)",
@@ -95,7 +102,7 @@ fn code_that_qsc_cannot_read_may_set_a_hook() {
         ("let () = Dynlink.loadfile \"p.cmo\"", ("x.txt", ""), Undecided),
         ("let _ = Lexer.count + 1", ("lexer.mll", ""), Undecided),
         ("let _ = Lexer.count + 1", ("lexer.mli", "val count : int"), Undecided),
-        ("let _ : Types.t = 1", ("types.mli", "type t = int"), Accepted),
+        ("let _ : Types.t = 1", ("types.mli", "type t = int  val unused : t"), Accepted),
         ("let _ = Unix.time () +. 1.", ("x.txt", ""), Accepted),
     ] {
         let main = format!("{items} {MAIN}");
