@@ -1,11 +1,11 @@
 //! Checks a program along with the files that a build may add to it.
 //!
 //! `main.ml` does not name `plugin.ml`, so a verdict on it says nothing of the two together. That matters if
-//! `plugin.ml` can set a [hook](classifiers::hook), or may be in an archive that `main.ml` loads. Then qsc
+//! `plugin.ml` can set a [hook](classifiers::hook), or may be linked in a way that qsc does not follow. Then qsc
 //! links all such [others](Others) and checks the whole. If that is not accepted, `main.ml` is `undecided`, and not
 //! rejected: the user's build may never link them. They are never run.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use super::front::front;
 use super::{Dialect, Sources, System, Typed, witness};
@@ -13,40 +13,98 @@ use crate::classifiers;
 use crate::diagnostic::{Diagnostic, ErrorCode};
 use crate::front::Wanted;
 use crate::limits::Limits;
-use crate::program::ExprKind;
-use crate::project::{Other, Others, Project};
+use crate::program::{Doubt, ExprKind, Program};
+use crate::project::{Other, Others, Project, Stray};
+use crate::span::Span;
+
+/// One reason to think of more files.
+struct Risk {
+    files: Result<Vec<Other>, Stray>,
+    doubt: Doubt,
+    span: Span,
+    /// What the program has, in words that are followed by the name of a file.
+    what: String,
+}
 
 /// If the others put in doubt the program that has been read from `project`, the project to read it from again.
-pub fn doubted<'w>(project: &Project<'w>, typed: &Typed, limits: &Limits) -> Option<Project<'w>> {
+pub fn doubted<'w>(
+    project: &mut Project<'w>,
+    typed: &Typed,
+    limits: &Limits,
+) -> Option<Project<'w>> {
     let Typed { program, typing, .. } = typed;
     (program.dialect == Dialect::MetaOcaml).then_some(())?;
     let hook = classifiers::hook(program, &typing.shapes, limits);
-    let is_used = |module: &str| {
-        program.exprs.iter().any(|expr| match expr.kind {
-            ExprKind::Boundary(id, _) => {
-                program.name(program.boundaries[id].name).split('.').any(|part| part == module)
-            }
-            _ => false,
-        })
-    };
-    let unread = hook.and_then(|hook| Some((hook, project.unread_caller(is_used)?)));
-    let callers = if hook.is_some() { project.callers() } else { Vec::new() };
-    let others = [callers.clone(), project.archived()].concat();
+    let unread = project.unread_caller(|module| uses(program, module)).map(str::to_owned);
+    let unread = hook.zip(unread);
+    let risks = risks(project, hook);
     // A program that is not accepted by itself has a better error.
-    if unread.is_none() && others.is_empty() || accepted(typed, limits).is_err() {
+    if unread.is_none() && risks.is_empty() || accepted(typed, limits).is_err() {
         return None;
     }
-    let doubt = |what, span| Some(project.again(Others::Doubt(what, span)));
+    let doubted = |doubt, what, span| Some(project.again(Others::Doubt(doubt, what, span)));
     if let Some((hook, caller)) = unread {
-        return doubt(format!("a stored function that code from `{caller}` may replace"), hook);
+        let what = format!("a stored function that code from `{caller}` may replace");
+        return doubted(Doubt::Caller, what, hook);
     }
-    let path = spoiler(project, others, limits)?;
-    let file = project.shown(&path);
-    if callers.iter().any(|caller| caller.path == path) {
-        doubt(format!("a stored function that `{file}` may replace, if a build links it"), hook?)
-    } else {
-        doubt(format!("an archive that may hold `{file}`"), project.archive()?)
+    let shown = |path: &Path| format!("`{}`", project.shown(path));
+    let mut all = Vec::new();
+    for Risk { files, doubt, span, what } in &risks {
+        let file = match files {
+            Ok(files) => {
+                all.extend(files.iter().cloned());
+                continue;
+            }
+            Err(Stray::Rival(path)) => {
+                format!("{}, in place of a module of that name", shown(path))
+            }
+            Err(Stray::Unreadable(path)) => format!("the quotes in {}", shown(path)),
+            Err(Stray::Opened) => "a module that some `-open` names".to_owned(),
+            Err(Stray::TooMany) => "any file from more folders than qsc reads".to_owned(),
+        };
+        return doubted(*doubt, format!("{what} {file}"), *span);
     }
+    let path = spoiler(project, all, limits)?;
+    let has_it = |risk: &&Risk| risk.files.iter().flatten().any(|other| other.path == path);
+    let Risk { doubt, span, what, .. } = risks.iter().find(has_it)?;
+    doubted(*doubt, format!("{what} {}", shown(&path)), *span)
+}
+
+fn risks(project: &mut Project, hook: Option<Span>) -> Vec<Risk> {
+    let start = Span { start: 0, end: 0 };
+    let risk =
+        |files, span, what: &str| Risk { files, doubt: Doubt::Link, span, what: what.into() };
+    let mut risks = Vec::new();
+    if let Some(hook) = hook {
+        let what = "a stored function that may be replaced, if a build links";
+        risks.push(risk(Ok(project.callers()), hook, what));
+    }
+    if let Some(archive) = project.archive() {
+        risks.push(risk(Ok(project.archived()), archive, "an archive that may hold"));
+    }
+    risks.push(risk(project.named_by_generators(), start, "a generated module that may link"));
+    if let Some(unusual) = project.unusual() {
+        let (what, file) = (unusual.what, project.shown(&unusual.file));
+        let what = format!("{what} at `{file}`, so dune may link");
+        risks.push(Risk {
+            files: project.strays(hook.is_some()),
+            doubt: Doubt::Build,
+            span: start,
+            what,
+        });
+    }
+    risks.retain(|risk| !risk.files.as_ref().is_ok_and(Vec::is_empty));
+    risks
+}
+
+/// Whether `program` uses a value of `module`, which has no source.
+fn uses(program: &Program, module: &str) -> bool {
+    program.exprs.iter().any(|expr| match expr.kind {
+        ExprKind::Boundary(id, _) => {
+            program.name(program.boundaries[id].name).split('.').any(|part| part == module)
+        }
+        _ => false,
+    })
 }
 
 /// One of `others`, unless the program is accepted with them all.
@@ -65,11 +123,8 @@ fn spoiler(project: &Project, others: Vec<Other>, limits: &Limits) -> Option<Pat
 /// The errors of `poly`, or that of `rules` if it disagrees.
 fn accepted(typed: &Typed, limits: &Limits) -> Result<(), Vec<Diagnostic>> {
     classifiers::check(&typed.program, &typed.typing.shapes, System::Poly, limits)?;
-    let second = witness::derived(typed.rules(limits));
-    let is_open = [ErrorCode::Boundary, ErrorCode::Limit];
-    if second.diagnostics.iter().all(|error| is_open.contains(&error.code)) {
-        Ok(())
-    } else {
-        Err(second.diagnostics)
-    }
+    let errors = witness::derived(typed.rules(limits)).diagnostics;
+    let is_undecided =
+        |error: &Diagnostic| matches!(error.code, ErrorCode::Boundary | ErrorCode::Limit);
+    if errors.iter().all(is_undecided) { Ok(()) } else { Err(errors) }
 }

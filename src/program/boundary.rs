@@ -54,6 +54,10 @@ pub enum Doubt {
     File,
     /// Whether a build links a file that the program does not name.
     Link,
+    /// What code with no source does to a hook.
+    Caller,
+    /// Which files make the program, in an unusual dune project.
+    Build,
     /// What OCaml makes of some piece of text.
     Text,
 }

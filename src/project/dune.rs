@@ -10,7 +10,8 @@
 
 use super::flags::Flags;
 use super::paths::{capitalised, glob, module_name};
-use super::sexp::{Sexp, atoms, field, word};
+use super::sexp::{Sexp, atoms, field, has_odd_string, word};
+use super::unusual::{Signs, of_fields};
 
 #[derive(Debug, Default)]
 pub struct Dune {
@@ -31,10 +32,7 @@ pub struct Dune {
     pub subdirs: Vec<String>,
     /// It has a `dirs`, which may show dune a folder such as `_gen`.
     pub chooses_folders: bool,
-    /// The words of that `dirs`.
-    chosen: Vec<String>,
-    /// It may define a library whose name qsc has not read: by a script, an escape, or an `include` that is not followed.
-    pub may_define_more: bool,
+    pub signs: Signs,
     /// Some of it is a script, is made by a build, or is of a kind that qsc does not know.
     pub is_partial: bool,
 }
@@ -85,6 +83,8 @@ pub struct Stanza {
     pub is_partial: bool,
     /// It has an `enabled_if`, or is `optional`.
     pub is_conditional: bool,
+    /// What it has that may link more files.
+    pub unusual: Option<&'static str>,
     modules: Option<Vec<Sexp>>,
 }
 
@@ -126,20 +126,13 @@ pub struct Library {
 
 impl Dune {
     pub fn new(forms: &[Sexp]) -> Dune {
-        let mut dune = Dune::default();
+        let mut dune = Dune { signs: Signs::new(forms), ..Dune::default() };
         for (head, fields) in forms.iter().filter_map(Sexp::form) {
             let is_sure = !atoms(fields).iter().any(|it| has("enabled_if no-infer optional", it));
             let files = generated(head, fields).into_iter();
             dune.generated.extend(files.map(|file| Generated { file, is_sure }));
-            // An escape, as in `"\045open"`, can hide any word.
-            let has_escape = |word: &&str| {
-                word.split('\\').skip(1).any(|rest| rest.starts_with(|c| !"\"nt".contains(c)))
-            };
-            let mut words =
-                fields.chunks(1).filter(|it| field(it, "synopsis").is_none()).flat_map(atoms);
-            let is_escaped = !["rule", "alias"].contains(&head) && words.any(|it| has_escape(&it));
-            dune.is_partial |= is_escaped;
-            dune.may_define_more |= is_escaped && head == "library" || head == "dynamic_include";
+            let words = fields.chunks(1).filter(|it| field(it, "synopsis").is_none());
+            dune.is_partial |= !["rule", "alias"].contains(&head) && { words }.any(has_odd_string);
             match head {
                 "library" => dune.stanzas.push(Stanza::new(Some(Library::new(fields)), fields)),
                 "executable" | "executables" | "test" | "tests" => {
@@ -157,12 +150,12 @@ impl Dune {
                     let mut kinds = fields.iter().filter_map(Sexp::form);
                     let is_conditional = kinds.any(|it| !has("alias files mode", it.0));
                     dune.copied.extend(
-                        pattern.map(|it| Copied { pattern: it.to_owned(), is_conditional }),
+                        pattern
+                            .filter(|it| may_copy_sources(it))
+                            .map(|it| Copied { pattern: it.to_owned(), is_conditional }),
                     );
                 }
                 "subdir" => {
-                    dune.may_define_more |=
-                        atoms(fields).iter().any(|it| has("include dynamic_include", it));
                     dune.subdirs.extend(fields.first().and_then(Sexp::atom).map(str::to_owned));
                     let libraries = fields
                         .iter()
@@ -176,7 +169,6 @@ impl Dune {
                 "dirs" | "data_only_dirs" | "ignored_subdirs" => {
                     let words = atoms(fields);
                     dune.chooses_folders |= head == "dirs";
-                    dune.chosen.extend(owned(&words).into_iter().filter(|_| head == "dirs"));
                     if words.iter().any(|word| has("and not or", word)) {
                         dune.skipped.push("*".to_owned());
                     }
@@ -227,15 +219,6 @@ impl Dune {
             .any(|word| word.starts_with(':') || glob(word).is_none_or(|glob| glob.is_match(name)))
     }
 
-    /// Whether this may show dune the subfolder `name`, which starts with `_` or `.`.
-    pub fn may_show(&self, name: &str) -> bool {
-        let mut words =
-            self.chosen.iter().filter(|word| word.starts_with('.') == name.starts_with('.'));
-        words.any(|word| {
-            word == "not" || word != "\\" && glob(word).is_none_or(|glob| glob.is_match(name))
-        })
-    }
-
     /// What `env` says of `profile`. The first entry that fits wins.
     pub fn flags(&self, profile: &str) -> Option<&Flags> {
         self.env.iter().find(|(name, _)| name == profile || name == "_").map(|(_, flags)| flags)
@@ -277,6 +260,7 @@ impl Stanza {
             backend: words("instrumentation.backend"),
             for_output: words("ppx_runtime_libraries"),
             flags: Flags::new(fields),
+            unusual: of_fields(fields),
             modules: field(fields, "modules").map(<[Sexp]>::to_vec),
         }
     }
@@ -305,6 +289,15 @@ fn is_in(module: &str, set: &[Sexp], in_doubt: bool) -> bool {
     // `a \ b \ c` is `a \ (b \ c)`, so the first part that lacks the module settles it.
     let parts = set.split(|item| item.atom() == Some("\\")).enumerate();
     parts.take_while(|(index, part)| holds(part, in_doubt == (index % 2 == 0))).count() % 2 == 1
+}
+
+/// `../lib/*` may, and `data/*.json` does not.
+fn may_copy_sources(pattern: &str) -> bool {
+    pattern.rsplit_once('.').is_none_or(|(_, extension)| {
+        !extension.chars().all(char::is_alphanumeric)
+            || extension.starts_with("ml")
+            || extension.starts_with("re")
+    })
 }
 
 /// The sources that a form may make.

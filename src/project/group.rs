@@ -18,12 +18,16 @@ pub struct Group {
     pub is_partial: bool,
     /// It has a file such as `my-plugin.ml`, which nothing can name, but which `-linkall` runs.
     pub has_nameless: bool,
+    /// Some `copy_files` may bring it sources.
+    pub has_copies: bool,
 }
 
 #[derive(Clone, Debug, Default)]
 pub struct Module {
     pub implementation: Option<PathBuf>,
     pub interface: Option<PathBuf>,
+    /// The `.mll`, `.mly` or `.re` from which a build may make it.
+    pub generator: Option<PathBuf>,
     /// The subfolder of this name, under `(include_subdirs qualified)`.
     pub subfolder: Option<PathBuf>,
     /// `copy_files` brings it, so it sees what its new stanza does, and not its old neighbours.
@@ -51,6 +55,7 @@ impl Group {
         old.doubt = is_rival.then_some(Unfollowed::TwoFiles).or(old.doubt).or(new.doubt);
         old.implementation = old.implementation.take().or(new.implementation);
         old.interface = old.interface.take().or(new.interface);
+        old.generator = old.generator.take().or(new.generator);
         old.subfolder = old.subfolder.take().or(new.subfolder);
         old.is_copy |= new.is_copy;
         old.is_made |= new.is_made;
@@ -108,6 +113,7 @@ impl Workspace {
                     }
                     _ => {
                         module.is_made |= extension == "re" && is_wanted(name);
+                        module.generator = Some(folder.join(name));
                         continue;
                     }
                 };
@@ -201,13 +207,7 @@ impl Workspace {
             _ => folder.join(pattern),
         };
         let names = pattern.file_name().and_then(|name| name.to_str());
-        if names.and_then(|it| it.rsplit_once('.')).is_some_and(|(_, extension)| {
-            extension.chars().all(char::is_alphanumeric)
-                && !extension.starts_with("ml")
-                && !extension.starts_with("re")
-        }) {
-            return Vec::new();
-        }
+        group.has_copies = true;
         let names = names.filter(|_| !pattern.to_string_lossy().contains("%{"));
         let Some(names) = names.and_then(glob) else {
             group.is_partial = true;

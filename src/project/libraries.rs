@@ -3,12 +3,13 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::dune::Library;
+use super::dune::{Library, Subfolders};
 use super::paths::common_depth;
+use super::unusual::Unusual;
 use super::workspace::Owner;
-use super::{Entry, Unfollowed, Workspace};
+use super::{Unfollowed, Workspace};
 
 /// What the dune files in a folder and below it say.
 #[derive(Default)]
@@ -16,16 +17,17 @@ pub struct Survey {
     libraries: Vec<Owner>,
     /// The stanzas that may take files from elsewhere, with `copy_files`.
     pub copiers: Vec<Owner>,
-    /// The names of libraries that are defined where qsc does not follow: in a `subdir`, behind a link,
-    /// or by a renaming in another dune file.
+    /// The names of libraries that are defined where qsc does not follow: in a `subdir`, or by a renaming in another dune file.
     hidden: FxHashSet<String>,
-    /// Some dune file may define a library of any name: it is a script, say.
-    is_incomplete: bool,
+    /// The first thing that may hide a library, or the files of one.
+    pub unusual: Option<Unusual>,
+    /// Dune may look into any folder, even `_opam`.
+    pub may_show_any: bool,
+    /// A folder that has a `copy_files` of sources.
+    pub copies: Option<PathBuf>,
+    /// The names of the `.ml` files that rules mention, each with the folder of such a rule.
+    pub in_rules: FxHashMap<String, PathBuf>,
 }
-
-/// The libraries that come with OCaml or BER, which no project is taken to define where qsc cannot see it.
-const INSTALLED: [&str; 8] =
-    ["bigarray", "compiler-libs", "dynlink", "metaocaml", "stdlib", "str", "threads", "unix"];
 
 /// A library if one is found, and why dune may mean another.
 pub type Choice = (Option<Owner>, Option<Unfollowed>);
@@ -36,85 +38,67 @@ fn names(owner: &Owner) -> impl Iterator<Item = &String> {
 
 impl Workspace {
     fn survey(&self, root: &Path) -> Arc<Survey> {
-        // To follow every link could be to read the whole disk.
-        const MOST_FOLLOWED: usize = 1000;
         self.surveys.get(root, || {
-            let (mut survey, mut seen) = (Survey::default(), FxHashSet::default());
-            let (mut pending, mut linked) = (vec![root.to_owned()], Vec::new());
-            let mut followed = 0;
-            loop {
-                let is_linked = pending.is_empty();
-                let Some(folder) = pending.pop().or_else(|| linked.pop()) else { break };
-                if !seen.insert(folder.clone()) {
-                    continue;
-                }
-                followed += usize::from(is_linked);
-                if followed > MOST_FOLLOWED {
-                    survey.is_incomplete = true;
-                    break;
-                }
+            let (mut survey, mut pending) = (Survey::default(), vec![root.to_owned()]);
+            let (mut gatherer, mut skips) = (None, false);
+            while let Some(folder) = pending.pop() {
+                survey.unusual = survey.unusual.or_else(|| self.unusual_in(&folder));
                 if self.holds(&folder, "dune") {
-                    survey.is_incomplete |= self.may_hide_library(&folder);
                     let dune = self.dune(&folder).unwrap_or_default();
                     survey.hidden.extend(dune.unread_names.iter().cloned());
+                    survey.may_show_any |= dune.is_partial || dune.signs.may_show_any;
+                    survey
+                        .in_rules
+                        .extend(dune.signs.in_rules.iter().map(|it| (it.clone(), folder.clone())));
+                    if !dune.copied.is_empty() {
+                        survey.copies = Some(folder.clone());
+                    }
+                    skips |= dune.signs.skips_folders;
+                    if dune.subfolders.is_some_and(|it| it != Subfolders::No) {
+                        gatherer = Some(folder.join("dune"));
+                    }
                     let may_copy = !dune.copied.is_empty() || dune.subfolders.is_some();
                     for owner in self.stanzas(&folder) {
-                        if is_linked {
-                            survey.hidden.extend(names(&owner).cloned());
-                            continue;
-                        }
                         survey.copiers.extend(may_copy.then(|| owner.clone()));
                         survey.libraries.extend(owner.stanza().library.is_some().then_some(owner));
                     }
                 }
-                if is_linked { &mut linked } else { &mut pending }.extend(self.subfolders(&folder));
-                linked.extend(self.linked_folders(&folder));
+                skips |= folder.extension() == Some("t".as_ref());
+                pending.extend(self.subfolders(&folder));
             }
+            let what = "both folders that dune skips and an `include_subdirs`";
+            let both = gatherer.filter(|_| skips).map(|file| Unusual { file, what });
+            survey.unusual = survey.unusual.or(both);
             Arc::new(survey)
         })
     }
 
-    /// Whether the dune file of `folder` may lead dune to a library whose name qsc has not seen.
-    fn may_hide_library(&self, folder: &Path) -> bool {
-        let is_cram = |above: &&Path| above.extension() == Some("t".as_ref());
-        let is_left_out =
-            |it: &&Entry| it.is_folder && it.name.starts_with(['.', '_']) && it.name != "_build";
-        let is_unread = self.dune(folder).map_or(true, |dune| {
-            dune.may_define_more
-                || self.entries(folder).iter().filter(is_left_out).any(|it| dune.may_show(&it.name))
-        });
-        is_unread && !self.upwards(folder).iter().any(is_cram)
-    }
-
-    /// The folders that the links in `folder` lead to.
-    fn linked_folders(&self, folder: &Path) -> Vec<PathBuf> {
-        let entries = self.entries(folder);
-        let links = entries.iter().filter(|it| it.is_link && !it.name.starts_with(['.', '_']));
-        let paths = links.map(|entry| folder.join(&entry.name));
-        paths.filter(|it| !self.entries(it).is_empty()).map(|it| self.disk.canonical(&it)).collect()
+    /// The folder from which dune would be run to build `folder`.
+    pub(super) fn top_of<'a>(&self, folder: &'a Path) -> &'a Path {
+        let upwards = self.upwards(folder);
+        let outermost = upwards.iter().rfind(|folder| self.is_root(folder));
+        let repository = upwards.last().filter(|top| self.holds(top, ".git"));
+        outermost.or(repository).unwrap_or(&folder)
     }
 
     /// The survey of all that dune would build along with `folder`.
     pub(super) fn survey_around(&self, folder: &Path) -> Arc<Survey> {
-        let upwards = self.upwards(folder);
-        let outermost = upwards.iter().rfind(|folder| self.is_root(folder));
-        let repository = upwards.last().filter(|top| self.holds(top, ".git"));
-        self.survey(outermost.or(repository).unwrap_or(&folder))
+        self.survey(self.top_of(folder))
     }
 
     /// The libraries of the dune project that `folder` is in.
     pub(super) fn libraries_around(&self, folder: &Path) -> Vec<Owner> {
         match self.root_of(folder) {
             Some(_) => self.survey_around(folder).libraries.clone(),
-            None => self.libraries_of(folder),
+            None => self.libraries_or_programs_of(folder),
         }
     }
 
-    /// The libraries that may have the modules of `folder`.
-    pub(super) fn libraries_of(&self, folder: &Path) -> Vec<Owner> {
+    /// The stanzas that may have the modules of `folder`.
+    pub(super) fn libraries_or_programs_of(&self, folder: &Path) -> Vec<Owner> {
         let stanzas = self.upwards(folder).into_iter().flat_map(|above| self.stanzas(above));
         let reaches = |it: &Owner| it.folder == folder || it.subfolders().is_some();
-        stanzas.filter(|it| it.stanza().library.is_some() && reaches(it)).collect()
+        stanzas.filter(reaches).collect()
     }
 
     /// The libraries that `-I folder` offers: those of the folder, or all those of a project.
@@ -187,13 +171,13 @@ impl Workspace {
         };
         let may_skip = |it: &&Path| !is_named(it) && self.may_skip(it);
         let is_unsure = found.iter().any(|it| self.upwards(&it.folder).iter().any(may_skip));
-        let is_missing =
-            found.is_none() && !name.split('.').next().is_some_and(|it| INSTALLED.contains(&it));
+        // With no `dune-project`, dune starts from whichever folder it is run in.
+        let is_rootless = found.is_none() && self.root_of(&user.folder).is_none();
         let others = self.includes.iter().filter(|folder| self.is_root(folder));
         let mut surveys = others.map(|folder| self.survey(folder)).chain([project]);
-        let hidden = surveys
-            .any(|it| it.hidden.contains(name) || it.is_incomplete && is_missing)
-            .then_some(Unfollowed::HiddenLibrary);
+        let hidden =
+            surveys.any(|it| it.hidden.contains(name)).then_some(Unfollowed::HiddenLibrary);
+        let hidden = hidden.or(is_rootless.then_some(Unfollowed::NoRoot));
         (found, doubt.flatten().or(hidden).or(is_unsure.then_some(Unfollowed::Uncertain)))
     }
 }

@@ -7,9 +7,12 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::paths::folder_of;
-use super::workspace::module_of;
-use super::{Answer, FileId, Files, Found, Project};
+use super::group::Module;
+use super::mentions::stem;
+use super::others::Other;
+use super::paths::{canonical_file, folder_of};
+use super::{Answer, Entry, FileId, Files, Found, Project};
+use crate::library;
 use crate::span::Span;
 
 /// The libraries with which a program loads more code as it runs.
@@ -17,15 +20,19 @@ const LOADERS: [&str; 3] = ["Dynlink", "Fl_dynload", "Dune_site_plugins"];
 
 #[derive(Default)]
 pub struct Loads {
-    /// For each module that a `#load` may link, the folders that it may come from.
+    /// For each module that an archive may hold, the folders that it may come from.
     origins: FxHashMap<String, FxHashSet<PathBuf>>,
-    /// The modules that a `#load` names.
-    named: FxHashSet<String>,
+    /// The modules that a `#load` names, each with its source.
+    named: FxHashMap<String, Option<PathBuf>>,
     /// The first directive that loads an archive.
     pub archive: Option<Span>,
     /// The folders that hold an archive, or that its path names.
     archive_folders: BTreeSet<PathBuf>,
     unread: BTreeMap<String, Unread>,
+    /// The lexers and parsers of the program, such as `parser.mly`.
+    pub generators: BTreeSet<PathBuf>,
+    /// A folder in which a rule makes one of its modules.
+    pub made: Option<PathBuf>,
 }
 
 /// What stands in the place of a module's source.
@@ -44,26 +51,65 @@ impl Project<'_> {
     ) -> Vec<(String, Answer)> {
         let mut bases = self.search_path();
         bases.extend([from, FileId::MAIN].map(|file| folder_of(self.path(file)).to_owned()));
-        let is_one = path.ends_with(".cmo") || path.ends_with(".cmx");
-        let one = module_of(Path::new(path)).filter(|_| is_one);
-        let mut linked = Vec::new();
-        for file in bases.into_iter().map(|base| base.join(path)) {
-            let folder = self.workspace.disk.canonical(folder_of(&file));
-            let is_linked = |name: &&String| !is_one || one.as_ref() == Some(name);
-            for name in self.workspace.folder(&folder).modules.keys().filter(is_linked) {
+        let source =
+            path.strip_suffix(".cmo").or(path.strip_suffix(".cmx")).map(|it| format!("{it}.ml"));
+        let Some(source) = source else {
+            self.load_archive(&bases, path, span);
+            return Vec::new();
+        };
+        let workspace = self.workspace;
+        let find = |source: &Path| {
+            let paths =
+                bases.iter().map(|base| canonical_file(&*workspace.disk, &base.join(source)));
+            let is_there = |path: &PathBuf| workspace.sources_in(folder_of(path)).contains(path);
+            BTreeSet::from_iter(paths.filter(is_there))
+        };
+        let (source, name) = (Path::new(&source), stem(Path::new(path)));
+        let mut found = find(source);
+        // A Makefile may put `obj/log.cmo` elsewhere than `log.ml`.
+        if found.is_empty() {
+            let beside = bases.iter().flat_map(|base| workspace.sources_in(base));
+            self.doubt_if(
+                { beside }.any(|it| stem(&it) == name && it.extension() == Some("ml".as_ref())),
+            );
+        }
+        // Each load runs the file anew, with new cells and exceptions, and takes the name from the one before.
+        let is_again =
+            self.loads.named.contains_key(&name) || self.files().any(|(_, it)| stem(it) == name);
+        self.doubt_if(is_again || found.len() > 1);
+        let source = found.pop_first();
+        self.loads.named.insert(name, source.clone());
+        self.check_archives();
+        Vec::from_iter(source.map(|path| self.load_other(Other { path, owner: None })))
+    }
+
+    fn load_archive(&mut self, bases: &[PathBuf], path: &str, span: Span) {
+        let folders =
+            bases.iter().map(|base| self.workspace.disk.canonical(folder_of(&base.join(path))));
+        let folders = BTreeSet::from_iter(folders);
+        for folder in folders {
+            for name in self.workspace.folder(&folder).modules.keys() {
                 self.loads.origins.entry(name.clone()).or_default().insert(folder.clone());
             }
-            if let Some(name) = &one {
-                linked.push((name.clone(), self.in_folder(&folder, name)));
-            } else if path.contains('/') || self.may_have_archive(&folder, path) {
-                self.loads.archive_folders.insert(folder);
+            if path.contains('/') || self.may_have_archive(&folder, path) {
+                let modules = self.workspace.folder(&folder);
+                let is_again =
+                    self.files().skip(1).any(|(_, it)| modules.modules.contains_key(&stem(it)));
+                let is_second = !self.loads.archive_folders.insert(folder);
+                self.doubt_if(is_again || is_second && !modules.modules.is_empty());
             }
         }
-        match one {
-            Some(name) => drop(self.loads.named.insert(name)),
-            None => self.required(span),
-        }
-        linked
+        self.check_archives();
+        self.required(span);
+    }
+
+    /// Doubts if a module that is loaded by name may be in an archive too.
+    fn check_archives(&mut self) {
+        let Loads { named, archive_folders, .. } = &self.loads;
+        let has_one = |folder: &PathBuf| {
+            self.workspace.folder(folder).modules.keys().any(|it| named.contains_key(it))
+        };
+        self.doubt_if(archive_folders.iter().any(has_one));
     }
 
     /// Whether `folder` has the archive `name`, or a build file that speaks of it.
@@ -72,33 +118,68 @@ impl Project<'_> {
         let libraries = self.workspace.libraries_in(folder);
         let mut names =
             libraries.iter().flat_map(|it| &it.stanza().library).flat_map(|it| it.names());
-        let makefile =
-            self.workspace.disk.read(&folder.join("Makefile"), 1 << 20).unwrap_or_default();
-        let is_made = |line: &str| line.starts_with(&format!("{stem}."));
+        let makes_it = |entry: &Entry| {
+            let is_recipe =
+                entry.name.to_lowercase().contains("makefile") || entry.name.ends_with(".sh");
+            is_recipe && {
+                let text = self
+                    .workspace
+                    .disk
+                    .read(&folder.join(&entry.name), 1 << 20)
+                    .unwrap_or_default();
+                let text = String::from_utf8_lossy(&text);
+                text.contains(&format!("{name}:")) || text.contains(&format!("-o {name}"))
+            }
+        };
         self.workspace.holds(folder, name)
             || self.workspace.holds(folder, &format!("{stem}.mllib"))
             || names.any(|own| own == stem)
-            || String::from_utf8_lossy(&makefile).lines().any(is_made)
+            || self.workspace.entries(folder).iter().any(makes_it)
     }
 
     /// Doubts if a `#load` may have linked another file than the one that is `found` for `name`.
     pub(super) fn check_loads(&mut self, name: &str, found: Option<Found>) {
-        if let (Some(Found::Unit { implementation: Some(file), .. }), Some(origins)) =
-            (found, self.loads.origins.get(name))
-        {
-            self.doubt_if(origins.iter().any(|folder| folder != folder_of(self.path(file))));
-        }
+        let path = match found {
+            Some(Found::Unit { implementation: Some(file), .. }) => Some(self.path(file)),
+            _ => None,
+        };
+        let is_other = self.loads.named.get(name).is_some_and(|loaded| {
+            loaded.as_deref() != path
+                && (path.is_some()
+                    || found.is_none() && loaded.is_some() && library::source(name).is_some())
+        });
+        let origins = self.loads.origins.get(name).into_iter().flatten();
+        let is_elsewhere = path.is_some_and(|path| { origins }.any(|it| it != folder_of(path)));
+        self.doubt_if(is_other || is_elsewhere);
     }
 
-    /// Notes a module that loads code, or that is the project's own and has no `.ml`, such as a lexer.
-    pub(super) fn note_unread(&mut self, name: &str, found: Option<Found>) {
+    /// Notes that `name` has been looked for, and whether it loads code or has only an `.mli`.
+    pub(super) fn note_asked(&mut self, name: &str, found: Option<Found>) {
+        if !self.asked.contains(name) {
+            self.asked.insert(name.to_owned());
+        }
         let unread = match found {
             None if LOADERS.contains(&name) => Unread::Code,
-            Some(Found::Unit { implementation: None, interface: None }) => Unread::Code,
             Some(Found::Unit { implementation: None, .. }) => Unread::Interface,
             _ => return,
         };
-        self.loads.unread.insert(name.to_owned(), unread);
+        self.loads.unread.entry(name.to_owned()).or_insert(unread);
+    }
+
+    /// Notes `module`, which is in `folder`, if a build makes its `.ml`.
+    pub(super) fn note_made(&mut self, name: &str, module: &Module, folder: &Path) {
+        let is_by_rule = module.is_made || module.interface.is_none();
+        match &module.generator {
+            _ if module.implementation.is_some() && !module.is_made
+                || module.subfolder.is_some() =>
+            {
+                return;
+            }
+            Some(generator) => drop(self.loads.generators.insert(generator.clone())),
+            None if is_by_rule => self.loads.made = Some(folder.to_owned()),
+            None => return,
+        }
+        self.loads.unread.insert(name.to_owned(), Unread::Code);
     }
 
     /// A module that brings code which qsc has not read, and which may call the program's files. An `.mli`
@@ -120,7 +201,7 @@ impl Project<'_> {
             self.loads.archive.is_some()
                 && self.places[file].user.is_none()
                 && !self.file(file).interface
-                && !self.module_of(file).is_some_and(|name| self.loads.named.contains(&name))
+                && !self.module_of(file).is_some_and(|name| self.loads.named.contains_key(&name))
         };
         let archived = self.places.indices().skip(1).filter(is_archived);
         let folders = archived.map(|file| folder_of(self.path(file)).to_owned());

@@ -23,13 +23,14 @@ use super::{Answer, File, FileId, Files, Found, LibraryId, Unfollowed, Workspace
 use crate::diagnostic::{Diagnostic, ErrorCode};
 use crate::library;
 use crate::limits::{Limit, Limits, SOURCE_BYTES_CEILING};
+use crate::program::Doubt;
 use crate::span::Span;
 use crate::syntax;
 
 pub struct Project<'w> {
     pub(super) workspace: &'w Workspace,
     /// The main file, as the user spelt it.
-    main: PathBuf,
+    pub(super) main: PathBuf,
     pub(super) limits: Limits,
     files: IndexVec<FileId, File>,
     pub(super) places: IndexVec<FileId, Place>,
@@ -45,6 +46,8 @@ pub struct Project<'w> {
     sees_installation: bool,
     pub(super) loads: Loads,
     pub(super) others: Others,
+    /// The names of the modules that have been looked for.
+    pub(super) asked: FxHashSet<String>,
     pub(super) doubt: Option<Unfollowed>,
 }
 
@@ -98,6 +101,7 @@ impl<'w> Project<'w> {
             sees_installation: false,
             loads: Loads::default(),
             others: Others::Leave,
+            asked: FxHashSet::default(),
             doubt: None,
         }
     }
@@ -134,11 +138,7 @@ impl<'w> Project<'w> {
             return Err(Diagnostic::new(ErrorCode::Limit, "the files pass 4 GiB between them"));
         }
         let interface = path.extension() == Some("mli".as_ref());
-        let has_lone_return = bytes.contains(&b'\r')
-            && bytes
-                .split(|&byte| byte == b'\r')
-                .skip(1)
-                .any(|rest| !matches!(rest, [b'\n', ..] | [0, b'\n', ..]));
+        let has_lone_return = syntax::has_lone_return(bytes);
         Ok(self.push(File { name, text, start, interface, has_lone_return }, path, copier))
     }
 
@@ -196,6 +196,7 @@ impl<'w> Project<'w> {
         let group = self.workspace.folder(folder);
         let Some(module) = group.modules.get(name) else { return Ok(None) };
         self.doubt = self.doubt.or(module.doubt);
+        self.note_made(name, module, folder);
         self.unit(module, None).map(Some)
     }
 
@@ -275,7 +276,8 @@ impl<'w> Project<'w> {
             return Ok(found);
         }
         let beside = self.in_folder(folder_of(&main), name)?;
-        let has_rival = found.map_or(library::is_in_stdlib(name), |found| Some(found) != beside);
+        let has_rival =
+            found.map_or(library::source(name).is_some(), |found| Some(found) != beside);
         self.doubt_if(beside.is_some() && has_rival);
         Ok(found.or(beside))
     }
@@ -327,9 +329,18 @@ impl Files for Project<'_> {
             let mut earlier = includes[..place.unwrap_or(0)].iter();
             self.doubt_if(earlier.any(|it| self.workspace.folder(it).modules.contains_key(name)));
         }
-        self.check_loads(name, found);
         let found = self.beside_main(from, name, found)?;
-        self.note_unread(name, found);
+        // The compiler takes the first interface that it finds, but the linker needs an implementation.
+        if let Some(Found::Unit { implementation: None, .. }) = found {
+            let has_it = |folder: &PathBuf| {
+                let group = self.workspace.folder(folder);
+                group.modules.get(name).is_some_and(|it| it.implementation.is_some())
+            };
+            let folders = [self.search_path(), self.read_folders()].concat();
+            self.doubt_if(!self.is_built(from) && folders.iter().any(has_it));
+        }
+        self.check_loads(name, found);
+        self.note_asked(name, found);
         Ok(found)
     }
 
@@ -339,7 +350,7 @@ impl Files for Project<'_> {
             Ok(None)
         } else {
             let found = self.surely_in_stanza(&owner, &folder, name)?;
-            self.note_unread(name, found);
+            self.note_asked(name, found);
             Ok(found)
         }
     }
@@ -388,10 +399,17 @@ impl Files for Project<'_> {
         // OCaml also looks among the sources of its own library.
         let is_standard =
             module_name(path.trim_end_matches(".ml")).is_some_and(|it| library::is_in_stdlib(&it));
-        let Some(path) = found.first().cloned() else { return Ok(None) };
+        let (spelt, Some(path)) = (path, found.first().cloned()) else { return Ok(None) };
         let is_first =
             !self.sees_installation && folder_of(&path) == folder_of(self.path(FileId::MAIN));
-        let is_choice = found.iter().any(|other| *other != path) || is_standard && !is_first;
+        // It does not look beside a file that has been `#use`d, and OCaml 4 goes on after a `#use` that fails.
+        let mut seen = self
+            .search_path()
+            .into_iter()
+            .chain([folder_of(self.path(FileId::MAIN)).to_owned(), ".".into()]);
+        let is_seen = seen.any(|it| canonical_file(&*self.workspace.disk, &it.join(spelt)) == path);
+        let is_choice =
+            found.iter().any(|other| *other != path) || is_standard && !is_first || !is_seen;
         self.doubt_if(is_choice);
         let is_new = !self.by_path.contains_key(&key(&path, None));
         let file = self.load(&path, None)?;
@@ -438,9 +456,9 @@ impl Files for Project<'_> {
         others.into_iter().map(|other| self.load_other(other)).collect()
     }
 
-    fn doubt_about_others(&self) -> Option<(String, Span)> {
-        let Others::Doubt(what, span) = &self.others else { return None };
-        Some((what.clone(), *span))
+    fn doubt_about_others(&self) -> Option<(Doubt, String, Span)> {
+        let Others::Doubt(doubt, what, span) = &self.others else { return None };
+        Some((*doubt, what.clone(), *span))
     }
 
     fn siblings(&mut self, file: FileId) -> Vec<LibraryId> {

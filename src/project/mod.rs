@@ -17,6 +17,7 @@ mod group;
 mod libraries;
 mod loads;
 mod lookup;
+mod mentions;
 mod others;
 mod paths;
 mod sexp;
@@ -25,6 +26,7 @@ mod stanzas;
 #[cfg(test)]
 mod tests;
 mod units;
+mod unusual;
 mod workspace;
 
 use std::sync::Arc;
@@ -33,12 +35,13 @@ use index_vec::define_index_type;
 
 pub use disk::{Disk, Entry, Memory, unreadable};
 pub use lookup::Project;
-pub use others::{Other, Others};
+pub use others::{Other, Others, Stray};
 pub use paths::{canonical_file, capitalised, relative};
 pub use staged::{are_staged, marks};
 pub use workspace::Workspace;
 
 use crate::diagnostic::Diagnostic;
+use crate::program::Doubt;
 use crate::span::Span;
 
 define_index_type! {
@@ -91,6 +94,8 @@ pub enum Unfollowed {
     OpensSibling,
     TwoFiles,
     HiddenLibrary,
+    NoRoot,
+    Roots,
     Uncertain,
     Interface,
 }
@@ -114,7 +119,13 @@ impl Unfollowed {
                 "a name that two files or libraries have, of which a build may take either"
             }
             Self::HiddenLibrary => {
-                "a dune library that may be defined where qsc does not follow: in a `subdir` or a script, behind a link, or by a renaming"
+                "a dune library that may be defined where qsc does not follow: in a `subdir`, or by a renaming"
+            }
+            Self::NoRoot => {
+                "a dune library that is not found, and no `dune-project` to say where to look"
+            }
+            Self::Roots => {
+                "two dune projects that may build it, because of a `dune-workspace` or a link"
             }
             Self::Uncertain => "a module or a library that a dune setting may leave out",
             Self::Interface => "a module whose interface is made by a build",
@@ -161,7 +172,7 @@ pub trait Files {
     fn others(&mut self) -> Vec<(String, Answer)>;
 
     /// What the program has, and where, if such files make it `undecided`.
-    fn doubt_about_others(&self) -> Option<(String, Span)>;
+    fn doubt_about_others(&self) -> Option<(Doubt, String, Span)>;
 
     /// Why OCaml may differ from an answer that has been given since this was last asked.
     fn take_doubt(&mut self) -> Option<Unfollowed>;

@@ -7,23 +7,21 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use lasso::Rodeo;
 use rustc_hash::FxHashSet;
 
 use super::group::Module;
+use super::mentions::{Mentions, Node, stem};
 use super::paths::folder_of;
-use super::workspace::{Owner, module_of};
+use super::workspace::Owner;
 use super::{Answer, FileId, Files, Project};
+use crate::program::Doubt;
 use crate::span::Span;
-use crate::syntax::tree::Item;
-use crate::syntax::{self, Mode};
 
 #[derive(Clone)]
 pub struct Other {
-    name: String,
     pub path: PathBuf,
-    module: Module,
-    owner: Option<Owner>,
+    /// The stanza that builds it, where its folder does not tell.
+    pub(super) owner: Option<Owner>,
 }
 
 /// What to do about the others while a program is read.
@@ -32,109 +30,149 @@ pub enum Others {
     #[default]
     Leave,
     Link(Vec<Other>),
-    /// The program is `undecided`, since it has `what` at this place.
-    Doubt(String, Span),
+    /// The program is `undecided`, since it has this thing at this place.
+    Doubt(Doubt, String, Span),
+}
+
+/// Why a file puts a program in doubt without being checked.
+pub enum Stray {
+    /// It has the name of a module that the program uses.
+    Rival(PathBuf),
+    /// It has quotes, and is in a language that qsc does not read, such as that of an `.mll`.
+    Unreadable(PathBuf),
+    /// Some stanza has an `-open`, and may build the main file.
+    Opened,
+    TooMany,
 }
 
 impl Project<'_> {
-    /// The others that may call a file that has been read, or call one that does.
+    /// The others that are joined to the program by a chain of names, in either direction. Any of them may have
+    /// a part in setting a hook.
     pub fn callers(&self) -> Vec<Other> {
         // Of a dune executable, all that is linked has been read.
         let main = self.owner(FileId::MAIN).zip(self.module_of(FileId::MAIN));
-        if main.is_some_and(|(owner, name)| owner.stanza().mains.contains(&name)) {
+        if self.has_own_stanza()
+            && main.is_some_and(|(owner, name)| owner.stanza().mains.contains(&name))
+        {
             return Vec::new();
         }
-        let mut folders = BTreeSet::from_iter(self.search_path());
-        folders.extend(self.files().map(|(_, path)| folder_of(path).to_owned()));
-        let libraries = folders.iter().flat_map(|folder| self.workspace.libraries_around(folder));
-        let unread = self.unread_in(&folders, libraries.collect());
-        let mut rest = Vec::from_iter(unread.into_iter().filter_map(|other| {
-            let text = self.text_of(&other)?;
-            Some((self.named_by(&other, &text), other))
-        }));
-        let mut pending = Vec::from_iter(self.files().filter_map(|(_, path)| module_of(path)));
-        let mut callers = Vec::new();
-        while let Some(name) = pending.pop() {
-            for (_, other) in
-                rest.extract_if(.., |it| it.0.as_ref().is_none_or(|it| it.contains(&name)))
-            {
-                pending.push(other.name.clone());
-                callers.push(other);
-            }
-        }
-        callers
+        let mentions = self.mentions(self.nearby());
+        mentions.unread(mentions.joined_to(|node| node.is_read))
     }
 
     /// The others that may be in an archive that a script loads.
     pub fn archived(&self) -> Vec<Other> {
-        let workspace = self.workspace;
         let folders = self.archive_folders();
-        let holders = folders.iter().flat_map(|folder| workspace.libraries_of(folder));
-        let mut others = self.unread_in(&folders, holders.collect());
-        others.retain(|other| self.text_of(other).is_some());
-        others
+        let stanzas = folders.iter().flat_map(|it| self.workspace.libraries_or_programs_of(it));
+        let mentions = self.mentions(self.sources_of(&folders, stanzas.collect()));
+        mentions.unread(mentions.all())
     }
 
-    /// The modules of `libraries`, and those of `folders` that dune does not build, that have not been read.
-    fn unread_in(&self, folders: &BTreeSet<PathBuf>, libraries: Vec<Owner>) -> Vec<Other> {
+    /// The others that the program's lexers and parsers name, such as `Ast` in `parser.mly`.
+    pub fn named_by_generators(&self) -> Result<Vec<Other>, Stray> {
+        if self.loads.generators.is_empty() {
+            return Ok(Vec::new());
+        }
+        let mut files = self.nearby();
+        for file in &self.loads.generators {
+            let owners = self.workspace.libraries_or_programs_of(folder_of(file));
+            files.extend(owners.iter().flat_map(|owner| self.modules_of(owner)));
+        }
+        let mentions = self.mentions(files);
+        let named = mentions.named_by(|node| self.loads.generators.contains(&node.file.path));
+        mentions.readable(named)
+    }
+
+    /// In an [unusual](super::unusual) project, dune may take any file. That does no harm if none has the name of
+    /// a module that the program uses, and the program is accepted along with all that may deal in code. Those are the *strays*.
+    pub fn strays(&mut self, has_hook: bool) -> Result<Vec<Other>, Stray> {
+        let folders = [self.read_folders(), self.search_path()].concat();
+        let (paths, opens) = self.workspace.every_source(&folders).ok_or(Stray::TooMany)?;
+        if opens && !self.has_own_stanza() {
+            return Err(Stray::Opened);
+        }
+        let mentions =
+            self.mentions(paths.into_iter().map(|path| Other { path, owner: None }).collect());
+        // A module of the program's own stanzas is rightly left unread if only an alias names it.
+        let own = Vec::from_iter(self.all_stanzas().iter().flat_map(|it| self.modules_of(it)));
+        let own = FxHashSet::from_iter(own.iter().map(|it| &*it.path));
+        let main = self.path(FileId::MAIN).with_extension("mli");
+        let is_rival = |&(node, is_named): &(&Node, bool)| {
+            let path = &node.file.path;
+            !node.is_read
+                && *path != main
+                && !self.loads.generators.contains(path)
+                && (self.asked.contains(&stem(path)) || is_named && !own.contains(&**path))
+        };
+        if let Some((rival, _)) = mentions.nodes().find(is_rival) {
+            return Err(Stray::Rival(rival.file.path.clone()));
+        }
+        let mut strays = mentions.naming(|node| node.is_staged);
+        if has_hook {
+            strays.extend(mentions.joined_to(|node| node.is_read));
+        }
+        mentions.readable(strays)
+    }
+
+    /// The files of the program's folders and of `-I`, and the libraries of the dune projects around them.
+    fn nearby(&self) -> Vec<Other> {
+        let folders = BTreeSet::from_iter([self.read_folders(), self.search_path()].concat());
+        let libraries = folders.iter().flat_map(|folder| self.workspace.libraries_around(folder));
+        self.sources_of(&folders, libraries.collect())
+    }
+
+    /// The modules of the libraries among `stanzas`, and the files of `folders` that dune does not build.
+    fn sources_of(&self, folders: &BTreeSet<PathBuf>, mut stanzas: Vec<Owner>) -> Vec<Other> {
         let workspace = self.workspace;
-        let mut seen = FxHashSet::from_iter(self.files().map(|(_, path)| path.to_owned()));
-        let (mut others, mut stanzas) = (Vec::new(), FxHashSet::default());
-        let mut add = |name: &String, module: &Module, owner: Option<&Owner>| {
-            let Some(path) = module.implementation.clone() else { return };
-            if seen.insert(path.clone()) {
-                let (name, module, owner) = (name.clone(), module.clone(), owner.cloned());
-                others.push(Other { name, path, module, owner });
-            }
-        };
-        for folder in folders {
-            let is_free = |path: &Path| workspace.owners(path).unwrap_or_default().is_empty();
-            for (name, module) in &workspace.folder(folder).modules {
-                if module.implementation.as_deref().is_some_and(is_free) {
-                    add(name, module, None);
+        let mut seen = FxHashSet::default();
+        stanzas.retain(|owner| owner.stanza().library.is_some() && seen.insert(owner.key()));
+        let built = stanzas.iter().flat_map(|owner| self.modules_of(owner));
+        let is_free = |path: &PathBuf| workspace.owners(path).unwrap_or_default().is_empty();
+        let free = folders.iter().flat_map(|folder| workspace.sources_in(folder)).filter(is_free);
+        built.chain(free.map(|path| Other { path, owner: None })).collect()
+    }
+
+    fn modules_of(&self, owner: &Owner) -> Vec<Other> {
+        let (mut pending, mut files) = (vec![owner.folder.clone()], Vec::new());
+        while let Some(folder) = pending.pop() {
+            for (name, module) in &self.workspace.tree(owner, &folder).modules {
+                pending.extend(module.subfolder.clone());
+                if folder != owner.folder || owner.stanza().owns(name) {
+                    let paths = [&module.implementation, &module.interface, &module.generator];
+                    let copier = module.is_copy.then(|| owner.clone());
+                    files.extend(
+                        paths
+                            .into_iter()
+                            .flatten()
+                            .map(|path| Other { path: path.clone(), owner: copier.clone() }),
+                    );
                 }
             }
         }
-        for owner in libraries.iter().filter(|owner| stanzas.insert(owner.key())) {
-            let mut pending = vec![owner.folder.clone()];
-            while let Some(folder) = pending.pop() {
-                for (name, module) in &workspace.tree(owner, &folder).modules {
-                    pending.extend(module.subfolder.clone());
-                    if folder != owner.folder || owner.stanza().owns(name) {
-                        add(name, module, Some(owner));
-                    }
-                }
-            }
+        files
+    }
+
+    fn mentions(&self, mut files: Vec<Other>) -> Mentions {
+        let read = FxHashSet::from_iter(self.files().map(|(_, path)| path));
+        if !files.is_empty() {
+            files
+                .extend(self.files().map(|(_, path)| Other { path: path.to_owned(), owner: None }));
         }
-        others
+        Mentions::new(self.workspace, files, |path: &Path| read.contains(path), &self.limits)
     }
 
-    /// The text of `other`, unless no build can link it: a script with directives does not compile.
-    fn text_of(&self, other: &Other) -> Option<String> {
-        let bytes = self.workspace.disk.read(&other.path, self.limits.source_bytes + 1).ok()?;
-        let text = syntax::decode(&bytes);
-        let is_script = text.contains('#') && {
-            let (tree, _) =
-                syntax::parse(&text, 0, Mode::Implementation, &mut Rodeo::new(), &self.limits);
-            tree.items.iter().any(|item| matches!(item.0, Item::Directive(..)))
+    pub(super) fn load_other(&mut self, Other { path, owner }: Other) -> (String, Answer) {
+        let interface = path.with_extension("mli");
+        let name = interface.file_name().and_then(|name| name.to_str()).unwrap_or_default();
+        let interface =
+            self.workspace.holds_file(folder_of(&path), name).then_some(interface.clone());
+        let name = stem(&path);
+        let module = Module {
+            implementation: Some(path),
+            interface,
+            is_copy: owner.is_some(),
+            ..Module::default()
         };
-        (!is_script).then_some(text)
-    }
-
-    /// Every word of `other` that may name a module, or none if dune may open any.
-    fn named_by(&self, other: &Other, text: &str) -> Option<FxHashSet<String>> {
-        let opened = match &other.owner {
-            Some(owner) => self.workspace.effect(owner)?.opened,
-            None => Vec::new(),
-        };
-        let is_gap = |c: char| !c.is_alphanumeric() && c != '_' && c != '\'';
-        let words = opened.iter().map(String::as_str).chain([text]).flat_map(|it| it.split(is_gap));
-        // `Lib__Store` is dune's name for `Store`.
-        let words = words.flat_map(|word| word.split("__").chain([word]));
-        Some(words.filter(|it| it.starts_with(char::is_uppercase)).map(str::to_owned).collect())
-    }
-
-    pub(super) fn load_other(&mut self, other: Other) -> (String, Answer) {
-        (other.name, self.unit(&other.module, other.owner.as_ref()).map(Some))
+        (name, self.unit(&module, owner.as_ref()).map(Some))
     }
 }

@@ -51,7 +51,12 @@ pub fn parse(text: &str) -> Result<Vec<Sexp>, Malformed> {
                 let list = Sexp::List(std::mem::replace(&mut items, outer));
                 items.push(list);
             }
-            Token::Quoted => items.push(Sexp::Atom(word[1..word.len() - 1].to_owned())),
+            Token::Quoted => {
+                let inside = &word[1..word.len() - 1];
+                // In quotes, `:standard` is just a word.
+                let is_keyword = inside.starts_with(':');
+                items.push(Sexp::Atom(if is_keyword { word } else { inside }.to_owned()));
+            }
             Token::Line | Token::Word => items.push(Sexp::Atom(word.to_owned())),
         }
     }
@@ -82,6 +87,16 @@ pub fn field<'a>(fields: &'a [Sexp], name: &str) -> Option<&'a [Sexp]> {
 /// The `word` of `(name word)`.
 pub fn word<'a>(fields: &'a [Sexp], name: &str) -> Option<&'a str> {
     field(fields, name)?.first()?.atom()
+}
+
+/// Whether dune may read some word in another way: `"\045open"` is `-open`, and a string that ends
+/// with its line may go on in the next.
+pub fn has_odd_string(items: &[Sexp]) -> bool {
+    let is_odd_escape = |rest: &str| rest.starts_with(|c| !"\"nt".contains(c));
+    let is_odd = |word: &&str| {
+        word.starts_with('"') || *word == "\\\\" || word.split('\\').skip(1).any(is_odd_escape)
+    };
+    atoms(items).iter().any(is_odd)
 }
 
 /// Every atom, at any depth, in order.

@@ -17,7 +17,7 @@ use crate::program::Dialect;
 use crate::syntax::{self, Guess};
 
 /// Words that only a MetaOCaml program has a use for.
-const STAGING_WORDS: [&str; 6] =
+pub const STAGING_WORDS: [&str; 6] =
     ["Codelib", "Runcode", "Runnative", "Print_code", "Lifts", "genlet"];
 
 /// The dialect whose staging tokens `text` has.

@@ -84,6 +84,7 @@ impl Project<'_> {
         let is_owned = |_: &&Module| folder != owner.folder || owner.stanza().owns(name);
         let module = group.modules.get(name).filter(is_owned);
         if let Some(module) = module {
+            self.note_made(name, module, folder);
             let is_sure = folder != owner.folder || owner.stanza().surely_owns(name);
             let is_sealed = module.interface.is_none()
                 && owner.stanza().mains.iter().any(|main| main == name)
@@ -202,6 +203,11 @@ impl Project<'_> {
     pub(super) fn opened_by_flags(&self, file: FileId) -> Result<Vec<String>, Unfollowed> {
         if !self.workspace.is_understood(folder_of(self.path(file))) {
             return Err(Unfollowed::Form);
+        }
+        if self.workspace.has_two_roots(folder_of(self.path(file))) && self.owner(file).is_some()
+            || file == FileId::MAIN && self.is_linked_into_project()
+        {
+            return Err(Unfollowed::Roots);
         }
         let owners = self.owners(file).unwrap_or_default();
         let owner = match &owners[..] {

@@ -12,10 +12,11 @@ use super::dune::{Dune, Stanza, Subfolders};
 use super::flags::{Effect, Flags, Settings};
 use super::group::Group;
 use super::libraries::{Choice, Survey};
+use super::mentions::Words;
 use super::paths::{capitalised, folder_of, module_name, normalised};
-use super::sexp::{self, Malformed, Sexp, atoms, field, word};
+use super::sexp::{self, Malformed, Sexp, atoms, field, has_odd_string, word};
 use super::{Disk, Entry, Memory};
-use crate::syntax;
+use crate::syntax::{self, has_lone_return};
 
 /// The most that is read of one dune file.
 const DUNE_BYTES: u64 = 16 << 20;
@@ -32,6 +33,7 @@ pub struct Workspace {
     /// For each stanza of a folder, the libraries that it uses.
     pub(super) choices: Memo<Arc<[Arc<[Choice]>]>>,
     pub(super) surveys: Memo<Arc<Survey>>,
+    pub(super) words: Memo<Arc<Words>>,
 }
 
 /// One stanza, and the folder of its dune file.
@@ -107,6 +109,7 @@ impl Workspace {
             trees: Memo::new(),
             choices: Memo::new(),
             surveys: Memo::new(),
+            words: Memo::new(),
         }
     }
 
@@ -143,6 +146,7 @@ impl Workspace {
             let mut is_partial = text.starts_with(b"(* -*- tuareg -*- *)");
             let mut forms =
                 if is_partial { Vec::new() } else { sexp::parse(&syntax::decode(&text))? };
+            is_partial |= has_lone_return(&text);
             // A file that is included names the next from its own folder.
             let (mut pending, mut included) = (includes(&forms, folder), 0);
             while let Some(file) = pending.pop() {
@@ -154,13 +158,14 @@ impl Workspace {
             }
             let mut dune = Dune::new(&forms);
             dune.is_partial |= is_partial;
-            dune.may_define_more |= is_partial;
             Ok(Arc::new(dune))
         })
     }
 
     fn forms(&self, file: &Path) -> Option<Vec<Sexp>> {
-        sexp::parse(&syntax::decode(&self.disk.read(file, DUNE_BYTES).ok()?)).ok()
+        // Dune takes `link/..` out of a path, where the system would follow the link.
+        let text = self.disk.read(&normalised(file), DUNE_BYTES).ok()?;
+        sexp::parse(&syntax::decode(&text)).ok().filter(|_| !has_lone_return(&text))
     }
 
     /// Whether qsc has read all that dune is told about `folder`.
@@ -176,6 +181,12 @@ impl Workspace {
                     .iter()
                     .any(|subdir| folder.starts_with(normalised(&above.join(subdir)))))
         })
+    }
+
+    /// Whether dune takes another root for `folder` when it is run there than when it is run further up.
+    pub(super) fn has_two_roots(&self, folder: &Path) -> bool {
+        let mut upwards = self.upwards(folder).into_iter();
+        upwards.any(|it| self.holds(it, "dune-workspace")) && upwards.any(|it| self.is_root(it))
     }
 
     /// Whether the project in `root` has source files with extensions of its own.
@@ -257,8 +268,6 @@ impl Workspace {
     /// What the flags of `owner` come to, if that is the same in every build.
     pub(super) fn effect(&self, owner: &Owner) -> Option<Effect> {
         const MOST_PROFILES: usize = 100;
-        let mut has_workspace = false;
-        let sets_flags = |(_, dune): &(&Path, Arc<Dune>)| !dune.env.is_empty();
         let mut dunes = Vec::new();
         for folder in self.upwards(&owner.folder).into_iter().rev() {
             if self.holds(folder, "dune-workspace") {
@@ -266,10 +275,7 @@ impl Workspace {
                 let mut contexts =
                     forms.iter().filter_map(Sexp::form).filter(|it| it.0 == "context");
                 let dune = Dune::new(&forms);
-                // Dune reads one workspace file, and which depends on where it is started.
-                let is_second = std::mem::replace(&mut has_workspace, true);
                 if dune.is_partial
-                    || is_second && (!dune.env.is_empty() || dunes.iter().any(sets_flags))
                     || contexts.any(|it| {
                         atoms(it.1)
                             .iter()
@@ -290,7 +296,9 @@ impl Workspace {
                 dunes.iter().filter_map(|(folder, dune)| Some((*folder, dune.flags(profile)?)));
             let mut all = inherited.chain([(&*owner.folder, &owner.stanza().flags)]);
             let with = |settings: Settings, (folder, flags): (&Path, &Flags)| {
-                settings.with(flags, &|name| self.forms(&folder.join(name)))
+                settings.with(flags, &|name| {
+                    self.forms(&folder.join(name)).filter(|it| !has_odd_string(it))
+                })
             };
             all.try_fold(Settings::default(), with)?.effect()
         };

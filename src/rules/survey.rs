@@ -5,8 +5,8 @@ use index_vec::{IndexVec, index_vec};
 use rustc_hash::FxHashSet;
 
 use crate::program::{
-    BoundaryId, BoundaryKind, ClauseKind, DeclId, ExprKind, OperationId, PatternKind, Program,
-    VarId,
+    BoundaryId, BoundaryKind, ClauseKind, DeclId, ExprKind, OperationId, PatternKind, Primitive,
+    Program, VarId,
 };
 use crate::span::Span;
 use crate::types::{Shape, ShapeId, Shapes};
@@ -84,6 +84,9 @@ impl<'a> Survey<'a> {
             Survey { program, shapes, of_decl, of_shape, handled, has_effects, is_tainted };
         // The program's own code may lie beyond a boundary, and have a handler for anything.
         let mut may_handle_all = false;
+        // `function Op c -> …` gets what `Op` carries, as a handler does.
+        let mut may_open_operation =
+            program.patterns.iter().any(|it| matches!(it.kind, PatternKind::Boundary(..)));
         for (expr, &shape) in program.exprs.iter().zip(&shapes.of_expr) {
             match &expr.kind {
                 ExprKind::Handle(_, handler) => {
@@ -102,8 +105,12 @@ impl<'a> Survey<'a> {
                         BoundaryKind::Object | BoundaryKind::Node | BoundaryKind::RecursiveModule
                     );
                 }
+                ExprKind::Primitive(Primitive::Cast, _) => may_open_operation = true,
                 _ => {}
             }
+        }
+        if may_open_operation {
+            survey.handled.extend(program.operations.indices().map(Op::Effect));
         }
         if may_handle_all {
             survey.handled.extend(program.operations.indices().map(Op::Effect).chain([Op::Raise]));

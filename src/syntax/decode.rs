@@ -9,6 +9,13 @@ pub fn decode(bytes: &[u8]) -> String {
     if text.contains('\r') { text.replace("\r\n", "\n").replace('\r', "\n") } else { text.into() }
 }
 
+/// Whether some line ends in a carriage return alone, which neither OCaml nor dune takes for a line's end.
+pub fn has_lone_return(bytes: &[u8]) -> bool {
+    let mut after_returns = bytes.split(|&byte| byte == b'\r').skip(1);
+    bytes.contains(&b'\r')
+        && after_returns.any(|rest| !matches!(rest, [b'\n', ..] | [0, b'\n', ..]))
+}
+
 /// A program starts with an ASCII character, so in UTF-16 one of its first two bytes is zero.
 fn guess(bytes: &[u8]) -> &'static Encoding {
     match bytes {

@@ -19,7 +19,7 @@ mod token;
 #[allow(dead_code, reason = "only the parser's tests read some parts, such as a method's name")]
 pub mod tree;
 
-pub use decode::decode;
+pub use decode::{decode, has_lone_return};
 pub use dialect::{Guess, dialect};
 pub use literal::hexadecimal_float;
 pub use operator::{Precedence, is_operator};

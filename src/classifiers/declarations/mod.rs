@@ -27,7 +27,9 @@ use super::System;
 use super::budget::Budget;
 use super::sabotage::Sabotage;
 use super::threshold::Threshold;
-use crate::program::{BoundaryKind, ConstructorId, DeclId, ExprKind, Program};
+use crate::program::{
+    BoundaryKind, ConstructorId, DeclId, Expr, ExprKind, PatternKind, Primitive, Program,
+};
 use crate::types::{Shape, ShapeId, Shapes, TypeVar};
 
 /// What is written in a type, or in the declarations that it mentions.
@@ -153,6 +155,15 @@ fn may_handle(program: &Program, kind: &ExprKind) -> bool {
     }
 }
 
+/// The value `Op c` is the function `fun () -> perform (Op c)`, so only its effect set shows `c`. A pattern
+/// that is a boundary, or a cast, can take `c` out as a handler would.
+fn may_open_operation(program: &Program) -> bool {
+    let is_cast = |expr: &Expr| matches!(expr.kind, ExprKind::Primitive(Primitive::Cast, _));
+    !program.operations.is_empty()
+        && (program.patterns.iter().any(|it| matches!(it.kind, PatternKind::Boundary(..)))
+            || program.exprs.iter().any(is_cast))
+}
+
 /// An edge is a mention, and its weight says whether that is under an arrow.
 type Mentions = DiGraph<Holds, bool>;
 
@@ -188,7 +199,7 @@ impl Declarations {
         }
         let carries = |&(a, b): &(ShapeId, ShapeId)| this.shapes[a].code || this.shapes[b].code;
         let carried = this.holds_code(DeclId::EXN) || shapes.signatures.iter().any(carries);
-        this.effects = carried && this.handlers;
+        this.effects = carried && (this.handlers || may_open_operation(program));
         this.effects_are_private = this.effects && !this.others_may_carry(program, shapes, false);
         for (id, constructor) in program.constructors.iter_enumerated() {
             let argument = shapes.constructor_arguments[id].filter(|&shape| this.matters(shape));

@@ -177,8 +177,16 @@ fn of_doubt(doubt: Doubt) -> (&'static str, &'static str) {
             "rename one of them; a module of the standard library counts as one",
         ),
         Doubt::Link => (
-            "with that code added, qsc cannot rule out a leak",
-            "if your build links it, check a file that opens it and this one; if not, move it to another folder",
+            "qsc cannot rule out a leak if that file is added",
+            "if your build links that file, check a program that opens it; if not, move it to another folder",
+        ),
+        Doubt::Caller => (
+            "that code may put a function here that keeps what it is given",
+            "pass the function as an argument, in place of storing it",
+        ),
+        Doubt::Build => (
+            "qsc cannot rule out a leak if that file is added",
+            "mend or rename that file, or do without that setting; or check a copy of the sources outside the dune project, with -I DIR",
         ),
         Doubt::Text => (
             "qsc cannot tell what OCaml makes of this",

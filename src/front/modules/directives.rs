@@ -12,7 +12,7 @@ use crate::syntax::tree::{self, Name, Tree};
 /// Those that qsc follows, and those that change no name and no call.
 const KNOWN_DIRECTIVES: &str =
     "use mod_use directory load load_rec require thread predicates list help quit
-    install_printer remove_printer print_depth print_length untrace untrace_all warnings warn_error
+    install_printer remove_printer print_depth print_length untrace untrace_all warnings
     principal rectypes debug";
 
 /// The modules through which a program can do what a directive does.
@@ -38,6 +38,10 @@ impl Front<'_, '_> {
         }
         let Some((from, path)) = self.cx.home.file.zip(argument) else { return };
         let path = self.text(path).to_owned();
+        // With `@`, a warning is an error, and OCaml 4 goes on after a `#use` that fails.
+        if self.text(name.symbol) == "warnings" && path.contains('@') {
+            self.ambiguous(Doubt::Text, "a `#warnings` that can make a `#use` fail", span);
+        }
         if self.notes.changes_folder {
             let what = "a directive with a path, after a function that changes the current folder";
             self.ambiguous(Doubt::File, what, span);
@@ -51,7 +55,7 @@ impl Front<'_, '_> {
                         self.notes.outer_modules.contains(&name)
                             || self.cx.home.scope.get((Namespace::Module, name)).is_some()
                     };
-                    library::is_in_stdlib(name)
+                    library::source(name).is_some()
                         || self.program.names.get(name).is_some_and(is_known)
                 };
                 if self.files.directory(from, &path).iter().any(is_bound) {

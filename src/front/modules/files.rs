@@ -271,7 +271,7 @@ impl<'a> Front<'a, '_> {
             let found = self.files.module(from, self.program.names.resolve(&name));
             self.check_choice(span);
             if matches!(found, Ok(Some(_)))
-                && library::is_in_stdlib(self.text(name))
+                && library::source(self.text(name)).is_some()
                 && self.modules.units.main.is_some_and(has_directive)
             {
                 let what =

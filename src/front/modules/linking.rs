@@ -19,7 +19,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Module;
 use crate::front::scope::{Entry, Scope};
 use crate::front::{Front, Home};
-use crate::program::{Doubt, Symbol};
+use crate::program::Symbol;
 use crate::project::{Answer, File, FileId, Found, LibraryId};
 use crate::span::Span;
 use crate::syntax::tree::{self, Item, ModuleId, Path, Tree};
@@ -186,10 +186,8 @@ impl<'a> Front<'a, '_> {
             let others = self.files.others();
             self.read_linked(FileId::MAIN, tree, others);
         }
-        if let Some((what, span)) = self.files.doubt_about_others() {
-            self.at_file(FileId::MAIN, self.tree(), |this, _| {
-                this.ambiguous(Doubt::Link, &what, span)
-            });
+        if let Some((doubt, what, span)) = self.files.doubt_about_others() {
+            self.at_file(FileId::MAIN, self.tree(), |this, _| this.ambiguous(doubt, &what, span));
         }
         loop {
             if let Some(tree) = self.main_tree() {

@@ -74,7 +74,7 @@ fn the_error_names_the_neighbour_that_spoils_the_verdict() {
     let error = report.diagnostics().into_iter().find(|it| it.code == ErrorCode::Boundary).unwrap();
     assert_eq!(
         error.message,
-        "this program has a stored function that `b.ml` may replace, if a build links it"
+        "this program has a stored function that may be replaced, if a build links `b.ml`"
     );
 }
 

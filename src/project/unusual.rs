@@ -1,0 +1,238 @@
+//! Dune projects that may be built from other files than qsc has found.
+//!
+//! With only stanzas such as `(library (name l) (libraries m))`, it is plain which files make a program. With a
+//! `subdir`, a script or a link to a folder it is not, and however closely qsc follows dune, it may miss something. Such a
+//! project is *unusual*. There qsc does not rely on having followed dune: see [`Project::strays`].
+
+use std::path::{Path, PathBuf};
+
+use rustc_hash::FxHashSet;
+
+use super::paths::{folder_of, normalised};
+use super::sexp::{Sexp, atoms, field};
+use super::workspace::Owner;
+use super::{Entry, FileId, Project, Workspace};
+
+#[derive(Clone, Debug)]
+pub struct Unusual {
+    /// The dune file or the link.
+    pub file: PathBuf,
+    pub what: &'static str,
+}
+
+/// What one dune file has that is not plain.
+#[derive(Debug, Default)]
+pub struct Signs {
+    /// It may define a library that qsc does not see.
+    pub for_all: Option<&'static str>,
+    /// It may show dune any folder, even `_opam`.
+    pub may_show_any: bool,
+    /// It may add files to the stanzas of its own folder, or of those below.
+    pub for_stanzas: Option<&'static str>,
+    /// It keeps dune from some subfolders.
+    pub skips_folders: bool,
+    /// It speaks of `-open`.
+    pub opens: bool,
+    /// The names of the `.ml` files that its rules mention.
+    pub in_rules: Vec<String>,
+}
+
+/// The linker's flags that add no file of OCaml. After `-cclib` or `-ccopt` comes a word for the C linker.
+const LINKING: [&str; 9] = [
+    ":standard",
+    "-linkall",
+    "-custom",
+    "-g",
+    "-O3",
+    "-thread",
+    "-output-complete-exe",
+    "-nodynlink",
+    "-noautolink",
+];
+
+const MODES: [&str; 7] = ["best", "byte", "byte_complete", "exe", "js", "melange", "native"];
+
+impl Signs {
+    pub fn new(forms: &[Sexp]) -> Signs {
+        let mut signs =
+            Signs { opens: atoms(forms).iter().any(|it| it.contains("-open")), ..Signs::default() };
+        for (head, fields) in forms.iter().filter_map(Sexp::form) {
+            let words = atoms(fields);
+            match head {
+                "subdir" => {
+                    signs.for_all = Some("a `subdir`");
+                    signs.may_show_any = true;
+                }
+                "dirs" | "data_only_dirs" | "ignored_subdirs" => {
+                    signs.skips_folders = true;
+                    let is_seen_anyway = |word: &&str| {
+                        *word == ":standard"
+                            || word.starts_with(char::is_alphanumeric)
+                                && !["and", "not", "or"].contains(word)
+                    };
+                    let shown = fields.iter().take_while(|it| it.atom() != Some("\\"));
+                    if head == "dirs"
+                        && !shown.map(Sexp::atom).all(|it| it.as_ref().is_some_and(is_seen_anyway))
+                    {
+                        signs.for_all = Some("a `dirs` that may show a hidden folder");
+                        signs.may_show_any = true;
+                    }
+                }
+                "rule" => {
+                    let names = words.iter().flat_map(|word| word.split([' ', '/', ':', '}']));
+                    signs
+                        .in_rules
+                        .extend(names.filter(|it| it.ends_with(".ml")).map(str::to_owned));
+                }
+                "env" => {
+                    let mut profiles = fields.iter().filter_map(Sexp::form);
+                    signs.for_stanzas =
+                        signs.for_stanzas.or(profiles.find_map(|it| of_fields(it.1)));
+                }
+                _ => {}
+            }
+        }
+        signs
+    }
+}
+
+/// What the `fields` of a stanza or an `env` have that may link more files.
+pub fn of_fields(fields: &[Sexp]) -> Option<&'static str> {
+    let words = |kind| atoms(field(fields, kind).unwrap_or_default());
+    let links_more = |kind| {
+        let mut flags = words(kind).into_iter();
+        while let Some(flag) = flags.next() {
+            let is_for_c = matches!(flag, "-cclib" | "-ccopt")
+                && flags
+                    .next()
+                    .is_some_and(|it| !it.contains("%{") && !it.starts_with([':', '\\']));
+            if !is_for_c && !LINKING.contains(&flag) {
+                return true;
+            }
+        }
+        false
+    };
+    let is_chosen = |word: &&str| *word == "select" || word.starts_with(':') || word.contains("%{");
+    if links_more("link_flags") || links_more("library_flags") {
+        Some("linker flags that qsc does not know")
+    } else if words("libraries").iter().any(is_chosen) {
+        Some("a choice of libraries")
+    } else if words("modes").iter().any(|mode| !MODES.contains(mode) && *mode != ":standard") {
+        Some("an unusual mode")
+    } else if ["virtual_modules", "ppx_runtime_libraries"]
+        .iter()
+        .any(|it| field(fields, it).is_some())
+    {
+        Some("a library that brings others")
+    } else {
+        None
+    }
+}
+
+impl Workspace {
+    /// What `folder` itself has that makes its whole project unusual.
+    pub(super) fn unusual_in(&self, folder: &Path) -> Option<Unusual> {
+        let at = |name: &str, what| Some(Unusual { file: folder.join(name), what });
+        let is_link = |it: &&Entry| {
+            it.is_link
+                && !it.name.starts_with(['.', '_'])
+                && !self.entries(&folder.join(&it.name)).is_empty()
+        };
+        if let Some(link) = self.entries(folder).iter().find(is_link) {
+            return at(&link.name, "a link to a folder");
+        }
+        if let Some(name) = ["dune-file", "jbuild"].into_iter().find(|it| self.holds(folder, it)) {
+            return at(name, "a build file that qsc does not read");
+        }
+        match self.holds(folder, "dune").then(|| self.dune(folder))? {
+            Ok(dune) if !dune.is_partial => at("dune", dune.signs.for_all?),
+            _ => at("dune", "a dune file that qsc cannot read in full"),
+        }
+    }
+}
+
+impl Project<'_> {
+    /// The folders of the files that have been read, without repeats.
+    pub(super) fn read_folders(&self) -> Vec<PathBuf> {
+        let mut seen = FxHashSet::default();
+        let folders = self.files().map(|(_, path)| folder_of(path));
+        folders.filter(|folder| seen.insert(*folder)).map(Path::to_owned).collect()
+    }
+
+    /// The stanzas that build the files that have been read, and the libraries that they use.
+    pub(super) fn all_stanzas(&mut self) -> Vec<Owner> {
+        let (mut seen, mut all) = (FxHashSet::default(), Vec::new());
+        for file in self.places.indices() {
+            if self.owner(file).is_some_and(|owner| !seen.contains(&owner.key())) {
+                let stanzas = self.stanzas(file).unwrap_or_default();
+                all.extend(stanzas.iter().filter(|owner| seen.insert(owner.key())).cloned());
+            }
+        }
+        all
+    }
+
+    /// Whether the main file is built by a stanza of its own in every build, and not only as a copy.
+    pub(super) fn has_own_stanza(&self) -> bool {
+        self.owner(FileId::MAIN).is_some_and(|owner| {
+            let folder = folder_of(self.path(FileId::MAIN));
+            let has_folder = self
+                .workspace
+                .libraries_or_programs_of(folder)
+                .iter()
+                .any(|it| it.key() == owner.key());
+            has_folder && !owner.stanza().is_conditional
+        })
+    }
+
+    /// The first thing that makes the project of this program unusual.
+    pub fn unusual(&mut self) -> Option<Unusual> {
+        let workspace = self.workspace;
+        let in_dune = |folder: &Path, what| Some(Unusual { file: folder.join("dune"), what });
+        let mut folders = [self.read_folders(), self.search_path()].concat();
+        folders.retain(|it| workspace.root_of(it).is_some() || workspace.holds(it, "dune"));
+        let surveys = Vec::from_iter(folders.iter().map(|it| workspace.survey_around(it)));
+        if let Some(unusual) = surveys.iter().find_map(|survey| survey.unusual.clone()) {
+            return Some(unusual);
+        }
+        for owner in self.all_stanzas() {
+            let stanza = owner.stanza();
+            let own = stanza.unusual.or((stanza.is_partial || stanza.is_conditional)
+                .then_some("a field that qsc does not follow"));
+            let tree = workspace.tree(&owner, &owner.folder);
+            let copies = tree.has_copies.then_some("a `copy_files`");
+            if let Some(what) = own.or(copies) {
+                return in_dune(&owner.folder, what);
+            }
+            for above in workspace.upwards(&owner.folder) {
+                if let Some(what) = workspace.dune(above).unwrap_or_default().signs.for_stanzas {
+                    return in_dune(above, what);
+                }
+            }
+        }
+        if let Some(folder) = &self.loads.made {
+            return in_dune(folder, "a rule that makes one of the program's modules");
+        }
+        let main = self.path(FileId::MAIN);
+        workspace.root_of(folder_of(main)).filter(|_| !self.has_own_stanza())?;
+        let survey = workspace.survey_around(folder_of(main));
+        let name = main.file_name()?.to_str()?;
+        let gatherer = workspace
+            .upwards(folder_of(main))
+            .into_iter()
+            .find(|above| workspace.dune(above).is_ok_and(|it| it.subfolders.is_some()));
+        let copier = survey.in_rules.get(name).or(survey.copies.as_ref()).map(PathBuf::as_path);
+        in_dune(copier.or(gatherer)?, "a stanza that may take the main file in")
+    }
+
+    /// Whether the main file is spelt by a way through a link in some dune project, and really lies outside that.
+    pub(super) fn is_linked_into_project(&self) -> bool {
+        let workspace = self.workspace;
+        let spelt = normalised(&workspace.disk.canonical(Path::new(".")).join(&self.main));
+        let real = folder_of(self.path(FileId::MAIN));
+        let passed = folder_of(&spelt).ancestors().map(|above| workspace.disk.canonical(above));
+        folder_of(&spelt) != real
+            && passed
+                .filter(|it| workspace.holds(it, "dune") || workspace.is_root(it))
+                .any(|it| !real.starts_with(it))
+    }
+}
