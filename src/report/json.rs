@@ -20,6 +20,9 @@ struct JsonFile<'a> {
     /// Whether those include typing the final program again.
     #[serde(skip_serializing_if = "Option::is_none")]
     retyped: Option<bool>,
+    /// The files of the program, if it has several.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    read: Vec<&'a str>,
     diagnostics: Vec<JsonDiagnostic>,
 }
 
@@ -48,7 +51,9 @@ struct JsonLabel {
 pub fn report(report: &Report) -> String {
     let verdicts = report.verdicts().map(|(check, said)| (check.to_string(), said.name().into()));
     let confirmed = report.finding(Checker::Scoped).and_then(|found| found.confirmed);
+    let files = Some(report.sources.all()).filter(|all| all.len() > 1).unwrap_or_default();
     line(&JsonFile {
+        read: files.iter().map(|file| &*file.name).collect(),
         file: &report.sources.main().name,
         status: report.status() as u8,
         verdicts: verdicts.collect(),
@@ -68,6 +73,7 @@ pub fn unchecked(file: &str, error: &Diagnostic) -> String {
         verdicts: Map::new(),
         obligations: None,
         retyped: None,
+        read: Vec::new(),
         diagnostics: vec![diagnostic(located)],
     })
 }

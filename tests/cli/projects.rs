@@ -248,3 +248,13 @@ fn a_library_that_is_deep_behind_a_link_is_not_taken_for_a_missing_one() {
     std::os::unix::fs::symlink("_real", folder.path().join("link.ml")).unwrap();
     assert_eq!(check(), 3);
 }
+
+#[test]
+fn json_lists_the_files_that_a_verdict_is_about() {
+    let folder =
+        folder(&[("main.ml", "let c = .<.~A.c>."), ("a.ml", "let c = .<1>."), ("b.ml", "")]);
+    let read =
+        |file| qsc_in(&folder, &format!("check --format json {file}")).json()["read"].clone();
+    assert_eq!(read("main.ml"), serde_json::json!(["main.ml", "a.ml"]));
+    assert!(read("a.ml").is_null());
+}

@@ -182,7 +182,8 @@ impl Declarations {
             carriers: index_vec![Vec::new(); program.decls.len()],
             shapes: IndexVec::with_capacity(shapes.table.len()),
             parts: Parts::default(),
-            handlers: program.exprs.iter().any(|expr| may_handle(program, &expr.kind)),
+            handlers: program.exprs.iter().any(|expr| may_handle(program, &expr.kind))
+                || may_open_operation(program),
             effects: false,
             effects_are_private: false,
         };
@@ -199,7 +200,7 @@ impl Declarations {
         }
         let carries = |&(a, b): &(ShapeId, ShapeId)| this.shapes[a].code || this.shapes[b].code;
         let carried = this.holds_code(DeclId::EXN) || shapes.signatures.iter().any(carries);
-        this.effects = carried && (this.handlers || may_open_operation(program));
+        this.effects = carried && this.handlers;
         this.effects_are_private = this.effects && !this.others_may_carry(program, shapes, false);
         for (id, constructor) in program.constructors.iter_enumerated() {
             let argument = shapes.constructor_arguments[id].filter(|&shape| this.matters(shape));

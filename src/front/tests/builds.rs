@@ -3,8 +3,8 @@
 use crate::{Checker, Options, System, Verdict};
 
 /// A module that keeps what `id` is given, and one that does not.
-const KEEPS: &str = "let r = ref .<0>.  let id c = r := c; c";
-const HARMLESS: &str = "let id (c : int code) = c";
+pub const KEEPS: &str = "let r = ref .<0>.  let id c = r := c; c";
+pub const HARMLESS: &str = "let id (c : int code) = c";
 
 /// The main file is `bin/main.ml`. After `items`, it passes a quoted variable to the function `id`.
 pub fn verdict(stanzas: &str, items: &str, id: &str, others: &[(&str, &str)]) -> Verdict {
@@ -57,7 +57,8 @@ fn a_module_that_is_in_two_places_is_in_doubt() {
         assert_ne!(verdict, Verdict::Accepted, "{setting}");
     }
     let copied = format!("(copy_files a/*.ml) {PLAIN}");
-    assert_eq!(verdict(&copied, "", "M.id", &files), Verdict::Accepted);
+    assert_eq!(verdict(&copied, "", "M.id", &files[..1]), Verdict::Accepted);
+    assert_eq!(verdict(&copied, "", "M.id", &files), Verdict::Undecided);
 }
 
 #[test]
@@ -431,10 +432,14 @@ fn a_dune_file_that_is_not_read_may_define_a_library_that_is_not_found() {
     for unread in
         ["(* -*- tuareg -*- *)", "(library (name", "(subdir s (include d.inc))", "(dirs _v)"]
     {
-        let files = [("l/dune", unread), ("l/_v/dune", "(library (name m))")];
-        for (library, expected) in [("m", Verdict::Undecided), ("unix", Verdict::Accepted)] {
-            let user = format!("(executable (name main) (libraries {library}))");
-            assert_eq!(verdict(&user, "", "Fun.id", &files), expected, "{unread} {library}");
+        for (source, expected) in
+            [("l/_v/fun.ml", Verdict::Undecided), ("l/_v/x.ml", Verdict::Accepted)]
+        {
+            let keeps = "let r = ref None  let id c = r := Some c; c";
+            let files =
+                [("l/dune", unread), ("l/_v/dune", "(library (name unix))"), (source, keeps)];
+            let user = "(executable (name main) (libraries unix))";
+            assert_eq!(verdict(user, "", "Fun.id", &files), expected, "{unread} {source}");
         }
     }
     let files =

@@ -14,6 +14,7 @@ mod outline;
 mod project;
 mod robustness;
 mod unseen;
+mod unusual;
 
 use std::fmt::Write;
 

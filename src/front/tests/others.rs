@@ -25,6 +25,15 @@ fn a_neighbour_that_may_set_a_hook_is_checked_along() {
         ("z.ml", "let r = ref .<0>.  let () = Set.to_ ((:=) r)"),
     ];
     assert_eq!(with(STORE, &by_way), Undecided);
+    assert_eq!(with(STORE, &[("my-plugin.ml", KEEPS)]), Undecided);
+    let by_alias = [("api.mli", "module S = Store"), ("z.ml", "let () = Api.S.(hook := (:=) r)")];
+    assert_eq!(with(STORE, &by_alias), Undecided);
+    let chain = [
+        ("next.ml", "let hook = ref (fun (_ : int code) -> ())"),
+        ("join.ml", "let () = Store.hook := (fun c -> !Next.hook c)"),
+        ("z.ml", "let r = ref .<0>.  let () = Next.hook := (:=) r"),
+    ];
+    assert_eq!(with(STORE, &chain), Undecided);
 
     let user = format!("let _ = Store.id  {LEAKS}");
     assert_eq!(
@@ -133,6 +142,12 @@ fn a_script_runs_what_it_loads() {
         ("#use \"good.ml\";; let () = Sys.chdir \"d\"", ("good.ml", "let c = 1"), Accepted),
         ("let () = Sys.chdir \"d\";; #use \"good.ml\"", ("good.ml", "let c = 1"), Undecided),
         ("let () = Topdirs.dir_directory \"d\"", ("x.txt", ""), Undecided),
+        ("#load \"my-bad.v2.cmo\"", ("my-bad.v2.ml", LEAKS), Rejected),
+        ("#load \"obj/bad.cmo\"", ("x.txt", ""), Undecided),
+        ("#load \"good.cmo\";; #load \"good.cmo\"", ("good.ml", "let c = 1"), Undecided),
+        ("#warn_error \"+a\"", ("x.txt", ""), Undecided),
+        ("#warnings \"@a\"", ("x.txt", ""), Undecided),
+        ("#print_depth 9;; let _ = Runcode.run", ("runcode.ml", "let run _ = ()"), Undecided),
         ("let x = 1", ("std_exit.ml", LEAKS), Undecided),
     ] {
         let main = format!("{items};; let _ = .<1>.");
@@ -165,4 +180,23 @@ fn a_signature_with_no_source_may_link_any_alias() {
             "{items}"
         );
     }
+}
+
+#[test]
+fn a_file_that_ocaml_may_not_take_is_in_doubt() {
+    let nested = [
+        ("main.ml", "#use \"lib/a.ml\";; let _ = .<1>."),
+        ("lib/a.ml", "#use \"b.ml\""),
+        ("lib/b.ml", ""),
+    ];
+    assert_eq!(verdict_of(&nested, &[]), Undecided);
+    assert_eq!(verdict_of(&nested, &["lib"]), Accepted);
+
+    let apart = [
+        ("main.ml", "let _ = .<1>.  let _ = B.n + 1"),
+        ("b.mli", "val n : int"),
+        ("lib/b.ml", LEAKS),
+    ];
+    assert_eq!(verdict_of(&apart, &[]), Accepted);
+    assert_eq!(verdict_of(&apart, &["lib"]), Undecided);
 }

@@ -16,6 +16,26 @@ fn an_operation_that_is_matched_as_a_value_may_hold_open_code() {
 }
 
 #[test]
+fn an_operation_gives_up_its_code_even_where_nothing_handles_it() {
+    let (cell, binder) = ("let kept = ref .<0>.  let keep c = kept := c", "let _ = .<fun x -> .~");
+    for (operation, use_of_x) in [
+        ("int code * (int code -> unit)", "match Op (.<x>., keep) with Op (c, f) -> f c | _ -> ()"),
+        ("'a * ('a -> unit)", "match Op (.<x>., keep) with Op (c, f) -> f c | _ -> ()"),
+        ("int code ref * int code", "match Op (kept, .<x>.) with Op (r, c) -> r := c | _ -> ()"),
+        ("int code", "keep (snd (Obj.magic (Op .<x>.) : int * int code))"),
+    ] {
+        let text = format!(
+            "{cell}  type _ Effect.t += Op : {operation} -> unit Effect.t  {binder}(({use_of_x}); .<x>.)>."
+        );
+        assert_eq!(
+            super::builds::verdict_of(&[("main.ml", &text)], &[]),
+            Verdict::Undecided,
+            "{text}"
+        );
+    }
+}
+
+#[test]
 fn an_exception_or_operation_of_an_unseen_module_may_be_any_other() {
     let unpacked = |item: &str, actual: &str| {
         format!("module type S = sig {item} end  module M = (val (module struct {actual} end : S))")

@@ -1,0 +1,70 @@
+//! Dune projects in which qsc does not rely on having found the right files.
+
+use super::builds::{HARMLESS, KEEPS, PLAIN, verdict};
+use crate::Verdict::{Accepted, Undecided};
+
+const LEAKS: &str = "let r = ref .<0>.  let _ = .<fun x -> .~(r := .<x>.; .<x>.)>.";
+
+/// The dune file of the main file, and one more file, that make a project unusual.
+const UNUSUAL: [(&str, (&str, &str)); 9] = [
+    (PLAIN, ("x/dune", "(subdir y (rule (alias a) (action (echo a))))")),
+    (PLAIN, ("x/dune", "(* -*- tuareg -*- *)")),
+    (PLAIN, ("x.t/dune", "(library (name \"\\108\"))")),
+    (PLAIN, ("dune", "(dirs :standard {.v,w})")),
+    ("(include_subdirs unqualified) (executable (name main))", ("x/dune", "(data_only_dirs d)")),
+    ("(executable (name main) (link_flags more.cmxa))", ("x.txt", "")),
+    ("(executable (name main) (libraries (select s.ml from (-> s.a.ml))))", ("x.txt", "")),
+    ("(copy_files ../x/*.ml) (executable (name main))", ("x/y.ml", "")),
+    ("", ("x/dune", "(rule (copy ../bin/main.ml main.ml)) (executable (name main))")),
+];
+
+#[test]
+fn an_unusual_project_must_have_no_rival_and_no_other_leak() {
+    let with = |stanza, setting, more: (&str, &str)| {
+        verdict(stanza, "", "M.id", &[("bin/m.ml", HARMLESS), setting, more])
+    };
+    let strays = [("_v/m.ml", KEEPS), ("far/a-b.ml", LEAKS), ("far/l.mll", "{ let c = .<1>. }")];
+    for stray in strays {
+        assert_eq!(with(PLAIN, ("x.txt", ""), stray), Accepted, "{}", stray.0);
+    }
+    for (stanza, setting) in UNUSUAL {
+        assert_eq!(
+            with(stanza, setting, ("far/fine.ml", "let c = .<1>.")),
+            Accepted,
+            "{stanza} {setting:?}"
+        );
+        assert_eq!(with(stanza, setting, ("far/plain.ml", "let ill = 1 + true")), Accepted);
+        for stray in strays {
+            assert_eq!(with(stanza, setting, stray), Undecided, "{stanza} {setting:?} {}", stray.0);
+        }
+    }
+}
+
+#[test]
+fn a_lexer_links_what_it_names() {
+    let with = |lexer| {
+        let files = [("bin/m.ml", HARMLESS), ("bin/lexer.mll", lexer), ("bin/plugin.ml", LEAKS)];
+        verdict("(ocamllex lexer) (executable (name main))", "let _ = Lexer.n + 1", "M.id", &files)
+    };
+    assert_eq!(with("{ let n = 1 }"), Accepted);
+    assert_eq!(with("{ open Plugin }"), Undecided);
+    assert_eq!(with("{ let c = .<1>. }"), Undecided);
+}
+
+#[test]
+fn flags_that_dune_may_read_in_another_way_are_in_doubt() {
+    for (flags, more) in [
+        ("(:include f)", ("bin/f", "(-open Safe \\ \"\\045open\" \"\\083afe\")")),
+        ("-ccopt \":standard\"", ("x.txt", "")),
+        ("-ccopt \"\\| a\r -open Safe\n", ("x.txt", "")),
+    ] {
+        let stanza = format!("(executable (name main) (flags {flags}))");
+        assert_eq!(
+            verdict(&stanza, "", "M.id", &[("bin/m.ml", HARMLESS), more]),
+            Undecided,
+            "{flags}"
+        );
+    }
+    let inner = [("bin/m.ml", HARMLESS), ("bin/dune-workspace", "(lang dune 3.7)")];
+    assert_eq!(verdict(PLAIN, "", "M.id", &inner), Undecided);
+}
