@@ -15,7 +15,7 @@ use index_vec::{IndexVec, index_vec};
 use super::budget::Budget;
 use super::declarations::{Declarations, Holds, Routing};
 use crate::limits::Limits;
-use crate::program::{Binding, ExprId, ExprKind, Item, Program, VarId};
+use crate::program::{Binding, DeclId, Expr, ExprId, ExprKind, Item, Primitive, Program, VarId};
 use crate::span::Span;
 use crate::types::{Shape, ShapeId, Shapes};
 
@@ -26,33 +26,50 @@ pub fn hook(program: &Program, shapes: &Shapes, limits: &Limits) -> Option<Span>
     let keepers = keepers(shapes, &declarations);
     keepers.iter().find(|&&keeps| keeps)?;
     // With an exception or an operation that holds code, even a `unit -> unit` may meet some.
-    let has_effects = declarations.others_may_carry(program, shapes, true);
-    let may_meet_code = |binding: &Binding| {
+    // So may any function, where a cast can make code look like a string.
+    let is_cast = |expr: &Expr| matches!(expr.kind, ExprKind::Primitive(Primitive::Cast, _));
+    let hides_code = declarations.others_may_carry(program, shapes, true)
+        || shapes.misleading.is_some()
+        || program.exprs.iter().any(is_cast);
+    let may_meet_code = |binding: &Binding, is_library: bool| {
         let holds = declarations.holds(shapes.of_expr[binding.value]);
         (holds.arrow || holds.unseen)
-            && (holds.code || holds.unseen || holds.variable || has_effects)
+            && (holds.code || !is_library && (holds.unseen || holds.variable || hides_code))
     };
     let mut search =
         Search { program, shapes, keepers, has_cell: index_vec![false; program.vars.len()] };
     for item in &program.items {
-        let Item::Macro(group) = item else { continue };
+        let (Item::Macro(group) | Item::Library(group)) = item else { continue };
         if !group.bindings.iter().any(|binding| search.reaches_cell(binding.value)) {
             continue;
         }
         for binding in &group.bindings {
             let vars = program.pattern_vars(binding.pattern);
+            let span = program.patterns[binding.pattern].span;
             let is_value = shapes.generalised.contains_key(&binding.value);
             if !is_value
                 && !vars.is_empty()
-                && may_meet_code(binding)
+                && may_meet_code(binding, span.is_library())
                 && search.may_keep_cell(binding.value)
             {
-                return Some(program.patterns[binding.pattern].span);
+                // The library's own, such as the formatters of `Format`, are shown at the start of the main file.
+                return Some(if span.is_library() { Span { start: 0, end: 0 } } else { span });
             }
             vars.into_iter().for_each(|var| search.has_cell[var] = true);
         }
     }
     None
+}
+
+/// The place of an exception that may hold code. A printer that another file registers would be given it.
+pub fn exception_with_code(program: &Program, shapes: &Shapes, limits: &Limits) -> Option<Span> {
+    let exceptions = program.decls[DeclId::EXN].constructors.iter();
+    let arguments = exceptions
+        .filter_map(|&id| Some((program.constructors[id].span, shapes.constructor_arguments[id]?)));
+    let mut own = arguments.filter(|(span, _)| !span.is_library()).peekable();
+    own.peek()?;
+    let declarations = Declarations::new(program, shapes, Routing::Nearest, &Budget::new(limits));
+    own.find(|&(_, shape)| declarations.holds(shape).code).map(|(span, _)| span)
 }
 
 /// For each shape, whether it mentions a cell that may keep a function.

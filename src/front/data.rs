@@ -142,6 +142,15 @@ impl Front<'_, '_> {
         self.substitute(field.ty, &[arguments, &own].concat(), span)
     }
 
+    /// The same, for a value that is put in the field. qsc does not insist that the value is as polymorphic
+    /// as the field, since OCaml may give it a more general type. It notes the variables, to see what becomes of them.
+    pub(super) fn stored_instance(&mut self, field: Field, arguments: &[Ty], span: Span) -> Ty {
+        let own: Parts = (0..field.quantified).map(|_| self.fresh()).collect();
+        let place = self.place(span);
+        self.notes.quantified.extend(own.iter().map(|&variable| (variable, place)));
+        self.substitute(field.ty, &[arguments, &own].concat(), span)
+    }
+
     pub(super) fn substitute(&mut self, ty: Ty, arguments: &[Ty], span: Span) -> Ty {
         let substituted = self.terms.substitute(ty, arguments);
         self.within_limits(substituted, span).unwrap_or(Ty::UNSEEN)

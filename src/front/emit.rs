@@ -50,6 +50,8 @@ pub struct Notes {
     pub given_up: Vec<(Unseen, Span)>,
     /// See [`Shapes::misleading`](crate::types::Shapes::misleading).
     pub misleading: Option<Span>,
+    /// The variables of the polymorphic fields that values are put in. One that has become a type misleads.
+    pub quantified: Vec<(Ty, Span)>,
     /// The calls that give every argument and leave the labels out, as OCaml reads them.
     pub total_calls: FxHashSet<Span>,
     /// Where exceptions, operations and the like have been given each name.

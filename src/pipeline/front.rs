@@ -21,7 +21,7 @@ use crate::diagnostic::{Diagnostic, ErrorCode};
 use crate::front::{self, Wanted};
 use crate::limits::Limits;
 use crate::lint;
-use crate::project::{FileId, Files, Project, Workspace, marks};
+use crate::project::{FileId, Files, Others, Project, Workspace, marks};
 use crate::types::Typing;
 
 /// What the front end makes of a program.
@@ -124,49 +124,60 @@ pub(super) fn whole<R: Reading>(
     limits: &Limits,
     mut front: impl FnMut(&mut dyn Files, Dialect) -> R,
 ) -> (Dialect, R) {
-    let (dialect, read) = in_its_dialect(project, path, chosen, &mut front);
-    let typed = read.typed().filter(|_| read.errors().is_empty());
-    let Some(doubted) = typed.and_then(|typed| others::doubted(project, typed, limits)) else {
-        return (dialect, read);
+    // A project remembers what it has been asked, so each reading has its own.
+    let mut read = |dialect| {
+        let mut project = project.again(Others::Leave);
+        Attempt { dialect, read: front(&mut project, dialect), project }
     };
-    *project = doubted;
-    (dialect, front(project, dialect))
+    let Attempt { dialect, read, project: mut used } = match chosen {
+        Some(dialect) => read(dialect),
+        None => in_its_dialect(project, path, read),
+    };
+    let typed = read.typed().filter(|_| read.errors().is_empty());
+    let doubted = typed.and_then(|typed| others::doubted(&mut used, typed, limits));
+    let is_doubted = doubted.is_some();
+    *project = doubted.unwrap_or(used);
+    (dialect, if is_doubted { front(project, dialect) } else { read })
 }
 
-/// Reads the main file with `front`, in the dialect that was `chosen` or else by the table above.
-fn in_its_dialect<R: Reading>(
-    files: &mut dyn Files,
+/// One reading of the main file.
+struct Attempt<'w, R> {
+    dialect: Dialect,
+    read: R,
+    project: Project<'w>,
+}
+
+/// Has the main file `read` in the dialect that the table above gives.
+fn in_its_dialect<'w, R: Reading>(
+    files: &dyn Files,
     path: &Path,
-    chosen: Option<Dialect>,
-    mut front: impl FnMut(&mut dyn Files, Dialect) -> R,
-) -> (Dialect, R) {
-    let text = Arc::clone(&files.file(FileId::MAIN).text);
+    mut read: impl FnMut(Dialect) -> Attempt<'w, R>,
+) -> Attempt<'w, R> {
+    let text = &files.file(FileId::MAIN).text;
     let extension = path.extension().and_then(|extension| extension.to_str());
     let is_ml = extension == Some("ml");
-    let is_built = is_ml && chosen.is_none() && files.is_built(FileId::MAIN);
-    let mut read = |dialect| (dialect, front(files, dialect));
-    if let Some(dialect) = chosen {
-        return read(dialect);
-    }
     let marks = match extension {
         Some("qsc") => return read(Dialect::Qsc),
         Some("mli") => Some(Dialect::MetaOcaml),
-        _ => marks(&text),
+        _ => marks(text),
     };
-    if marks == Some(Dialect::MetaOcaml) || marks.is_none() && is_built {
+    if marks == Some(Dialect::MetaOcaml) || marks.is_none() && is_ml && files.may_be_built() {
         return read(Dialect::MetaOcaml);
     }
-    let as_built = is_built.then(|| read(Dialect::MetaOcaml));
-    if let Some(as_built) = as_built.filter(|it| it.1.errors().is_empty()) {
+    let as_built = (is_ml && files.may_be_built()).then(|| read(Dialect::MetaOcaml));
+    // An error in another file does not show that this one is in the wrong dialect.
+    let is_here =
+        |error: &Diagnostic| error.labels.iter().all(|it| it.span.start as usize <= text.len());
+    if let Some(as_built) = as_built.filter(|it| !it.read.errors().iter().any(is_here)) {
         return as_built;
     }
     let as_qsc = read(Dialect::Qsc);
-    match as_qsc.1.errors() {
-        [] if as_qsc.1.is_released() => as_qsc,
+    match as_qsc.read.errors() {
+        [] if as_qsc.read.is_released() => as_qsc,
         _ if is_ml && marks.is_none() => read(Dialect::MetaOcaml),
         errors @ [_, ..] if is_ml || errors.iter().any(|error| error.code == ErrorCode::Syntax) => {
             Some(read(Dialect::MetaOcaml))
-                .filter(|other| other.1.errors().is_empty())
+                .filter(|other| other.read.errors().is_empty())
                 .unwrap_or(as_qsc)
         }
         _ => as_qsc,

@@ -37,7 +37,8 @@ pub fn doubted<'w>(
     let hook = classifiers::hook(program, &typing.shapes, limits);
     let unread = project.unread_caller(|module| uses(program, module)).map(str::to_owned);
     let unread = hook.zip(unread);
-    let risks = risks(project, hook);
+    let exception = classifiers::exception_with_code(program, &typing.shapes, limits);
+    let risks = risks(project, hook, exception);
     // A program that is not accepted by itself has a better error.
     if unread.is_none() && risks.is_empty() || accepted(typed, limits).is_err() {
         return None;
@@ -70,17 +71,21 @@ pub fn doubted<'w>(
     doubted(*doubt, format!("{what} {}", shown(&path)), *span)
 }
 
-fn risks(project: &mut Project, hook: Option<Span>) -> Vec<Risk> {
+fn risks(project: &mut Project, hook: Option<Span>, exception: Option<Span>) -> Vec<Risk> {
     let start = Span { start: 0, end: 0 };
     let risk =
         |files, span, what: &str| Risk { files, doubt: Doubt::Link, span, what: what.into() };
     let mut risks = Vec::new();
-    if let Some(hook) = hook {
+    if let Some(exception) = exception.filter(|_| !project.is_executable()) {
+        let what = "an exception with code that a printer may keep, if a build links";
+        risks.push(risk(Ok(project.printers()), exception, what));
+    }
+    if let Some(hook) = hook.filter(|_| !project.is_executable()) {
         let what = "a stored function that may be replaced, if a build links";
         risks.push(risk(Ok(project.callers()), hook, what));
     }
     if let Some(archive) = project.archive() {
-        risks.push(risk(Ok(project.archived()), archive, "an archive that may hold"));
+        risks.push(risk(Ok(project.archived()), archive, "an archive or a plugin that may hold"));
     }
     risks.push(risk(project.named_by_generators(), start, "a generated module that may link"));
     if let Some(unusual) = project.unusual() {

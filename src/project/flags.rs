@@ -53,10 +53,12 @@ impl Flags {
     }
 }
 
+/// Stands for dune's own flags, which change no name. No dune file can spell it.
+const STANDARD: &str = "\"standard";
+
 impl Default for Settings {
-    /// `-g` stands for dune's own flags, which change no name.
     fn default() -> Self {
-        Settings { flags: KINDS.map(|_| vec!["-g".to_owned()]), may_link_all: false }
+        Settings { flags: KINDS.map(|_| vec![STANDARD.to_owned()]), may_link_all: false }
     }
 }
 
@@ -99,11 +101,11 @@ fn opens(flags: &[String]) -> Option<Vec<String>> {
         let (name, argument) = flag.split_once('=').map_or((flag, None), |(a, b)| (a, Some(b)));
         let is_in = |list: &str| list.split_whitespace().any(|known| known == name);
         if name == "-open" || is_in(WITH_ARGUMENT) {
-            let argument = argument.or_else(|| flags.next())?;
+            let argument = argument.or_else(|| flags.next()).filter(|it| *it != STANDARD)?;
             // `-I +threads` is a folder of OCaml's own. Any other may show the compiler more modules.
             (name != "-I" || argument.starts_with('+') && !argument.contains("..")).then_some(())?;
             opened.extend((name == "-open").then(|| argument.to_owned()));
-        } else if !is_in(HARMLESS) {
+        } else if !is_in(HARMLESS) && flag != STANDARD {
             return None;
         }
     }

@@ -23,7 +23,7 @@ pub struct Survey {
     pub unusual: Option<Unusual>,
     /// Dune may look into any folder, even `_opam`.
     pub may_show_any: bool,
-    /// A folder that has a `copy_files` of sources.
+    /// A folder that has a `copy_files` of sources, or a link to one.
     pub copies: Option<PathBuf>,
     /// The names of the `.ml` files that rules mention, each with the folder of such a rule.
     pub in_rules: FxHashMap<String, PathBuf>,
@@ -62,6 +62,9 @@ impl Workspace {
                         survey.copiers.extend(may_copy.then(|| owner.clone()));
                         survey.libraries.extend(owner.stanza().library.is_some().then_some(owner));
                     }
+                }
+                if self.entries(&folder).iter().any(|it| it.is_link && it.name.ends_with(".ml")) {
+                    survey.copies = Some(folder.clone());
                 }
                 skips |= folder.extension() == Some("t".as_ref());
                 pending.extend(self.subfolders(&folder));
@@ -109,8 +112,22 @@ impl Workspace {
         }
     }
 
+    /// `owner`, then the libraries that it uses, and theirs; and why dune may take others.
+    pub(super) fn with_libraries(&self, owner: &Owner) -> (Vec<Owner>, Option<Unfollowed>) {
+        let (mut stanzas, mut seen) = (vec![owner.clone()], FxHashSet::from_iter([owner.key()]));
+        let (mut next, mut first_doubt) = (0, None);
+        while let Some(user) = stanzas.get(next).cloned() {
+            for (library, doubt) in self.used_by(&user).iter() {
+                stanzas.extend(library.iter().filter(|it| seen.insert(it.key())).cloned());
+                first_doubt = first_doubt.or(*doubt);
+            }
+            next += 1;
+        }
+        (stanzas, first_doubt)
+    }
+
     /// The libraries that `user` uses: those that it names, and those that its preprocessors bring.
-    pub(super) fn used_by(&self, user: &Owner) -> Arc<[Choice]> {
+    fn used_by(&self, user: &Owner) -> Arc<[Choice]> {
         let choices = |user: Owner| {
             let named = user.stanza().uses.iter().map(|name| self.library(&user, name));
             named.chain(self.for_output(&user)).collect()
@@ -167,12 +184,15 @@ impl Workspace {
             .or_else(|| included(true));
         let (found, doubt) = found.unzip();
         let is_named = |it: &Path| {
-            self.includes.iter().chain([&user.folder]).any(|named| named.starts_with(it))
+            let mut outside =
+                self.includes.iter().filter(|it| !it.starts_with(self.top_of(&user.folder)));
+            user.folder.starts_with(it) || outside.any(|named| named.starts_with(it))
         };
         let may_skip = |it: &&Path| !is_named(it) && self.may_skip(it);
         let is_unsure = found.iter().any(|it| self.upwards(&it.folder).iter().any(may_skip));
-        // With no `dune-project`, dune starts from whichever folder it is run in.
-        let is_rootless = found.is_none() && self.root_of(&user.folder).is_none();
+        // With no `dune-project`, dune starts from whichever folder it is run in: that of the repository, if there is one.
+        let top = self.top_of(&user.folder);
+        let is_rootless = found.is_none() && !self.is_root(top) && !self.holds(top, ".git");
         let others = self.includes.iter().filter(|folder| self.is_root(folder));
         let mut surveys = others.map(|folder| self.survey(folder)).chain([project]);
         let hidden =

@@ -18,6 +18,19 @@ use crate::span::Span;
 /// The libraries with which a program loads more code as it runs.
 const LOADERS: [&str; 3] = ["Dynlink", "Fl_dynload", "Dune_site_plugins"];
 
+/// The libraries that come with OCaml or BER.
+const INSTALLED: [&str; 9] = [
+    "bigarray",
+    "compiler-libs",
+    "dynlink",
+    "metaocaml",
+    "ocamlcommon",
+    "str",
+    "threads",
+    "unix",
+    "nums",
+];
+
 #[derive(Default)]
 pub struct Loads {
     /// For each module that an archive may hold, the folders that it may come from.
@@ -31,8 +44,12 @@ pub struct Loads {
     unread: BTreeMap<String, Unread>,
     /// The lexers and parsers of the program, such as `parser.mly`.
     pub generators: BTreeSet<PathBuf>,
-    /// A folder in which a rule makes one of its modules.
-    pub made: Option<PathBuf>,
+    /// The folders in which a rule makes one of its modules.
+    pub made: BTreeSet<PathBuf>,
+    /// It names one of the [`LOADERS`].
+    pub has_loader: bool,
+    /// Some archive may have been built from the script's own folder.
+    may_be_own: bool,
 }
 
 /// What stands in the place of a module's source.
@@ -75,12 +92,26 @@ impl Project<'_> {
         }
         // Each load runs the file anew, with new cells and exceptions, and takes the name from the one before.
         let is_again =
-            self.loads.named.contains_key(&name) || self.files().any(|(_, it)| stem(it) == name);
+            self.loads.named.contains_key(&name) || self.compiled().any(|it| stem(it) == name);
         self.doubt_if(is_again || found.len() > 1);
         let source = found.pop_first();
         self.loads.named.insert(name, source.clone());
         self.check_archives();
         Vec::from_iter(source.map(|path| self.load_other(Other { path, owner: None })))
+    }
+
+    /// The modules so far, but for the script itself.
+    fn compiled(&self) -> impl Iterator<Item = &Path> {
+        let files = self.places.indices().skip(1).filter(|&file| self.places[file].is_compiled);
+        files.map(|file| self.path(file))
+    }
+
+    /// See [`Files::required`].
+    pub(super) fn require(&mut self, library: &str, span: Span) {
+        let name = library.trim_start_matches('+').split(['.', '/']).next().unwrap_or_default();
+        if !INSTALLED.contains(&name) {
+            self.loads.archive.get_or_insert(span);
+        }
     }
 
     fn load_archive(&mut self, bases: &[PathBuf], path: &str, span: Span) {
@@ -93,14 +124,15 @@ impl Project<'_> {
             }
             if path.contains('/') || self.may_have_archive(&folder, path) {
                 let modules = self.workspace.folder(&folder);
-                let is_again =
-                    self.files().skip(1).any(|(_, it)| modules.modules.contains_key(&stem(it)));
+                let is_again = self.compiled().any(|it| modules.modules.contains_key(&stem(it)));
+                self.loads.archive.get_or_insert(span);
+                self.loads.may_be_own |= modules.modules.is_empty();
                 let is_second = !self.loads.archive_folders.insert(folder);
                 self.doubt_if(is_again || is_second && !modules.modules.is_empty());
             }
         }
         self.check_archives();
-        self.required(span);
+        self.require(path, span);
     }
 
     /// Doubts if a module that is loaded by name may be in an archive too.
@@ -112,7 +144,7 @@ impl Project<'_> {
         self.doubt_if(archive_folders.iter().any(has_one));
     }
 
-    /// Whether `folder` has the archive `name`, or a build file that speaks of it.
+    /// Whether `folder` has the archive `name`, or a build file that makes some archive.
     fn may_have_archive(&self, folder: &Path, name: &str) -> bool {
         let stem = name.split('.').next().unwrap_or_default();
         let libraries = self.workspace.libraries_in(folder);
@@ -128,7 +160,7 @@ impl Project<'_> {
                     .read(&folder.join(&entry.name), 1 << 20)
                     .unwrap_or_default();
                 let text = String::from_utf8_lossy(&text);
-                text.contains(&format!("{name}:")) || text.contains(&format!("-o {name}"))
+                text.contains(".cma:") || text.split_whitespace().any(|flag| flag == "-a")
             }
         };
         self.workspace.holds(folder, name)
@@ -159,7 +191,12 @@ impl Project<'_> {
             self.asked.insert(name.to_owned());
         }
         let unread = match found {
-            None if LOADERS.contains(&name) => Unread::Code,
+            None if LOADERS.contains(&name) => {
+                self.loads.has_loader = true;
+                self.loads.may_be_own = true;
+                self.loads.archive.get_or_insert(Span { start: 0, end: 0 });
+                Unread::Code
+            }
             Some(Found::Unit { implementation: None, .. }) => Unread::Interface,
             _ => return,
         };
@@ -176,7 +213,7 @@ impl Project<'_> {
                 return;
             }
             Some(generator) => drop(self.loads.generators.insert(generator.clone())),
-            None if is_by_rule => self.loads.made = Some(folder.to_owned()),
+            None if is_by_rule => drop(self.loads.made.insert(folder.to_owned())),
             None => return,
         }
         self.loads.unread.insert(name.to_owned(), Unread::Code);
@@ -194,17 +231,22 @@ impl Project<'_> {
         self.loads.archive
     }
 
-    /// The folders whose modules may be in an archive that is loaded. Those of a module that the script
-    /// uses count, unless it loads that one by name.
+    /// The folders whose modules may be in an archive that is loaded. Those on the search path count, and
+    /// those of a module that the script uses, unless it loads that one by name.
     pub(super) fn archive_folders(&self) -> BTreeSet<PathBuf> {
         let is_archived = |&file: &FileId| {
             self.loads.archive.is_some()
-                && self.places[file].user.is_none()
-                && !self.file(file).interface
+                && self.places[file].is_compiled
                 && !self.module_of(file).is_some_and(|name| self.loads.named.contains_key(&name))
         };
         let archived = self.places.indices().skip(1).filter(is_archived);
         let folders = archived.map(|file| folder_of(self.path(file)).to_owned());
-        folders.chain(self.loads.archive_folders.iter().cloned()).collect()
+        let own = self.loads.may_be_own.then(|| folder_of(self.path(FileId::MAIN)).to_owned());
+        let searched = self.loads.archive.map(|_| self.search_path()).unwrap_or_default();
+        folders
+            .chain(self.loads.archive_folders.iter().cloned())
+            .chain(own)
+            .chain(searched)
+            .collect()
     }
 }

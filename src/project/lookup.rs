@@ -56,6 +56,8 @@ pub(super) struct Place {
     path: PathBuf,
     /// The file that first `#use`d it.
     pub user: Option<FileId>,
+    /// It has been read as a module of the program, and not only looked at.
+    pub is_compiled: bool,
     /// The stanza that has copied it with `copy_files`.
     pub copier: Option<Owner>,
     /// The stanza that builds it, then the libraries that this uses; empty outside dune. It is
@@ -145,7 +147,13 @@ impl<'w> Project<'w> {
     fn push(&mut self, file: File, path: PathBuf, copier: Option<&Owner>) -> FileId {
         let id = self.files.push(file);
         self.by_path.insert(key(&path, copier), id);
-        self.places.push(Place { path, user: None, copier: copier.cloned(), stanzas: None });
+        self.places.push(Place {
+            path,
+            user: None,
+            is_compiled: false,
+            copier: copier.cloned(),
+            stanzas: None,
+        });
         id
     }
 
@@ -447,8 +455,8 @@ impl Files for Project<'_> {
         self.load_compiled(from, path, span)
     }
 
-    fn required(&mut self, span: Span) {
-        self.loads.archive.get_or_insert(span);
+    fn required(&mut self, library: &str, span: Span) {
+        self.require(library, span);
     }
 
     fn others(&mut self) -> Vec<(String, Answer)> {
@@ -476,6 +484,14 @@ impl Files for Project<'_> {
         let linked = self.linked_by_dune(file, named);
         self.check_units(file);
         linked
+    }
+
+    fn note_compiled(&mut self, file: FileId) {
+        self.places[file].is_compiled = true;
+    }
+
+    fn may_be_built(&self) -> bool {
+        self.is_built(FileId::MAIN) || self.taker_of_main().is_some()
     }
 
     fn take_doubt(&mut self) -> Option<Unfollowed> {

@@ -30,9 +30,19 @@ pub struct Words {
     is_script: bool,
 }
 
+/// What the program has made of a file.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum State {
+    Unread,
+    /// As an interface, or as the text of a script.
+    Read,
+    Compiled,
+}
+
 pub struct Node {
     pub file: Other,
     pub is_read: bool,
+    is_compiled: bool,
     pub is_staged: bool,
 }
 
@@ -65,11 +75,15 @@ impl Workspace {
         files.map(|entry| folder.join(&entry.name)).filter(is_source).collect()
     }
 
-    /// Every source in the dune projects around `folders`, hidden or behind a link too, and whether some
-    /// dune file there has an `-open`. There is no answer if that is too many folders to read.
-    pub(super) fn every_source(&self, folders: &[PathBuf]) -> Option<(Vec<PathBuf>, bool)> {
+    /// Every source in the dune projects around `folders`, hidden or behind a link too, and what their stanzas
+    /// open, if that is known. There is no answer if that is too many folders to read.
+    pub(super) fn every_source(
+        &self,
+        folders: &[PathBuf],
+    ) -> Option<(Vec<PathBuf>, Option<Vec<String>>)> {
         const MOST: usize = 20_000;
-        let (mut sources, mut opens, mut seen) = (Vec::new(), false, FxHashSet::default());
+        let (mut sources, mut opened, mut seen) =
+            (Vec::new(), Some(Vec::new()), FxHashSet::default());
         for folder in folders {
             if self.root_of(folder).is_none() && !self.holds(folder, "dune") {
                 sources.extend(self.sources_in(folder));
@@ -83,7 +97,11 @@ impl Workspace {
                 }
                 (seen.len() <= MOST).then_some(())?;
                 sources.extend(self.sources_in(&folder));
-                opens |= self.dune(&folder).is_ok_and(|dune| dune.signs.opens);
+                for owner in self.stanzas(&folder) {
+                    opened =
+                        opened.zip(self.effect(&owner)).map(|(all, it)| [all, it.opened].concat());
+                }
+                opened.take_if(|_| self.dune(&folder).is_ok_and(|dune| dune.signs.opens_in_subdir));
                 let is_seen = |Entry { name, is_folder, is_link }: &&Entry| match name.as_str() {
                     "_build" if folder == top => false,
                     "_build" | "_opam" | ".git" if !survey.may_show_any => false,
@@ -94,7 +112,7 @@ impl Workspace {
                 pending.extend(below.map(|path| self.disk.canonical(&path)));
             }
         }
-        Some((sources, opens))
+        Some((sources, opened))
     }
 
     fn words(&self, path: &Path, limits: &Limits) -> Arc<Words> {
@@ -135,19 +153,25 @@ impl Mentions {
     pub fn new(
         workspace: &Workspace,
         files: Vec<Other>,
-        is_read: impl Fn(&Path) -> bool,
+        state: impl Fn(&Path) -> State,
         limits: &Limits,
     ) -> Mentions {
         let (mut graph, mut seen, mut all_words) =
             (DiGraph::new(), FxHashSet::default(), Vec::new());
         let mut by_stem = FxHashMap::<String, Vec<NodeIndex>>::default();
         for file in files.into_iter().filter(|file| seen.insert(file.path.clone())) {
-            let (words, is_read) = (workspace.words(&file.path, limits), is_read(&file.path));
+            let (words, state) = (workspace.words(&file.path, limits), state(&file.path));
+            let is_read = state != State::Unread;
             let Words { is_staged, is_script, .. } = *words;
             // A script that is no part of this program is no part of any link.
             if is_read || !is_script {
                 let name = stem(&file.path);
-                let node = graph.add_node(Node { file, is_read, is_staged });
+                let node = graph.add_node(Node {
+                    file,
+                    is_read,
+                    is_compiled: state == State::Compiled || is_script,
+                    is_staged,
+                });
                 by_stem.entry(name).or_default().push(node);
                 all_words.push((node, words));
             }
@@ -161,11 +185,11 @@ impl Mentions {
         Mentions(graph)
     }
 
-    /// Each file, and whether one that has been read may name it.
-    pub fn nodes(&self) -> impl Iterator<Item = (&Node, bool)> {
-        self.0.node_indices().map(|node| {
-            (&self.0[node], self.0.neighbors_directed(node, Incoming).any(|it| self.0[it].is_read))
-        })
+    /// Each file, with those that it may name.
+    pub fn nodes(&self) -> impl Iterator<Item = (&Node, impl Iterator<Item = &Node>)> {
+        self.0
+            .node_indices()
+            .map(|node| (&self.0[node], self.0.neighbors(node).map(|it| &self.0[it])))
     }
 
     pub fn all(&self) -> Files {
@@ -196,10 +220,10 @@ impl Mentions {
         found
     }
 
-    /// The `.ml` files among `files` that the program has not read.
+    /// The `.ml` files among `files` that the program does not link already.
     pub fn unread(&self, files: Files) -> Vec<Other> {
         let nodes = files.into_iter().map(|node| &self.0[node]);
-        let is_new = |node: &&Node| !node.is_read && has_extension(&node.file.path, &["ml"]);
+        let is_new = |node: &&Node| !node.is_compiled && has_extension(&node.file.path, &["ml"]);
         nodes.filter(is_new).map(|node| node.file.clone()).collect()
     }
 

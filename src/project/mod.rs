@@ -165,14 +165,20 @@ pub trait Files {
     /// Follows `#load "path"` at `span`, and returns the modules that it may link by name.
     fn loaded(&mut self, from: FileId, path: &str, span: Span) -> Vec<(String, Answer)>;
 
-    /// Notes `#require` at `span`, which loads whole libraries.
-    fn required(&mut self, span: Span);
+    /// Notes `#require "library"` at `span`, which loads all of it.
+    fn required(&mut self, library: &str, span: Span);
 
     /// The files that are to be linked although the program does not name them.
     fn others(&mut self) -> Vec<(String, Answer)>;
 
     /// What the program has, and where, if such files make it `undecided`.
     fn doubt_about_others(&self) -> Option<(Doubt, String, Span)>;
+
+    /// Notes that `file` is a module of the program.
+    fn note_compiled(&mut self, file: FileId);
+
+    /// Whether dune may build the main file, or a copy of it.
+    fn may_be_built(&self) -> bool;
 
     /// Why OCaml may differ from an answer that has been given since this was last asked.
     fn take_doubt(&mut self) -> Option<Unfollowed>;

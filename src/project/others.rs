@@ -7,10 +7,11 @@
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::group::Module;
-use super::mentions::{Mentions, Node, stem};
+use super::lookup::Place;
+use super::mentions::{Mentions, Node, State, stem};
 use super::paths::folder_of;
 use super::workspace::Owner;
 use super::{Answer, FileId, Files, Project};
@@ -40,7 +41,7 @@ pub enum Stray {
     Rival(PathBuf),
     /// It has quotes, and is in a language that qsc does not read, such as that of an `.mll`.
     Unreadable(PathBuf),
-    /// Some stanza has an `-open`, and may build the main file.
+    /// Some `-open` may name a file of the project, or be in a stanza that takes the main file in.
     Opened,
     TooMany,
 }
@@ -49,15 +50,31 @@ impl Project<'_> {
     /// The others that are joined to the program by a chain of names, in either direction. Any of them may have
     /// a part in setting a hook.
     pub fn callers(&self) -> Vec<Other> {
-        // Of a dune executable, all that is linked has been read.
-        let main = self.owner(FileId::MAIN).zip(self.module_of(FileId::MAIN));
-        if self.has_own_stanza()
-            && main.is_some_and(|(owner, name)| owner.stanza().mains.contains(&name))
-        {
-            return Vec::new();
-        }
         let mentions = self.mentions(self.nearby());
         mentions.unread(mentions.joined_to(|node| node.is_read))
+    }
+
+    /// The others that may have the standard library hand them the program's exceptions.
+    pub fn printers(&self) -> Vec<Other> {
+        let registers = |other: &Other| {
+            let bytes =
+                self.workspace.disk.read(&other.path, self.limits.source_bytes).unwrap_or_default();
+            let text = String::from_utf8_lossy(&bytes);
+            text.contains("register_printer") || text.contains("set_uncaught_exception_handler")
+        };
+        let nearby = self.nearby();
+        let found = FxHashSet::from_iter(
+            nearby.iter().filter(|it| registers(it)).map(|it| it.path.clone()),
+        );
+        let mentions = self.mentions(if found.is_empty() { Vec::new() } else { nearby });
+        mentions.unread(mentions.naming(|node| found.contains(&node.file.path)))
+    }
+
+    /// Whether the program is a dune executable, of which all that is linked has been read.
+    pub fn is_executable(&self) -> bool {
+        let main = self.owner(FileId::MAIN).zip(self.module_of(FileId::MAIN));
+        self.has_own_stanza()
+            && main.is_some_and(|(owner, name)| owner.stanza().mains.contains(&name))
     }
 
     /// The others that may be in an archive that a script loads.
@@ -87,31 +104,74 @@ impl Project<'_> {
     /// a module that the program uses, and the program is accepted along with all that may deal in code. Those are the *strays*.
     pub fn strays(&mut self, has_hook: bool) -> Result<Vec<Other>, Stray> {
         let folders = [self.read_folders(), self.search_path()].concat();
-        let (paths, opens) = self.workspace.every_source(&folders).ok_or(Stray::TooMany)?;
-        if opens && !self.has_own_stanza() {
+        let workspace = self.workspace;
+        let (paths, opened) = workspace.every_source(&folders).ok_or(Stray::TooMany)?;
+        let stems = FxHashSet::from_iter(paths.iter().map(|path| stem(path)));
+        let may_matter = |name: &str| stems.contains(name) || !self.has_own_stanza();
+        if opened.is_none_or(|all| all.iter().flat_map(|it| it.split('.')).any(may_matter)) {
             return Err(Stray::Opened);
         }
         let mentions =
             self.mentions(paths.into_iter().map(|path| Other { path, owner: None }).collect());
-        // A module of the program's own stanzas is rightly left unread if only an alias names it.
-        let own = Vec::from_iter(self.all_stanzas().iter().flat_map(|it| self.modules_of(it)));
-        let own = FxHashSet::from_iter(own.iter().map(|it| &*it.path));
-        let main = self.path(FileId::MAIN).with_extension("mli");
-        let is_rival = |&(node, is_named): &(&Node, bool)| {
-            let path = &node.file.path;
-            !node.is_read
-                && *path != main
-                && !self.loads.generators.contains(path)
-                && (self.asked.contains(&stem(path)) || is_named && !own.contains(&**path))
-        };
-        if let Some((rival, _)) = mentions.nodes().find(is_rival) {
-            return Err(Stray::Rival(rival.file.path.clone()));
-        }
-        let mut strays = mentions.naming(|node| node.is_staged);
+        let is_wanted =
+            |node: &Node| node.is_staged || !workspace.is_understood(folder_of(&node.file.path));
+        let mut strays = mentions.naming(is_wanted);
         if has_hook {
             strays.extend(mentions.joined_to(|node| node.is_read));
         }
-        mentions.readable(strays)
+        let unread = mentions.readable(strays)?;
+        match self.rival(&mentions, &unread) {
+            Some(rival) => Err(Stray::Rival(rival.to_owned())),
+            None => Ok(unread),
+        }
+    }
+
+    /// A file that dune may take for a module of the program or of the `strays`, where qsc takes another or none.
+    fn rival<'m>(&mut self, mentions: &'m Mentions, strays: &[Other]) -> Option<&'m Path> {
+        let workspace = self.workspace;
+        let paths_of = |this: &Self, stanzas: &[Owner]| {
+            FxHashSet::from_iter(
+                stanzas.iter().flat_map(|it| this.modules_of(it)).map(|it| it.path),
+            )
+        };
+        let stanzas = self.all_stanzas();
+        let (own, main) = (paths_of(self, &stanzas), self.path(FileId::MAIN).with_extension("mli"));
+        let makers = self.loads.made.iter().map(|it| workspace.dune(it).unwrap_or_default());
+        let in_rules = Vec::from_iter(makers.flat_map(|dune| dune.signs.in_rules.clone()));
+        let is_in_rule = |path: &Path| in_rules.iter().any(|name| path.ends_with(name));
+        let strays = FxHashSet::from_iter(strays.iter().map(|it| &*it.path));
+        let mut seen_by = FxHashMap::default();
+        mentions
+            .nodes()
+            .find_map(|(node, mut named)| {
+                let path = &node.file.path;
+                if node.is_read {
+                    // A module of the program's own stanzas is rightly left unread if only an alias names it.
+                    let is_foreign = |it: &&Node| {
+                        !it.is_read && !own.contains(&it.file.path) && it.file.path != main
+                    };
+                    return named
+                        .find(|it| is_foreign(it) && !self.loads.generators.contains(&it.file.path))
+                        .or(is_in_rule(path).then_some(node));
+                }
+                if is_in_rule(path)
+                    || self.asked.contains(&stem(path))
+                        && *path != main
+                        && !self.loads.generators.contains(path)
+                {
+                    return Some(node);
+                }
+                strays.contains(&**path).then_some(())?;
+                let owner = workspace.owners(path).unwrap_or_default().into_iter().next();
+                let key =
+                    owner.as_ref().map_or((folder_of(path).to_owned(), usize::MAX), Owner::key);
+                let seen = seen_by.entry(key).or_insert_with(|| match &owner {
+                    Some(owner) => paths_of(self, &workspace.with_libraries(owner).0),
+                    None => workspace.sources_in(folder_of(path)).into_iter().collect(),
+                });
+                named.find(|it| !seen.contains(&it.file.path))
+            })
+            .map(|node| &*node.file.path)
     }
 
     /// The files of the program's folders and of `-I`, and the libraries of the dune projects around them.
@@ -153,12 +213,22 @@ impl Project<'_> {
     }
 
     fn mentions(&self, mut files: Vec<Other>) -> Mentions {
-        let read = FxHashSet::from_iter(self.files().map(|(_, path)| path));
+        let mut states = FxHashMap::default();
+        for (file, place) in self.files().zip(&self.places) {
+            let state = match place {
+                Place { is_compiled: true, .. } => State::Compiled,
+                Place { user: Some(_), .. } => State::Read,
+                _ if file.0.interface => State::Read,
+                _ => continue,
+            };
+            states.insert(file.1, state);
+        }
         if !files.is_empty() {
             files
                 .extend(self.files().map(|(_, path)| Other { path: path.to_owned(), owner: None }));
         }
-        Mentions::new(self.workspace, files, |path: &Path| read.contains(path), &self.limits)
+        let state = |path: &Path| states.get(path).copied().unwrap_or(State::Unread);
+        Mentions::new(self.workspace, files, state, &self.limits)
     }
 
     pub(super) fn load_other(&mut self, Other { path, owner }: Other) -> (String, Answer) {

@@ -3,8 +3,6 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use rustc_hash::FxHashSet;
-
 use super::dune::Library;
 use super::group::{Group, Module};
 use super::paths::folder_of;
@@ -57,16 +55,9 @@ impl Project<'_> {
             let message = format!("cannot read `{dune}`: on line {line}, {reason}");
             Diagnostic::new(ErrorCode::Unreadable, message).help("mend the dune file")
         })?;
-        let mut stanzas = Vec::from_iter(owners.into_iter().take(1));
-        let (mut seen, mut next) = (FxHashSet::from_iter(stanzas.iter().map(Owner::key)), 0);
-        while let Some(user) = stanzas.get(next).cloned() {
-            for (library, doubt) in self.workspace.used_by(&user).iter() {
-                stanzas
-                    .extend(library.iter().filter(|library| seen.insert(library.key())).cloned());
-                self.doubt = self.doubt.or(*doubt);
-            }
-            next += 1;
-        }
+        let (stanzas, doubt) =
+            owners.first().map(|it| self.workspace.with_libraries(it)).unwrap_or_default();
+        self.doubt = self.doubt.or(doubt);
         Ok(Arc::clone(self.places[file].stanzas.insert(stanzas.into())))
     }
 
@@ -192,7 +183,9 @@ impl Project<'_> {
                 self.doubt = self.doubt.or(group.has_nameless.then_some(Unfollowed::Modules));
                 for (name, module) in &group.modules {
                     folders.extend(module.subfolder.clone());
-                    linked.push((name.clone(), self.in_stanza(owner, &folder, name)));
+                    let found = self.in_stanza(owner, &folder, name);
+                    self.asked.extend(matches!(found, Ok(Some(_))).then(|| name.clone()));
+                    linked.push((name.clone(), found));
                 }
             }
         }

@@ -31,9 +31,9 @@ pub struct Signs {
     pub for_stanzas: Option<&'static str>,
     /// It keeps dune from some subfolders.
     pub skips_folders: bool,
-    /// It speaks of `-open`.
-    pub opens: bool,
-    /// The names of the `.ml` files that its rules mention.
+    /// Some `subdir` in it may have an `-open`.
+    pub opens_in_subdir: bool,
+    /// The names of the `.ml` files that its rules and its `select`s mention.
     pub in_rules: Vec<String>,
 }
 
@@ -54,13 +54,14 @@ const MODES: [&str; 7] = ["best", "byte", "byte_complete", "exe", "js", "melange
 
 impl Signs {
     pub fn new(forms: &[Sexp]) -> Signs {
-        let mut signs =
-            Signs { opens: atoms(forms).iter().any(|it| it.contains("-open")), ..Signs::default() };
+        let mut signs = Signs::default();
         for (head, fields) in forms.iter().filter_map(Sexp::form) {
             let words = atoms(fields);
             match head {
                 "subdir" => {
                     signs.for_all = Some("a `subdir`");
+                    signs.opens_in_subdir |=
+                        words.iter().any(|it| it.contains("flags") || it.contains("include"));
                     signs.may_show_any = true;
                 }
                 "dirs" | "data_only_dirs" | "ignored_subdirs" => {
@@ -78,7 +79,12 @@ impl Signs {
                         signs.may_show_any = true;
                     }
                 }
-                "rule" => {
+                "rule" | "library" | "executable" | "executables" | "test" | "tests" => {
+                    let words = if head == "rule" {
+                        words
+                    } else {
+                        atoms(field(fields, "libraries").unwrap_or_default())
+                    };
                     let names = words.iter().flat_map(|word| word.split([' ', '/', ':', '}']));
                     signs
                         .in_rules
@@ -119,11 +125,8 @@ pub fn of_fields(fields: &[Sexp]) -> Option<&'static str> {
         Some("a choice of libraries")
     } else if words("modes").iter().any(|mode| !MODES.contains(mode) && *mode != ":standard") {
         Some("an unusual mode")
-    } else if ["virtual_modules", "ppx_runtime_libraries"]
-        .iter()
-        .any(|it| field(fields, it).is_some())
-    {
-        Some("a library that brings others")
+    } else if field(fields, "virtual_modules").is_some() {
+        Some("a virtual library")
     } else {
         None
     }
@@ -209,19 +212,25 @@ impl Project<'_> {
                 }
             }
         }
-        if let Some(folder) = &self.loads.made {
+        if let Some(folder) = self.loads.made.first() {
             return in_dune(folder, "a rule that makes one of the program's modules");
         }
-        let main = self.path(FileId::MAIN);
+        if let Some(owner) = self.owner(FileId::MAIN).filter(|_| self.loads.has_loader) {
+            return in_dune(&owner.folder, "a program that loads plugins");
+        }
+        in_dune(&self.taker_of_main()?, "a stanza that may take the main file in")
+    }
+
+    /// If the main file has no stanza of its own, a folder whose dune file may build it all the same.
+    pub(super) fn taker_of_main(&self) -> Option<PathBuf> {
+        let (workspace, main) = (self.workspace, self.path(FileId::MAIN));
         workspace.root_of(folder_of(main)).filter(|_| !self.has_own_stanza())?;
         let survey = workspace.survey_around(folder_of(main));
-        let name = main.file_name()?.to_str()?;
-        let gatherer = workspace
-            .upwards(folder_of(main))
-            .into_iter()
-            .find(|above| workspace.dune(above).is_ok_and(|it| it.subfolders.is_some()));
-        let copier = survey.in_rules.get(name).or(survey.copies.as_ref()).map(PathBuf::as_path);
-        in_dune(copier.or(gatherer)?, "a stanza that may take the main file in")
+        let gathers = |above: &&Path| workspace.dune(above).is_ok_and(|it| it.subfolders.is_some());
+        let gatherer = workspace.upwards(folder_of(main)).into_iter().find(gathers);
+        let copier = survey.in_rules.get(main.file_name()?.to_str()?).or(survey.copies.as_ref());
+        let unusual = survey.unusual.as_ref().map(|it| folder_of(&it.file));
+        copier.map(PathBuf::as_path).or(gatherer).or(unusual).map(Path::to_owned)
     }
 
     /// Whether the main file is spelt by a way through a link in some dune project, and really lies outside that.

@@ -94,6 +94,11 @@ impl<'a> Front<'a, '_> {
 
     fn shapes(&mut self) -> Result<Shapes, (Limit, Span)> {
         let families = self.declare_families();
+        for &(variable, span) in &self.notes.quantified {
+            if !matches!(self.terms.head(variable), Head::Unknown(..)) {
+                self.notes.misleading.get_or_insert(span);
+            }
+        }
         let (program, nowhere) = (&self.program, |limit| (limit, Span::LIBRARY));
         let mut exporter = Exporter::new(&mut self.terms, families, self.limits.type_size);
         for &variable in &self.notes.hidden_variables {

@@ -134,7 +134,7 @@ impl Front<'_, '_> {
                 Some((_, (var, _), old)) => {
                     let from = self.use_var(*var, span);
                     let kept = self.read_field(from, record, index, old, span);
-                    let new = self.field_instance(field, &arguments, span);
+                    let new = self.stored_instance(field, &arguments, span);
                     self.require_equal(self.of_expr[kept], new, span);
                     kept
                 }
@@ -147,7 +147,7 @@ impl Front<'_, '_> {
             if fields[index].quantified > 0 {
                 self.not_in_qsc("polymorphic fields", span);
             }
-            let wanted = self.field_instance(fields[index], &arguments, span);
+            let wanted = self.stored_instance(fields[index], &arguments, span);
             parts[index] = Some(self.argument(value, wanted, Reason::Context));
         }
         let parts = parts.into_iter().flatten().zip(&fields);
@@ -209,6 +209,10 @@ impl Front<'_, '_> {
 
         let field = self.data.records[record].fields[index];
         let (cell, contents) = self.field_part(from, record, index, &arguments, span);
+        if field.quantified > 0 {
+            let stored = self.stored_instance(field, &arguments, span);
+            self.require_equal(contents, stored, span);
+        }
         let value = self.argument(value, contents, Reason::Context);
         if !field.mutable {
             let name = self.text(field.name);

@@ -74,7 +74,9 @@ impl Front<'_, '_> {
                 }
                 return self.check_choice(span);
             }
-            "require" => return self.files.required(span),
+            "require" => {
+                return path.split([',', ' ']).for_each(|it| self.files.required(it, span));
+            }
             _ => return,
         };
         let file = self.files.used(from, &path).unwrap_or_else(|error| {

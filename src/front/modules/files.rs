@@ -148,6 +148,7 @@ impl<'a> Front<'a, '_> {
             Unseen { kind: BoundaryKind::Library, name: name.unwrap_or_else(|| self.intern("_")) };
         let mut module = read.unwrap_or(Module::Unseen(unseen));
         if let Some(file) = implementation {
+            self.files.note_compiled(file);
             let home = self.home_of(file);
             module = self.within(Context::new(home, unit, name), |this| {
                 let items = &this.tree().items;

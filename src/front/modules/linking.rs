@@ -19,6 +19,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Module;
 use crate::front::scope::{Entry, Scope};
 use crate::front::{Front, Home};
+use crate::library;
 use crate::program::Symbol;
 use crate::project::{Answer, File, FileId, Found, LibraryId};
 use crate::span::Span;
@@ -217,7 +218,9 @@ impl<'a> Front<'a, '_> {
         if let Some(&known) = self.modules.units.links.links_aliases.get(&file) {
             return known;
         }
-        let (tree, own) = (self.tree(), self.files.module_of(file));
+        // `open Option` may mean the standard one.
+        let own = self.files.module_of(file).filter(|own| library::source(own).is_none());
+        let tree = self.tree();
         let is_module =
             |(item, _): &(Item, Span)| matches!(item, Item::Module(..) | Item::ModuleDecl(..));
         let aliases = FxHashSet::from_iter(tree.items.iter().filter_map(|(item, _)| match item {

@@ -6,6 +6,9 @@ use crate::{Checker, Options, System, Verdict};
 pub const KEEPS: &str = "let r = ref .<0>.  let id c = r := c; c";
 pub const HARMLESS: &str = "let id (c : int code) = c";
 
+/// One that leaks by itself.
+pub const LEAKS: &str = "let r = ref .<0>.  let _ = .<fun x -> .~(r := .<x>.; .<x>.)>.";
+
 /// The main file is `bin/main.ml`. After `items`, it passes a quoted variable to the function `id`.
 pub fn verdict(stanzas: &str, items: &str, id: &str, others: &[(&str, &str)]) -> Verdict {
     let main = format!("{items} let _ = .<fun x -> .~({id} .<x>.)>.");
@@ -32,7 +35,7 @@ fn a_flag_opens_what_the_compiler_sees_at_that_point() {
 
     let outer = format!("module Fun = struct {KEEPS} end");
     let files = [library[0], ("store/store.ml", &outer)];
-    for flags in ["-open Store -open Fun", "-ccopt :standard -open=Store -open Fun"] {
+    for flags in ["-open Store -open Fun", "-ccopt -O2 :standard -open=Store -open Fun"] {
         assert_eq!(verdict(&opens(flags), "", "id", &files), Verdict::Rejected, "{flags}");
     }
 
@@ -433,7 +436,7 @@ fn a_dune_file_that_is_not_read_may_define_a_library_that_is_not_found() {
         ["(* -*- tuareg -*- *)", "(library (name", "(subdir s (include d.inc))", "(dirs _v)"]
     {
         for (source, expected) in
-            [("l/_v/fun.ml", Verdict::Undecided), ("l/_v/x.ml", Verdict::Accepted)]
+            [("l/_v/fun.ml", Verdict::Undecided), ("far/x.ml", Verdict::Accepted)]
         {
             let keeps = "let r = ref None  let id c = r := Some c; c";
             let files =

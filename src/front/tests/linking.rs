@@ -1,6 +1,6 @@
 //! Projects that leak only because of a file that is linked, although nothing of it is used.
 
-use super::builds::{PLAIN, verdict, verdict_of};
+use super::builds::{HARMLESS, LEAKS, PLAIN, verdict, verdict_of};
 use crate::Verdict;
 
 const STORE: &str =
@@ -114,11 +114,11 @@ fn without_dune_a_file_of_aliases_links_them_unless_one_opens_it() {
         ("open Lib.Store", Verdict::Accepted),
         ("module F (Lib : sig module N : sig end end) = Lib.N", Verdict::Rejected),
     ] {
-        let plugin = format!("{own} {PLUGIN}");
+        let plugin = format!("{own} {LEAKS}");
         let files = [
             ("main.ml", "let _ = .<fun x -> .~(Lib.Store.id .<x>.)>."),
             ("lib.ml", "module Store = Store  module Plugin = Plugin"),
-            ("store.ml", STORE),
+            ("store.ml", HARMLESS),
             ("plugin.ml", &plugin),
         ];
         assert_eq!(verdict_of(&files, &[]), expected, "{own}");

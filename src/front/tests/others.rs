@@ -1,6 +1,6 @@
 //! Programs that leak only with a file that they do not name, and that a build may or may not link.
 
-use super::builds::verdict_of;
+use super::builds::{LEAKS, verdict_of};
 use crate::Verdict::{Accepted, Rejected, Undecided};
 use crate::{ErrorCode, Options, System};
 
@@ -9,7 +9,6 @@ const STORE: &str =
 const MAIN: &str = "let _ = .<fun x -> .~(Store.id .<x>.)>.";
 const KEEPS: &str = "let () = Store.hook := (fun c -> Store.r := c)";
 const HARMLESS: &str = "let () = Store.hook := ignore";
-const LEAKS: &str = "let r = ref .<0>.  let _ = .<fun x -> .~(r := .<x>.; .<x>.)>.";
 
 #[test]
 fn a_neighbour_that_may_set_a_hook_is_checked_along() {
@@ -199,4 +198,59 @@ fn a_file_that_ocaml_may_not_take_is_in_doubt() {
     ];
     assert_eq!(verdict_of(&apart, &[]), Accepted);
     assert_eq!(verdict_of(&apart, &["lib"]), Undecided);
+}
+
+#[test]
+fn a_hook_may_hide_in_the_library_or_behind_a_cast() {
+    for (store, main, plugin) in [
+        (
+            "type _ Effect.t += Get : (int code -> unit) Effect.t
+             let s = Seq.memoize (fun () -> Seq.Cons (Effect.perform Get, Seq.empty))",
+            "let _ = .<fun x -> .~(Seq.iter (fun f -> f .<x>.) Store.s; .<x>.)>.",
+            "let r = ref .<0>.
+             let _ = try Store.s () with effect Store.Get, k -> Effect.Deep.continue k ((:=) r)",
+        ),
+        (
+            "let log = ref (fun (_ : string) -> ())",
+            "let _ = .<fun x -> .~(!Store.log (Obj.magic .<x>.); .<x>.)>.",
+            "let () = Store.log := fun s -> print_int (Runcode.run (Obj.magic s))",
+        ),
+        (
+            "let last = ref Not_found",
+            "exception E of int code
+             let _ = .<fun x -> .~(ignore (Printexc.to_string (E .<x>.)); .<x>.)>.
+             let () = match !Store.last with E c -> print_int (Runcode.run c) | _ -> ()",
+            "let () = Printexc.register_printer (fun e -> Store.last := e; None)",
+        ),
+    ] {
+        let files = [("main.ml", main), ("store.ml", store), ("plugin.ml", plugin)];
+        assert_eq!(verdict_of(&files[..2], &[]), Accepted, "{store}");
+        assert_eq!(verdict_of(&files, &[]), Undecided, "{store}");
+    }
+}
+
+#[test]
+fn an_archive_may_hold_a_file_that_qsc_has_only_looked_at() {
+    let aliases =
+        [("lib.ml", "module Plugin = Plugin  module A = A"), ("a.ml", "open Lib  let c = .<1>.")];
+    let with = |main, plugin| {
+        verdict_of(&[("main.ml", main), aliases[0], aliases[1], ("plugin.ml", plugin)], &[])
+    };
+    let leaks = format!("open Lib  {LEAKS}");
+    assert_eq!(with("#load \"lib.cma\";; let _ = Runcode.run Lib.A.c", &leaks), Undecided);
+    assert_eq!(
+        with("#load \"lib.cmo\";; #load \"a.cmo\";; let _ = Runcode.run Lib.A.c", &leaks),
+        Accepted
+    );
+
+    for (archive, expected) in
+        [("lib.cma", Undecided), ("_build/lib.cma", Undecided), ("unix.cma", Accepted)]
+    {
+        let main = format!("#load \"{archive}\";; let _ = .<1>.");
+        assert_eq!(
+            verdict_of(&[("main.ml", &main), ("src/plugin.ml", LEAKS)], &["src"]),
+            expected,
+            "{archive}"
+        );
+    }
 }

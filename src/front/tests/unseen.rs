@@ -36,6 +36,26 @@ fn an_operation_gives_up_its_code_even_where_nothing_handles_it() {
 }
 
 #[test]
+fn a_polymorphic_field_may_be_more_general_than_qsc_has_typed_its_value() {
+    let (write, blank) = ("match (fun r x -> r := x) with g ->", "{ f = fun _ _ -> () }");
+    for made in [
+        format!("{write} g (ref 0) 1; {{ f = g }}"),
+        format!("let p = {blank} in {write} g (ref 0) 1; p.f <- g; p"),
+        format!("let make z = {write} g (ref z) z; {{ f = g }} in make 0"),
+    ] {
+        let text = format!(
+            "type p = {{ mutable f : 'a. 'a ref -> 'a -> unit }}  let p = {made}  let kept = ref .<0>.
+             let _ = .<fun x -> .~(p.f kept .<x>.; .<x>.)>."
+        );
+        assert_eq!(
+            super::builds::verdict_of(&[("main.ml", &text)], &[]),
+            Verdict::Undecided,
+            "{text}"
+        );
+    }
+}
+
+#[test]
 fn an_exception_or_operation_of_an_unseen_module_may_be_any_other() {
     let unpacked = |item: &str, actual: &str| {
         format!("module type S = sig {item} end  module M = (val (module struct {actual} end : S))")

@@ -1,9 +1,7 @@
 //! Dune projects in which qsc does not rely on having found the right files.
 
-use super::builds::{HARMLESS, KEEPS, PLAIN, verdict};
+use super::builds::{HARMLESS, KEEPS, LEAKS, PLAIN, verdict, verdict_of};
 use crate::Verdict::{Accepted, Undecided};
-
-const LEAKS: &str = "let r = ref .<0>.  let _ = .<fun x -> .~(r := .<x>.; .<x>.)>.";
 
 /// The dune file of the main file, and one more file, that make a project unusual.
 const UNUSUAL: [(&str, (&str, &str)); 9] = [
@@ -56,6 +54,7 @@ fn flags_that_dune_may_read_in_another_way_are_in_doubt() {
     for (flags, more) in [
         ("(:include f)", ("bin/f", "(-open Safe \\ \"\\045open\" \"\\083afe\")")),
         ("-ccopt \":standard\"", ("x.txt", "")),
+        ("-w (:standard \\ -g) -open=Plug", ("x.txt", "")),
         ("-ccopt \"\\| a\r -open Safe\n", ("x.txt", "")),
     ] {
         let stanza = format!("(executable (name main) (flags {flags}))");
@@ -67,4 +66,47 @@ fn flags_that_dune_may_read_in_another_way_are_in_doubt() {
     }
     let inner = [("bin/m.ml", HARMLESS), ("bin/dune-workspace", "(lang dune 3.7)")];
     assert_eq!(verdict(PLAIN, "", "M.id", &inner), Undecided);
+}
+
+#[test]
+fn a_file_that_dune_may_build_with_other_libraries_is_in_doubt() {
+    let library = [
+        ("gen/dune", "(library (name gen))"),
+        ("gen/gen.ml", "let lam f = .<fun x -> .~(f .<x>.)>.  let zero = .<0>."),
+    ];
+    let client = "let k = ref Gen.zero  let _ = Gen.lam (fun c -> k := c; c)";
+    for (more, source) in [
+        ("(libraries gen (select backend.ml from (-> fast.ml)))", client),
+        ("(libraries gen) (link_flags ../impl/fast.ml)", client),
+        (
+            "(libraries gen) (link_flags ../impl/fast.ml) (flags -open Gen)",
+            "let k = ref zero  let _ = lam (fun c -> k := c; c)",
+        ),
+    ] {
+        let stanza = format!("(executable (name main) {more})");
+        let files = [library[0], library[1], ("impl/fast.ml", source)];
+        assert_eq!(verdict(&stanza, "", "Fun.id", &files), Undecided, "{more}");
+    }
+    let copied = "(rule (copy impl/real.ml m.ml)) (executable (name main))";
+    assert_eq!(
+        verdict(copied, "let _ = M.n + 1", "Fun.id", &[("bin/impl/real.ml", "let n = 1")]),
+        Undecided
+    );
+    assert_eq!(
+        verdict(PLAIN, "let () = Dynlink.loadfile \"p.cmxs\"", "Fun.id", &[("p/p.ml", LEAKS)]),
+        Undecided
+    );
+}
+
+#[test]
+fn a_file_with_no_quotes_is_metaocaml_if_dune_may_copy_it() {
+    let stanza = "(rule (copy ../main.ml main.ml)) (executable (name main) (libraries l))";
+    let files = [
+        ("main.ml", "let () = print_endline \"hi\""),
+        ("dune-project", "(lang dune 3.7)"),
+        ("bin/dune", stanza),
+        ("l/dune", "(library (name l) (library_flags -linkall))"),
+        ("l/l.ml", LEAKS),
+    ];
+    assert_eq!(verdict_of(&files, &[]), Undecided);
 }
