@@ -15,8 +15,11 @@ use index_vec::{IndexVec, index_vec};
 use super::budget::Budget;
 use super::declarations::{Declarations, Holds, Routing};
 use crate::limits::Limits;
-use crate::program::{Binding, DeclId, Expr, ExprId, ExprKind, Item, Primitive, Program, VarId};
+use crate::program::{
+    Binding, Case, DeclId, Expr, ExprId, ExprKind, Item, Primitive, Program, VarId,
+};
 use crate::span::Span;
+use crate::stack::deeper;
 use crate::types::{Shape, ShapeId, Shapes};
 
 /// The place of a value that may be a hook. Its cell may hide in a closure, so its type need not show one.
@@ -36,10 +39,20 @@ pub fn hook(program: &Program, shapes: &Shapes, limits: &Limits) -> Option<Span>
         (holds.arrow || holds.unseen)
             && (holds.code || !is_library && (holds.unseen || holds.variable || hides_code))
     };
-    let mut search =
-        Search { program, shapes, keepers, has_cell: index_vec![false; program.vars.len()] };
+    let mut search = Search {
+        program,
+        shapes,
+        keepers,
+        has_cell: index_vec![false; program.vars.len()],
+        arities: index_vec![0; program.vars.len()],
+    };
     for item in &program.items {
         let (Item::Macro(group) | Item::Library(group)) = item else { continue };
+        for binding in &group.bindings {
+            if let Some(var) = program.sole_variable(binding.pattern) {
+                search.arities[var] = search.arity(binding.value);
+            }
+        }
         if !group.bindings.iter().any(|binding| search.reaches_cell(binding.value)) {
             continue;
         }
@@ -93,15 +106,19 @@ struct Search<'s> {
     keepers: IndexVec<ShapeId, bool>,
     /// The top-level names whose definitions reach such a cell.
     has_cell: IndexVec<VarId, bool>,
+    arities: IndexVec<VarId, usize>,
 }
 
 impl Search<'_> {
     /// Whether the result of `value` may keep such a cell. In `setup (); fun x -> …` it does not, since each
-    /// call makes its own.
+    /// call makes its own; and a name that may keep one has been found already.
     fn may_keep_cell(&self, mut value: ExprId) -> bool {
         loop {
+            if let Some(arguments) = self.of_partial_call(value) {
+                return arguments.into_iter().any(|it| deeper(|| self.may_keep_cell(it)));
+            }
             value = match &self.program.exprs[value].kind {
-                ExprKind::Fun(_) => return false,
+                ExprKind::Fun(_) | ExprKind::Var(_) => return false,
                 ExprKind::Annotated(inner, _) => *inner,
                 ExprKind::Sequence(parts) if !parts.is_empty() => parts[parts.len() - 1],
                 ExprKind::Let(group, body)
@@ -110,6 +127,36 @@ impl Search<'_> {
                     *body
                 }
                 _ => return self.reaches_cell(value),
+            };
+        }
+    }
+
+    /// The arguments of `call`, if they are too few to start the function.
+    fn of_partial_call(&self, mut call: ExprId) -> Option<Vec<ExprId>> {
+        let mut arguments = Vec::new();
+        while let ExprKind::Apply { function, argument } = self.program.exprs[call].kind {
+            arguments.push(argument);
+            call = function;
+        }
+        let ExprKind::Var(function) = self.program.exprs[call].kind else { return None };
+        (arguments.len() < self.arities[function]).then_some(arguments)
+    }
+
+    /// How many parameters `value` takes before it does anything.
+    fn arity(&self, mut value: ExprId) -> usize {
+        let mut arity = 0;
+        loop {
+            value = match &self.program.exprs[value].kind {
+                ExprKind::Annotated(inner, _) => *inner,
+                ExprKind::Var(other) => return arity + self.arities[*other],
+                ExprKind::Fun(cases) => match &**cases {
+                    [Case { guard: None, body, .. }] => {
+                        arity += 1;
+                        *body
+                    }
+                    _ => return arity + 1,
+                },
+                _ => return arity,
             };
         }
     }

@@ -23,6 +23,7 @@ mod paths;
 mod sexp;
 mod staged;
 mod stanzas;
+mod strays;
 #[cfg(test)]
 mod tests;
 mod units;

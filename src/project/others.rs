@@ -11,7 +11,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::group::Module;
 use super::lookup::Place;
-use super::mentions::{Mentions, Node, State, stem};
+use super::mentions::{Mentions, State, stem};
 use super::paths::folder_of;
 use super::workspace::Owner;
 use super::{Answer, FileId, Files, Project};
@@ -100,80 +100,6 @@ impl Project<'_> {
         mentions.readable(named)
     }
 
-    /// In an [unusual](super::unusual) project, dune may take any file. That does no harm if none has the name of
-    /// a module that the program uses, and the program is accepted along with all that may deal in code. Those are the *strays*.
-    pub fn strays(&mut self, has_hook: bool) -> Result<Vec<Other>, Stray> {
-        let folders = [self.read_folders(), self.search_path()].concat();
-        let workspace = self.workspace;
-        let (paths, opened) = workspace.every_source(&folders).ok_or(Stray::TooMany)?;
-        let stems = FxHashSet::from_iter(paths.iter().map(|path| stem(path)));
-        let may_matter = |name: &str| stems.contains(name) || !self.has_own_stanza();
-        if opened.is_none_or(|all| all.iter().flat_map(|it| it.split('.')).any(may_matter)) {
-            return Err(Stray::Opened);
-        }
-        let mentions =
-            self.mentions(paths.into_iter().map(|path| Other { path, owner: None }).collect());
-        let is_wanted =
-            |node: &Node| node.is_staged || !workspace.is_understood(folder_of(&node.file.path));
-        let mut strays = mentions.naming(is_wanted);
-        if has_hook {
-            strays.extend(mentions.joined_to(|node| node.is_read));
-        }
-        let unread = mentions.readable(strays)?;
-        match self.rival(&mentions, &unread) {
-            Some(rival) => Err(Stray::Rival(rival.to_owned())),
-            None => Ok(unread),
-        }
-    }
-
-    /// A file that dune may take for a module of the program or of the `strays`, where qsc takes another or none.
-    fn rival<'m>(&mut self, mentions: &'m Mentions, strays: &[Other]) -> Option<&'m Path> {
-        let workspace = self.workspace;
-        let paths_of = |this: &Self, stanzas: &[Owner]| {
-            FxHashSet::from_iter(
-                stanzas.iter().flat_map(|it| this.modules_of(it)).map(|it| it.path),
-            )
-        };
-        let stanzas = self.all_stanzas();
-        let (own, main) = (paths_of(self, &stanzas), self.path(FileId::MAIN).with_extension("mli"));
-        let makers = self.loads.made.iter().map(|it| workspace.dune(it).unwrap_or_default());
-        let in_rules = Vec::from_iter(makers.flat_map(|dune| dune.signs.in_rules.clone()));
-        let is_in_rule = |path: &Path| in_rules.iter().any(|name| path.ends_with(name));
-        let strays = FxHashSet::from_iter(strays.iter().map(|it| &*it.path));
-        let mut seen_by = FxHashMap::default();
-        mentions
-            .nodes()
-            .find_map(|(node, mut named)| {
-                let path = &node.file.path;
-                if node.is_read {
-                    // A module of the program's own stanzas is rightly left unread if only an alias names it.
-                    let is_foreign = |it: &&Node| {
-                        !it.is_read && !own.contains(&it.file.path) && it.file.path != main
-                    };
-                    return named
-                        .find(|it| is_foreign(it) && !self.loads.generators.contains(&it.file.path))
-                        .or(is_in_rule(path).then_some(node));
-                }
-                if is_in_rule(path)
-                    || self.asked.contains(&stem(path))
-                        && *path != main
-                        && !self.loads.generators.contains(path)
-                {
-                    return Some(node);
-                }
-                strays.contains(&**path).then_some(())?;
-                let owner = workspace.owners(path).unwrap_or_default().into_iter().next();
-                let key =
-                    owner.as_ref().map_or((folder_of(path).to_owned(), usize::MAX), Owner::key);
-                let seen = seen_by.entry(key).or_insert_with(|| match &owner {
-                    Some(owner) => paths_of(self, &workspace.with_libraries(owner).0),
-                    None => workspace.sources_in(folder_of(path)).into_iter().collect(),
-                });
-                named.find(|it| !seen.contains(&it.file.path))
-            })
-            .map(|node| &*node.file.path)
-    }
-
     /// The files of the program's folders and of `-I`, and the libraries of the dune projects around them.
     fn nearby(&self) -> Vec<Other> {
         let folders = BTreeSet::from_iter([self.read_folders(), self.search_path()].concat());
@@ -192,7 +118,7 @@ impl Project<'_> {
         built.chain(free.map(|path| Other { path, owner: None })).collect()
     }
 
-    fn modules_of(&self, owner: &Owner) -> Vec<Other> {
+    pub(super) fn modules_of(&self, owner: &Owner) -> Vec<Other> {
         let (mut pending, mut files) = (vec![owner.folder.clone()], Vec::new());
         while let Some(folder) = pending.pop() {
             for (name, module) in &self.workspace.tree(owner, &folder).modules {
@@ -212,7 +138,7 @@ impl Project<'_> {
         files
     }
 
-    fn mentions(&self, mut files: Vec<Other>) -> Mentions {
+    pub(super) fn mentions(&self, mut files: Vec<Other>) -> Mentions {
         let mut states = FxHashMap::default();
         for (file, place) in self.files().zip(&self.places) {
             let state = match place {

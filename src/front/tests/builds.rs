@@ -433,7 +433,7 @@ fn a_library_that_is_hidden_in_an_included_project_is_a_doubt() {
 #[test]
 fn a_dune_file_that_is_not_read_may_define_a_library_that_is_not_found() {
     for unread in
-        ["(* -*- tuareg -*- *)", "(library (name", "(subdir s (include d.inc))", "(dirs _v)"]
+        ["(* -*- tuareg -*- *)", "(library (name", "(subdir s (library (name s)))", "(dirs _v)"]
     {
         for (source, expected) in
             [("l/_v/fun.ml", Verdict::Undecided), ("far/x.ml", Verdict::Accepted)]

@@ -41,6 +41,8 @@ fn a_neighbour_that_may_set_a_hook_is_checked_along() {
     );
     let partial = "let table = Array.make 1 0  let pick n (c : int code) = table.(n) <- 1; c  let id = pick 0";
     assert_eq!(with(partial, &[("user.ml", &user)]), Accepted);
+    let each_call = "let pick n (c : int code) = let h = ref ignore in !h n; c  let id = pick 0";
+    assert_eq!(with(each_call, &[("user.ml", &user)]), Accepted);
     for (store, plugin) in [
         (
             "let make x = let h = ref x in ((fun y -> h := y), fun () -> !h)

@@ -64,6 +64,8 @@ fn flags_that_dune_may_read_in_another_way_are_in_doubt() {
             "{flags}"
         );
     }
+    let hidden = [("bin/m.ml", HARMLESS), ("x/dune", "(subdir s (include d.inc))")];
+    assert_eq!(verdict(PLAIN, "", "M.id", &hidden), Undecided);
     let inner = [("bin/m.ml", HARMLESS), ("bin/dune-workspace", "(lang dune 3.7)")];
     assert_eq!(verdict(PLAIN, "", "M.id", &inner), Undecided);
 }
