@@ -20,7 +20,8 @@ impl Disk for Real {
 
     fn list(&self, folder: &Path) -> Vec<Entry> {
         let entry = |entry: fs::DirEntry| {
-            let (name, kind) = (entry.file_name().into_string().ok()?, entry.file_type().ok()?);
+            let (name, kind) =
+                (entry.file_name().to_string_lossy().into_owned(), entry.file_type().ok()?);
             Some(Entry { name, is_folder: kind.is_dir(), is_link: kind.is_symlink() })
         };
         fs::read_dir(folder).into_iter().flatten().flatten().filter_map(entry).collect()

@@ -61,7 +61,7 @@ pub fn doubted<'w>(
             }
             Err(Stray::Unreadable(path)) => format!("the quotes in {}", shown(path)),
             Err(Stray::Opened) => "a module that some `-open` names".to_owned(),
-            Err(Stray::TooMany) => "any file from more folders than qsc reads".to_owned(),
+            Err(Stray::Unlisted) => "a file from a folder that qsc has not listed".to_owned(),
         };
         return doubted(*doubt, format!("{what} {file}"), *span);
     }

@@ -17,6 +17,14 @@ pub struct Entry {
     pub is_link: bool,
 }
 
+impl Entry {
+    /// Whether it may hold sources, but cannot be opened since its name is not UTF-8.
+    pub fn has_lost_name(&self) -> bool {
+        self.name.contains(char::REPLACEMENT_CHARACTER)
+            && (self.is_folder || self.is_link || self.name.contains(".ml"))
+    }
+}
+
 /// A file system that is only read.
 pub trait Disk: Send + Sync {
     /// At most the first `most` bytes of a regular file. A pipe or a device is an error.

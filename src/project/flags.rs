@@ -141,6 +141,8 @@ fn evaluate(set: &[Sexp], standard: &[String], include: Include) -> Option<Vec<S
     }
     // Dune expands variables before it takes one part from another.
     (parts.len() == 1 || !parts.iter().flatten().any(|flag| flag.contains("%{"))).then_some(())?;
+    // To take its own flags away may change which word is an argument.
+    (!parts.iter().skip(1).flatten().any(|flag| flag == STANDARD)).then_some(())?;
     // `a \ b \ c` is `a \ (b \ c)`.
     parts.into_iter().rev().reduce(|less, mut flags| {
         flags.retain(|flag| !less.contains(flag));

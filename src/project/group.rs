@@ -157,7 +157,7 @@ impl Workspace {
                     || self.has_subdir_below(&folder)
                     || self.may_hide_folder(&folder, dune.chooses_folders);
                 let is_apart = |folder: &PathBuf| {
-                    self.holds(folder, "dune-project")
+                    self.holds_file(folder, "dune-project")
                         || self.dune(folder).is_ok_and(|dune| dune.subfolders.is_some())
                 };
                 for below in self.subfolders(&folder).into_iter().filter(|it| !is_apart(it)) {

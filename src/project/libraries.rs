@@ -43,7 +43,7 @@ impl Workspace {
             let (mut gatherer, mut skips) = (None, false);
             while let Some(folder) = pending.pop() {
                 survey.unusual = survey.unusual.or_else(|| self.unusual_in(&folder));
-                if self.holds(&folder, "dune") {
+                if self.holds_file(&folder, "dune") {
                     let dune = self.dune(&folder).unwrap_or_default();
                     survey.hidden.extend(dune.unread_names.iter().cloned());
                     survey.may_show_any |= dune.is_partial || dune.signs.may_show_any;

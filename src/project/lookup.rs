@@ -347,6 +347,13 @@ impl Files for Project<'_> {
             let folders = [self.search_path(), self.read_folders()].concat();
             self.doubt_if(!self.is_built(from) && folders.iter().any(has_it));
         }
+        if found.is_none()
+            && !library::is_in_stdlib(name)
+            && name != "Stdlib"
+            && !self.links_aliases(from)
+        {
+            self.note_missing(name);
+        }
         self.check_loads(name, found);
         self.note_asked(name, found);
         Ok(found)

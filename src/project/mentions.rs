@@ -76,7 +76,7 @@ impl Workspace {
     }
 
     /// Every source in the dune projects around `folders`, hidden or behind a link too, and what their stanzas
-    /// open, if that is known. There is no answer if that is too many folders to read.
+    /// open, if that is known. There is no answer if they cannot all be listed.
     pub(super) fn every_source(
         &self,
         folders: &[PathBuf],
@@ -85,7 +85,7 @@ impl Workspace {
         let (mut sources, mut opened, mut seen) =
             (Vec::new(), Some(Vec::new()), FxHashSet::default());
         for folder in folders {
-            if self.root_of(folder).is_none() && !self.holds(folder, "dune") {
+            if self.root_of(folder).is_none() && !self.holds_file(folder, "dune") {
                 sources.extend(self.sources_in(folder));
                 continue;
             }
@@ -95,7 +95,8 @@ impl Workspace {
                 if !seen.insert(folder.clone()) {
                     continue;
                 }
-                (seen.len() <= MOST).then_some(())?;
+                (seen.len() <= MOST && !self.entries(&folder).iter().any(Entry::has_lost_name))
+                    .then_some(())?;
                 sources.extend(self.sources_in(&folder));
                 for owner in self.stanzas(&folder) {
                     opened =

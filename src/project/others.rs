@@ -43,7 +43,8 @@ pub enum Stray {
     Unreadable(PathBuf),
     /// Some `-open` may name a file of the project, or be in a stanza that takes the main file in.
     Opened,
-    TooMany,
+    /// There are too many folders, or one cannot be opened.
+    Unlisted,
 }
 
 impl Project<'_> {

@@ -53,8 +53,8 @@ pub fn parse(text: &str) -> Result<Vec<Sexp>, Malformed> {
             }
             Token::Quoted => {
                 let inside = &word[1..word.len() - 1];
-                // In quotes, `:standard` is just a word.
-                let is_keyword = inside.starts_with(':');
+                // In quotes, `:standard` is just a word, and so is the `_` of `(_ …)`.
+                let is_keyword = inside.starts_with(':') || inside == "_";
                 items.push(Sexp::Atom(if is_keyword { word } else { inside }.to_owned()));
             }
             Token::Line | Token::Word => items.push(Sexp::Atom(word.to_owned())),

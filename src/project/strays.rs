@@ -19,7 +19,7 @@ impl Project<'_> {
     pub fn strays(&mut self, has_hook: bool) -> Result<Vec<Other>, Stray> {
         let (workspace, folders) =
             (self.workspace, [self.read_folders(), self.search_path()].concat());
-        let (paths, opened) = workspace.every_source(&folders).ok_or(Stray::TooMany)?;
+        let (paths, opened) = workspace.every_source(&folders).ok_or(Stray::Unlisted)?;
         let stems = FxHashSet::from_iter(paths.iter().map(|path| stem(path)));
         let may_matter = |name: &str| stems.contains(name) || !self.has_own_stanza();
         if opened.is_none_or(|all| all.iter().flat_map(|it| it.split('.')).any(may_matter)) {

@@ -20,6 +20,8 @@ pub struct Units {
     /// How many stanzas or folders have a unit of each name. `Shapes__Circle` counts for `Shapes`.
     holders: FxHashMap<String, usize>,
     used: FxHashSet<String>,
+    /// The names that some stanza has found no file for.
+    missing: FxHashSet<String>,
 }
 
 fn head(unit: &str) -> String {
@@ -28,10 +30,12 @@ fn head(unit: &str) -> String {
 
 /// OCaml's `Fun` is an alias of the unit `Stdlib__Fun`, so a file of that name may replace it. The compiler
 /// also uses a few units that no program names.
+fn is_standard(unit: &str) -> bool {
+    matches!(&*head(unit), "Stdlib" | "Std_exit") || unit.starts_with("Camlinternal")
+}
+
 fn has_standard_unit(group: &Group) -> bool {
-    group.modules.keys().any(|name| {
-        matches!(&*head(name), "Stdlib" | "Std_exit") || name.starts_with("Camlinternal")
-    })
+    group.modules.keys().any(|name| is_standard(name))
 }
 
 fn wrapper_unit(owner: &Owner) -> Option<String> {
@@ -61,11 +65,12 @@ impl Project<'_> {
         }
         stanzas.retain(|owner| self.units.counted.insert(owner.key()));
         groups.extend(stanzas.iter().map(|owner| self.units_of(owner)));
-        self.doubt_if(
-            stanzas.iter().any(|owner| has_standard_unit(&workspace.tree(owner, &owner.folder))),
-        );
+        self.doubt_if(stanzas.iter().any(|owner| {
+            has_standard_unit(&workspace.tree(owner, &owner.folder))
+                || wrapper_unit(owner).is_some_and(|it| is_standard(&it))
+        }));
 
-        let Units { holders, used: all_used, .. } = &mut self.units;
+        let Units { holders, used: all_used, missing, .. } = &mut self.units;
         let mut changed = Vec::from_iter(used.iter().map(|it| head(it)));
         all_used.extend(changed.iter().cloned());
         for name in groups.into_iter().flatten() {
@@ -74,8 +79,15 @@ impl Project<'_> {
         }
         let is_shared =
             |name| all_used.contains(name) && holders.get(name).is_some_and(|&it| it > 1);
-        let has_namesake = changed.iter().any(is_shared);
+        let has_namesake = changed.iter().any(is_shared)
+            || changed.iter().any(|it| missing.contains(it) && holders.contains_key(it));
         self.doubt_if(has_namesake);
+    }
+
+    /// Notes that a stanza has no module `name`. If `module U = Name` is an alias there, a client may still find one.
+    pub(super) fn note_missing(&mut self, name: &str) {
+        self.doubt_if(self.units.holders.contains_key(&head(name)));
+        self.units.missing.insert(head(name));
     }
 
     /// Whether each module of `owner` is a unit of its own name.

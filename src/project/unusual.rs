@@ -29,6 +29,8 @@ pub struct Signs {
     pub may_show_any: bool,
     /// It may add files to the stanzas of its own folder, or of those below.
     pub for_stanzas: Option<&'static str>,
+    /// It has a rule or a `copy_files`.
+    pub makes_files: bool,
     /// It keeps dune from some subfolders.
     pub skips_folders: bool,
     /// Some `subdir` in it may have an `-open`.
@@ -57,6 +59,7 @@ impl Signs {
         let mut signs = Signs::default();
         for (head, fields) in forms.iter().filter_map(Sexp::form) {
             let words = atoms(fields);
+            signs.makes_files |= head == "rule" || head.starts_with("copy_files");
             match head {
                 "subdir" => {
                     signs.for_all = Some("a `subdir`");
@@ -144,10 +147,13 @@ impl Workspace {
         if let Some(link) = self.entries(folder).iter().find(is_link) {
             return at(&link.name, "a link to a folder");
         }
+        if let Some(entry) = self.entries(folder).iter().find(|it| it.has_lost_name()) {
+            return at(&entry.name, "a name that is not UTF-8");
+        }
         if let Some(name) = ["dune-file", "jbuild"].into_iter().find(|it| self.holds(folder, it)) {
             return at(name, "a build file that qsc does not read");
         }
-        match self.holds(folder, "dune").then(|| self.dune(folder))? {
+        match self.holds_file(folder, "dune").then(|| self.dune(folder))? {
             Ok(dune) if !dune.is_partial => at("dune", dune.signs.for_all?),
             _ => at("dune", "a dune file that qsc cannot read in full"),
         }
@@ -192,7 +198,7 @@ impl Project<'_> {
         let workspace = self.workspace;
         let in_dune = |folder: &Path, what| Some(Unusual { file: folder.join("dune"), what });
         let mut folders = [self.read_folders(), self.search_path()].concat();
-        folders.retain(|it| workspace.root_of(it).is_some() || workspace.holds(it, "dune"));
+        folders.retain(|it| workspace.root_of(it).is_some() || workspace.holds_file(it, "dune"));
         let surveys = Vec::from_iter(folders.iter().map(|it| workspace.survey_around(it)));
         if let Some(unusual) = surveys.iter().find_map(|survey| survey.unusual.clone()) {
             return Some(unusual);
@@ -241,7 +247,7 @@ impl Project<'_> {
         let passed = folder_of(&spelt).ancestors().map(|above| workspace.disk.canonical(above));
         folder_of(&spelt) != real
             && passed
-                .filter(|it| workspace.holds(it, "dune") || workspace.is_root(it))
+                .filter(|it| workspace.holds_file(it, "dune") || workspace.is_root(it))
                 .any(|it| !real.starts_with(it))
     }
 }

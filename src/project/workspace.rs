@@ -171,11 +171,11 @@ impl Workspace {
     /// Whether qsc has read all that dune is told about `folder`.
     pub(super) fn is_understood(&self, folder: &Path) -> bool {
         self.upwards(folder).into_iter().all(|above| {
-            let dune = self.holds(above, "dune").then(|| self.dune(above));
+            let dune = self.holds_file(above, "dune").then(|| self.dune(above));
             let Ok(dune) = dune.unwrap_or_else(|| Ok(Arc::default())) else { return false };
             !(dune.is_partial
-                || self.holds(above, "dune-file")
-                || self.holds(above, "dune-project") && self.has_dialect(above)
+                || self.holds_file(above, "dune-file")
+                || self.holds_file(above, "dune-project") && self.has_dialect(above)
                 || dune
                     .subdirs
                     .iter()
@@ -186,7 +186,8 @@ impl Workspace {
     /// Whether dune takes another root for `folder` when it is run there than when it is run further up.
     pub(super) fn has_two_roots(&self, folder: &Path) -> bool {
         let mut upwards = self.upwards(folder).into_iter();
-        upwards.any(|it| self.holds(it, "dune-workspace")) && upwards.any(|it| self.is_root(it))
+        upwards.any(|it| self.holds_file(it, "dune-workspace"))
+            && upwards.any(|it| self.is_root(it))
     }
 
     /// Whether the project in `root` has source files with extensions of its own.
@@ -212,9 +213,11 @@ impl Workspace {
         let is_copy = |above: &Path| above.ends_with("_build") || above.ends_with("_opam");
         let copy = folder.ancestors().position(is_copy);
         let mut all = Vec::from_iter(folder.ancestors().take(copy.map_or(usize::MAX, |it| it + 1)));
-        if let Some(repository) = all.iter().position(|above| self.holds(above, ".git")) {
-            let project = all.iter().rposition(|above| self.is_root(above));
-            all.truncate(repository.max(project.unwrap_or(0)) + 1);
+        let project = all.iter().rposition(|above| self.is_root(above));
+        if let Some(top) =
+            project.or_else(|| all.iter().position(|above| self.holds(above, ".git")))
+        {
+            all.truncate(top + 1);
         }
         all
     }
@@ -234,7 +237,7 @@ impl Workspace {
                 break;
             }
             let name = above.file_name().and_then(|name| name.to_str()).unwrap_or_default();
-            if name.starts_with(['.', '_']) || self.holds(above, "dune-project") {
+            if name.starts_with(['.', '_']) || self.holds_file(above, "dune-project") {
                 break;
             }
         }
@@ -270,7 +273,7 @@ impl Workspace {
         const MOST_PROFILES: usize = 100;
         let mut dunes = Vec::new();
         for folder in self.upwards(&owner.folder).into_iter().rev() {
-            if self.holds(folder, "dune-workspace") {
+            if self.holds_file(folder, "dune-workspace") {
                 let forms = self.forms(&folder.join("dune-workspace"))?;
                 let mut contexts =
                     forms.iter().filter_map(Sexp::form).filter(|it| it.0 == "context");
@@ -296,9 +299,13 @@ impl Workspace {
                 dunes.iter().filter_map(|(folder, dune)| Some((*folder, dune.flags(profile)?)));
             let mut all = inherited.chain([(&*owner.folder, &owner.stanza().flags)]);
             let with = |settings: Settings, (folder, flags): (&Path, &Flags)| {
-                settings.with(flags, &|name| {
-                    self.forms(&folder.join(name)).filter(|it| !has_odd_string(it))
-                })
+                // A rule may replace the file that is there.
+                let is_made = self.dune(folder).is_ok_and(|dune| dune.signs.makes_files);
+                let is_plain = |forms: &Vec<Sexp>| !is_made && !has_odd_string(forms);
+                let include = |name: &str| {
+                    self.forms(&folder.join(name)).filter(|it| is_plain(it) && !name.contains('/'))
+                };
+                settings.with(flags, &include)
             };
             all.try_fold(Settings::default(), with)?.effect()
         };
@@ -313,31 +320,32 @@ impl Workspace {
     }
 
     pub(super) fn is_root(&self, folder: &Path) -> bool {
-        self.holds(folder, "dune-project") || self.holds(folder, "dune-workspace")
+        self.holds_file(folder, "dune-project") || self.holds_file(folder, "dune-workspace")
     }
 
     /// Whether the modules of an executable are wrapped.
     pub(super) fn wraps_executables(&self, owner: &Owner) -> bool {
-        self.project_setting(owner, "wrapped_executables", &["1."])
+        self.project_setting(owner, "wrapped_executables", 2)
     }
 
     /// Whether the main module of an executable exports nothing unless it has an `.mli`.
     pub(super) fn seals_executables(&self, owner: &Owner) -> bool {
-        self.project_setting(owner, "executables_implicit_empty_intf", &["1.", "2."])
+        self.project_setting(owner, "executables_implicit_empty_intf", 3)
     }
 
-    /// A switch of `dune-project`, which is off by default only in the `old` versions of dune's language.
-    fn project_setting(&self, owner: &Owner, name: &str, old: &[&str]) -> bool {
+    /// A switch of `dune-project`, which is on by default `since` some major version of dune's language.
+    fn project_setting(&self, owner: &Owner, name: &str, since: u32) -> bool {
         let project =
             self.project_of(&owner.folder).map(|root| self.project(root)).unwrap_or_default();
         let version = atoms(field(&project, "lang").unwrap_or_default());
-        let is_old = version.iter().any(|word| old.iter().any(|old| word.starts_with(old)));
+        let major = version.last().and_then(|it| it.split('.').next()?.parse::<u32>().ok());
+        let is_old = major.is_some_and(|major| major < since);
         field(&project, name).map_or(!is_old, |_| word(&project, name) != Some("false"))
     }
 
     /// The folder of the nearest `dune-project`.
     pub(super) fn project_of<'a>(&self, folder: &'a Path) -> Option<&'a Path> {
-        self.upwards(folder).into_iter().find(|above| self.holds(above, "dune-project"))
+        self.upwards(folder).into_iter().find(|above| self.holds_file(above, "dune-project"))
     }
 
     pub(super) fn root_of<'a>(&self, folder: &'a Path) -> Option<&'a Path> {

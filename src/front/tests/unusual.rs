@@ -1,7 +1,7 @@
 //! Dune projects in which qsc does not rely on having found the right files.
 
 use super::builds::{HARMLESS, KEEPS, LEAKS, PLAIN, verdict, verdict_of};
-use crate::Verdict::{Accepted, Undecided};
+use crate::Verdict::{Accepted, Rejected, Undecided};
 
 /// The dune file of the main file, and one more file, that make a project unusual.
 const UNUSUAL: [(&str, (&str, &str)); 9] = [
@@ -111,4 +111,50 @@ fn a_file_with_no_quotes_is_metaocaml_if_dune_may_copy_it() {
         ("l/l.ml", LEAKS),
     ];
     assert_eq!(verdict_of(&files, &[]), Undecided);
+}
+
+#[test]
+fn an_alias_in_a_library_may_be_of_a_unit_that_only_its_client_has() {
+    let with = |libraries| {
+        let files = [
+            ("a/dune", "(library (name a))"),
+            ("a/a.ml", "module U = Str"),
+            ("s/dune", "(library (name str))"),
+            ("s/str.ml", LEAKS),
+        ];
+        verdict(
+            &format!("(executable (name main) (libraries {libraries}))"),
+            "let () = A.U.go ()",
+            "Fun.id",
+            &files,
+        )
+    };
+    assert_eq!((with("a"), with("a str")), (Accepted, Undecided));
+}
+
+#[test]
+fn a_setting_counts_only_if_dune_surely_reads_it_as_qsc_does() {
+    let library = [("f/dune", "(library (name foo))"), ("f/foo.ml", "let id c = c")];
+    let user = "(executable (name main) (libraries foo)";
+    for (stanzas, more, expected) in [
+        (format!("{user} (flags (:include f)))"), ("bin/f", "(-open Foo)"), Accepted),
+        (
+            format!("(rule (mode promote) (action (copy g f))) {user} (flags (:include f)))"),
+            ("bin/f", "(-open Foo)"),
+            Undecided,
+        ),
+        (format!("(env (\"_\" (flags -open Foo))) {user})"), ("x.txt", ""), Undecided),
+        (format!("{user} (flags -ccopt -g -open=Foo \\ :standard))"), ("x.txt", ""), Undecided),
+    ] {
+        let files = [library[0], library[1], more];
+        assert_eq!(verdict(&stanzas, "", "Foo.id", &files), expected, "{stanzas}");
+    }
+    let wrapper = [("l/dune", "(library (name stdlib__StdLabels))"), ("l/list.ml", KEEPS)];
+    let user = "(executable (name main) (libraries stdlib__StdLabels))";
+    assert_eq!(verdict(user, "", "Fun.id", &wrapper), Undecided);
+    let subfolder = [("bin/a/m.ml", KEEPS), ("bin/a/dune-project/x", "")];
+    assert_eq!(
+        verdict(&format!("(include_subdirs unqualified) {PLAIN}"), "", "M.id", &subfolder),
+        Rejected
+    );
 }
