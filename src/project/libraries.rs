@@ -5,8 +5,8 @@ use std::sync::Arc;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::dune::{Library, Subfolders};
-use super::paths::common_depth;
+use super::dune::{Copied, Library, Subfolders};
+use super::paths::{common_depth, folder_of, normalised};
 use super::unusual::Unusual;
 use super::workspace::Owner;
 use super::{Unfollowed, Workspace};
@@ -23,8 +23,8 @@ pub struct Survey {
     pub unusual: Option<Unusual>,
     /// Dune may look into any folder, even `_opam`.
     pub may_show_any: bool,
-    /// A folder that has a `copy_files` of sources, or a link to one.
-    pub copies: Option<PathBuf>,
+    /// The folders that a `copy_files` or a link takes sources from, each with a folder that does so. None stands for any.
+    pub copies: FxHashMap<Option<PathBuf>, PathBuf>,
     /// The names of the `.ml` files that rules mention, each with the folder of such a rule.
     pub in_rules: FxHashMap<String, PathBuf>,
 }
@@ -50,8 +50,11 @@ impl Workspace {
                     survey
                         .in_rules
                         .extend(dune.signs.in_rules.iter().map(|it| (it.clone(), folder.clone())));
-                    if !dune.copied.is_empty() {
-                        survey.copies = Some(folder.clone());
+                    for Copied { pattern, .. } in &dune.copied {
+                        let source = normalised(folder_of(&folder.join(pattern)));
+                        let source =
+                            (!pattern.contains(['%', '\\'])).then(|| self.disk.canonical(&source));
+                        survey.copies.insert(source, folder.clone());
                     }
                     skips |= dune.signs.skips_folders;
                     if dune.subfolders.is_some_and(|it| it != Subfolders::No) {
@@ -63,8 +66,11 @@ impl Workspace {
                         survey.libraries.extend(owner.stanza().library.is_some().then_some(owner));
                     }
                 }
-                if self.entries(&folder).iter().any(|it| it.is_link && it.name.ends_with(".ml")) {
-                    survey.copies = Some(folder.clone());
+                for link in self.entries(&folder).iter().filter(|it| it.is_link) {
+                    let target = self.disk.canonical(&folder.join(&link.name));
+                    if target.extension() == Some("ml".as_ref()) {
+                        survey.copies.insert(Some(folder_of(&target).to_owned()), folder.clone());
+                    }
                 }
                 skips |= folder.extension() == Some("t".as_ref());
                 pending.extend(self.subfolders(&folder));

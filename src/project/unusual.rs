@@ -8,6 +8,7 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashSet;
 
+use super::dune::Subfolders;
 use super::paths::{folder_of, normalised};
 use super::sexp::{Sexp, atoms, field};
 use super::workspace::Owner;
@@ -232,9 +233,17 @@ impl Project<'_> {
         let (workspace, main) = (self.workspace, self.path(FileId::MAIN));
         workspace.root_of(folder_of(main)).filter(|_| !self.has_own_stanza())?;
         let survey = workspace.survey_around(folder_of(main));
-        let gathers = |above: &&Path| workspace.dune(above).is_ok_and(|it| it.subfolders.is_some());
+        let gathers = |above: &&Path| {
+            workspace
+                .dune(above)
+                .is_ok_and(|it| it.subfolders.is_some_and(|how| how != Subfolders::No))
+        };
         let gatherer = workspace.upwards(folder_of(main)).into_iter().find(gathers);
-        let copier = survey.in_rules.get(main.file_name()?.to_str()?).or(survey.copies.as_ref());
+        let copier = survey
+            .in_rules
+            .get(main.file_name()?.to_str()?)
+            .or(survey.copies.get(&Some(folder_of(main).to_owned())))
+            .or(survey.copies.get(&None));
         let unusual = survey.unusual.as_ref().map(|it| folder_of(&it.file));
         copier.map(PathBuf::as_path).or(gatherer).or(unusual).map(Path::to_owned)
     }

@@ -114,6 +114,22 @@ fn a_file_with_no_quotes_is_metaocaml_if_dune_may_copy_it() {
 }
 
 #[test]
+fn a_copy_from_another_folder_does_not_concern_a_file_with_no_stanza() {
+    for (pattern, expected) in
+        [("../other/*.ml", Accepted), ("../demo/[m]*.ml", Undecided), ("%{x}/*.ml", Undecided)]
+    {
+        let dune = format!("(copy_files {pattern}) {PLAIN}");
+        let files = [
+            ("demo/main.ml", "let c = .<1>."),
+            ("dune-project", ""),
+            ("bin/dune", &dune),
+            ("bin/bad.ml", LEAKS),
+        ];
+        assert_eq!(verdict_of(&files, &[]), expected, "{pattern}");
+    }
+}
+
+#[test]
 fn an_alias_in_a_library_may_be_of_a_unit_that_only_its_client_has() {
     let with = |libraries| {
         let files = [
