@@ -7,7 +7,7 @@
 //! ```
 //!
 //! `plugin.ml` and `main.ml` are each accepted, but they leak if they are linked. `log` is a *hook*: a top-level value
-//! that may keep a function which meets code. A top-level cell of plain code is no hook, since each
+//! that may keep a function which meets code. A top-level cell of plain code is seldom a hook, since each
 //! file is held to putting only closed code there.
 
 use index_vec::{IndexVec, index_vec};
@@ -16,27 +16,76 @@ use super::budget::Budget;
 use super::declarations::{Declarations, Holds, Routing};
 use crate::limits::Limits;
 use crate::program::{
-    Binding, Case, DeclId, Expr, ExprId, ExprKind, Item, Primitive, Program, VarId,
+    Binding, BoundaryId, BoundaryKind, Case, DeclId, ExprId, ExprKind, Item, Primitive, Program,
+    VarId,
 };
 use crate::span::Span;
 use crate::stack::deeper;
 use crate::types::{Shape, ShapeId, Shapes};
 
-/// The place of a value that may be a hook. Its cell may hide in a closure, so its type need not show one.
-pub fn hook(program: &Program, shapes: &Shapes, limits: &Limits) -> Option<Span> {
-    shapes.table.iter().find(|shape| matches!(shape, Shape::Cell(..)))?;
+/// The ways in which a file that the program does not name could get at its code.
+#[derive(Default)]
+pub struct Exposure {
+    /// A value that may be a hook.
+    pub hook: Option<Span>,
+    /// An exception or an operation that may hold code. A function that the standard library keeps, such as
+    /// a printer of exceptions, could meet it.
+    pub carrier: Option<Span>,
+}
+
+pub fn exposure(program: &Program, shapes: &Shapes, limits: &Limits) -> Exposure {
+    let exceptions = program.decls[DeclId::EXN].constructors.iter().filter_map(|&id| {
+        Some((program.constructors[id].span, [shapes.constructor_arguments[id]?; 2]))
+    });
+    let operations = program.operations.iter().zip(&shapes.signatures);
+    let operations = operations.map(|(it, &(argument, result))| (it.span, [argument, result]));
+    let mut carriers = exceptions.chain(operations).filter(|it| !it.0.is_library()).peekable();
+    if carriers.peek().is_none() && !shapes.table.iter().any(|it| matches!(it, Shape::Cell(..))) {
+        return Exposure::default();
+    }
     let declarations = Declarations::new(program, shapes, Routing::Nearest, &Budget::new(limits));
-    let keepers = keepers(shapes, &declarations);
+    let may_hold = |&shape: &ShapeId| {
+        let holds = declarations.holds(shape);
+        holds.code || holds.variable || holds.unseen
+    };
+    let carrier = carriers.find(|(_, carried)| carried.iter().any(may_hold)).map(|it| it.0);
+    Exposure { hook: hook(program, shapes, &declarations, carrier.is_some()), carrier }
+}
+
+/// The place of a value that may be a hook. Its cell may hide in a closure, so its type need not show one.
+fn hook(
+    program: &Program,
+    shapes: &Shapes,
+    declarations: &Declarations,
+    has_carrier: bool,
+) -> Option<Span> {
+    let has = |wanted| {
+        program
+            .exprs
+            .iter()
+            .any(|it| matches!(it.kind, ExprKind::Primitive(own, _) if own == wanted))
+    };
+    // With a carrier, even a `unit -> unit` may meet code. So it may where a cast can make code look like a string.
+    let hides_code = has_carrier || shapes.misleading.is_some() || has(Primitive::Cast);
+    // Then an object may be a hook, and so may closed code that is run: a function can persist in it.
+    let is_object = |id: BoundaryId| {
+        matches!(program.boundaries[id].kind, BoundaryKind::Object | BoundaryKind::RecursiveModule)
+    };
+    let mut objects = program
+        .exprs
+        .iter()
+        .filter(|it| matches!(it.kind, ExprKind::Boundary(id, _) if is_object(id)));
+    if has_carrier && let Some(object) = objects.find(|it| !it.span.is_library()) {
+        return Some(object.span);
+    }
+    let runs_code = has_carrier && has(Primitive::Run);
+    let may_be_function =
+        |holds: Holds| holds.arrow || holds.unseen || holds.variable || holds.code && runs_code;
+    let keepers = keepers(shapes, declarations, may_be_function);
     keepers.iter().find(|&&keeps| keeps)?;
-    // With an exception or an operation that holds code, even a `unit -> unit` may meet some.
-    // So may any function, where a cast can make code look like a string.
-    let is_cast = |expr: &Expr| matches!(expr.kind, ExprKind::Primitive(Primitive::Cast, _));
-    let hides_code = declarations.others_may_carry(program, shapes, true)
-        || shapes.misleading.is_some()
-        || program.exprs.iter().any(is_cast);
     let may_meet_code = |binding: &Binding, is_library: bool| {
         let holds = declarations.holds(shapes.of_expr[binding.value]);
-        (holds.arrow || holds.unseen)
+        may_be_function(Holds { variable: false, ..holds })
             && (holds.code || !is_library && (holds.unseen || holds.variable || hides_code))
     };
     let mut search = Search {
@@ -74,20 +123,12 @@ pub fn hook(program: &Program, shapes: &Shapes, limits: &Limits) -> Option<Span>
     None
 }
 
-/// The place of an exception that may hold code. A printer that another file registers would be given it.
-pub fn exception_with_code(program: &Program, shapes: &Shapes, limits: &Limits) -> Option<Span> {
-    let exceptions = program.decls[DeclId::EXN].constructors.iter();
-    let arguments = exceptions
-        .filter_map(|&id| Some((program.constructors[id].span, shapes.constructor_arguments[id]?)));
-    let mut own = arguments.filter(|(span, _)| !span.is_library()).peekable();
-    own.peek()?;
-    let declarations = Declarations::new(program, shapes, Routing::Nearest, &Budget::new(limits));
-    own.find(|&(_, shape)| declarations.holds(shape).code).map(|(span, _)| span)
-}
-
 /// For each shape, whether it mentions a cell that may keep a function.
-fn keepers(shapes: &Shapes, declarations: &Declarations) -> IndexVec<ShapeId, bool> {
-    let may_be_function = |holds: Holds| holds.arrow || holds.unseen || holds.variable;
+fn keepers(
+    shapes: &Shapes,
+    declarations: &Declarations,
+    may_be_function: impl Fn(Holds) -> bool,
+) -> IndexVec<ShapeId, bool> {
     let mut keepers: IndexVec<ShapeId, bool> = IndexVec::with_capacity(shapes.table.len());
     for (id, shape) in shapes.table.iter_enumerated() {
         let holds = declarations.holds(id);

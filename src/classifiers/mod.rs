@@ -38,7 +38,7 @@ use budget::Budget;
 use classified::Types;
 use declarations::{Declarations, Routing};
 pub use export::annotate;
-pub use hooks::{exception_with_code, hook};
+pub use hooks::{Exposure, exposure};
 pub use picture::{Arrow, Picture, Region, Subject, picture};
 use rules::Inference;
 #[cfg(test)]

@@ -1,7 +1,7 @@
 //! Checks a program along with the files that a build may add to it.
 //!
 //! `main.ml` does not name `plugin.ml`, so a verdict on it says nothing of the two together. That matters if
-//! `plugin.ml` can set a [hook](classifiers::hook), or may be linked in a way that qsc does not follow. Then qsc
+//! `plugin.ml` can set a [hook](Exposure::hook), or may be linked in a way that qsc does not follow. Then qsc
 //! links all such [others](Others) and checks the whole. If that is not accepted, `main.ml` is `undecided`, and not
 //! rejected: the user's build may never link them. They are never run.
 
@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 
 use super::front::front;
 use super::{Dialect, Sources, System, Typed, witness};
-use crate::classifiers;
+use crate::classifiers::{self, Exposure};
 use crate::diagnostic::{Diagnostic, ErrorCode};
 use crate::front::Wanted;
 use crate::limits::Limits;
@@ -34,11 +34,10 @@ pub fn doubted<'w>(
 ) -> Option<Project<'w>> {
     let Typed { program, typing, .. } = typed;
     (program.dialect == Dialect::MetaOcaml).then_some(())?;
-    let hook = classifiers::hook(program, &typing.shapes, limits);
+    let exposure = classifiers::exposure(program, &typing.shapes, limits);
     let unread = project.unread_caller(|module| uses(program, module)).map(str::to_owned);
-    let unread = hook.zip(unread);
-    let exception = classifiers::exception_with_code(program, &typing.shapes, limits);
-    let risks = risks(project, hook, exception);
+    let unread = exposure.hook.zip(unread);
+    let risks = risks(project, exposure);
     // A program that is not accepted by itself has a better error.
     if unread.is_none() && risks.is_empty() || accepted(typed, limits).is_err() {
         return None;
@@ -71,14 +70,15 @@ pub fn doubted<'w>(
     doubted(*doubt, format!("{what} {}", shown(&path)), *span)
 }
 
-fn risks(project: &mut Project, hook: Option<Span>, exception: Option<Span>) -> Vec<Risk> {
+fn risks(project: &mut Project, Exposure { hook, carrier }: Exposure) -> Vec<Risk> {
     let start = Span { start: 0, end: 0 };
     let risk =
         |files, span, what: &str| Risk { files, doubt: Doubt::Link, span, what: what.into() };
     let mut risks = Vec::new();
-    if let Some(exception) = exception.filter(|_| !project.is_executable()) {
-        let what = "an exception with code that a printer may keep, if a build links";
-        risks.push(risk(Ok(project.printers()), exception, what));
+    if let Some(carrier) = carrier.filter(|_| !project.is_executable()) {
+        let what =
+            "an exception or an operation with code that a callback may meet, if a build links";
+        risks.push(risk(Ok(project.registrars()), carrier, what));
     }
     if let Some(hook) = hook.filter(|_| !project.is_executable()) {
         let what = "a stored function that may be replaced, if a build links";

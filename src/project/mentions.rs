@@ -57,6 +57,11 @@ pub fn stem(path: &Path) -> String {
     capitalised(name.split('.').next().unwrap_or_default())
 }
 
+/// What an editor or macOS leaves beside a file.
+fn is_litter(name: &str) -> bool {
+    name.starts_with(".#") || name.starts_with("._")
+}
+
 fn has_extension(path: &Path, extensions: &[&str]) -> bool {
     path.extension().is_some_and(|own| extensions.iter().any(|it| own == *it))
 }
@@ -68,7 +73,7 @@ impl Workspace {
     /// The files of `folder` that are OCaml or become it, whatever their names.
     pub(super) fn sources_in(&self, folder: &Path) -> Vec<PathBuf> {
         let entries = self.entries(folder);
-        let files = entries.iter().filter(|it| !it.is_folder && !it.name.starts_with('.'));
+        let files = entries.iter().filter(|it| !it.is_folder && !is_litter(&it.name));
         let is_source = |path: &PathBuf| {
             has_extension(path, &["ml", "mli"]) || has_extension(path, &GENERATORS)
         };

@@ -55,13 +55,24 @@ impl Project<'_> {
         mentions.unread(mentions.joined_to(|node| node.is_read))
     }
 
-    /// The others that may have the standard library hand them the program's exceptions.
-    pub fn printers(&self) -> Vec<Other> {
+    /// The others that may leave a function with the standard library, for it to call while the program runs.
+    pub fn registrars(&self) -> Vec<Other> {
+        const PARTS_OF_NAMES: [&str; 9] = [
+            "at_exit",
+            "register_printer",
+            "exception_handler",
+            "_functions",
+            "signal",
+            "finalise",
+            "create_alarm",
+            "Memprof",
+            "first_spawn",
+        ];
         let registers = |other: &Other| {
             let bytes =
                 self.workspace.disk.read(&other.path, self.limits.source_bytes).unwrap_or_default();
             let text = String::from_utf8_lossy(&bytes);
-            text.contains("register_printer") || text.contains("set_uncaught_exception_handler")
+            PARTS_OF_NAMES.iter().any(|part| text.contains(part))
         };
         let nearby = self.nearby();
         let found = FxHashSet::from_iter(

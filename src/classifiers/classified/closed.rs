@@ -154,6 +154,11 @@ impl Types<'_> {
         self.close_off(&arrow.parameter, crossing.flipped(), demand);
         self.close_off(&arrow.result, crossing, demand);
         if arrow.row.is_some() {
+            // A function that answers a callback's operation comes from a handler that qsc has not
+            // matched with that callback, so it may perform anything.
+            if (crossing, demand.subject) == (Crossing::Arrives, Subject::Callback) {
+                self.code_arrives(demand);
+            }
             let (closed, blame) =
                 (self.closed_row(), |demand| Some(Rc::new(Trail::demand(demand))));
             let (own, closed) = (arrow.row.as_ref(), closed.as_ref());

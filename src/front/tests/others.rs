@@ -144,6 +144,7 @@ fn a_script_runs_what_it_loads() {
         ("let () = Sys.chdir \"d\";; #use \"good.ml\"", ("good.ml", "let c = 1"), Undecided),
         ("let () = Topdirs.dir_directory \"d\"", ("x.txt", ""), Undecided),
         ("#load \"my-bad.v2.cmo\"", ("my-bad.v2.ml", LEAKS), Rejected),
+        ("#load \".bad.cmo\"", (".bad.ml", LEAKS), Rejected),
         ("#load \"obj/bad.cmo\"", ("x.txt", ""), Undecided),
         ("#load \"good.cmo\";; #load \"good.cmo\"", ("good.ml", "let c = 1"), Undecided),
         ("#warn_error \"+a\"", ("x.txt", ""), Undecided),
@@ -216,6 +217,17 @@ fn a_hook_may_hide_in_the_library_or_behind_a_cast() {
             "let log = ref (fun (_ : string) -> ())",
             "let _ = .<fun x -> .~(!Store.log (Obj.magic .<x>.); .<x>.)>.",
             "let () = Store.log := fun s -> print_int (Runcode.run (Obj.magic s))",
+        ),
+        (
+            "exception E of int code  let h : ((unit -> unit) -> unit) code ref = ref .<fun _ -> ()>.",
+            "let _ = .<fun x -> .~(Runcode.run !Store.h (fun () -> raise (Store.E .<x>.)); .<x>.)>.",
+            "let w g = try g () with Store.E c -> print_int (Runcode.run c)  let () = Store.h := .<w>.",
+        ),
+        (
+            "type _ Effect.t += Get : int code Effect.t
+             let h = object val mutable f = ignore method set g = f <- g method call : unit = f () end",
+            "let _ = .<fun x -> .~((try Store.h#call with effect Store.Get, k -> Effect.Deep.continue k .<x>.); .<x>.)>.",
+            "let () = Store.h#set (fun () -> print_int (Runcode.run (Effect.perform Store.Get)))",
         ),
         (
             "let last = ref Not_found",

@@ -56,6 +56,27 @@ fn a_polymorphic_field_may_be_more_general_than_qsc_has_typed_its_value() {
 }
 
 #[test]
+fn a_callback_that_the_library_keeps_may_be_answered_by_any_handler() {
+    for (operation, asks, answers) in [
+        ("(unit -> unit) t", "watch (perform Job)", "Job, k -> Deep.continue k emit"),
+        ("((unit -> unit) -> unit) -> unit t", "perform (Job watch)", "Job f, _ -> f emit"),
+    ] {
+        let text = format!(
+            "open Effect  type _ t += Emit : int code -> unit t | Job : {operation}
+             let watch g = try g () with effect Emit c, _ -> print_int (Runcode.run c)
+             let () = at_exit (fun () -> {asks})
+             let _ = .<fun x -> .~(let emit () = perform (Emit .<x>.) in
+                                   (try exit 0 with effect {answers}); .<x>.)>."
+        );
+        assert_eq!(
+            super::builds::verdict_of(&[("main.ml", &text)], &[]),
+            Verdict::Undecided,
+            "{text}"
+        );
+    }
+}
+
+#[test]
 fn an_exception_or_operation_of_an_unseen_module_may_be_any_other() {
     let unpacked = |item: &str, actual: &str| {
         format!("module type S = sig {item} end  module M = (val (module struct {actual} end : S))")
