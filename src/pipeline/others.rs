@@ -74,13 +74,13 @@ fn risks(project: &mut Project, Exposure { hook, carrier }: Exposure) -> Vec<Ris
     let start = Span { start: 0, end: 0 };
     let risk =
         |files, span, what: &str| Risk { files, doubt: Doubt::Link, span, what: what.into() };
-    let mut risks = Vec::new();
-    if let Some(carrier) = carrier.filter(|_| !project.is_executable()) {
+    let (mut risks, is_whole) = (Vec::new(), project.is_executable() && !project.has_includes());
+    if let Some(carrier) = carrier.filter(|_| !is_whole) {
         let what =
             "an exception or an operation with code that a callback may meet, if a build links";
         risks.push(risk(Ok(project.registrars()), carrier, what));
     }
-    if let Some(hook) = hook.filter(|_| !project.is_executable()) {
+    if let Some(hook) = hook.filter(|_| !is_whole) {
         let what = "a stored function that may be replaced, if a build links";
         risks.push(risk(Ok(project.callers()), hook, what));
     }

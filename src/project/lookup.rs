@@ -483,6 +483,18 @@ impl Files for Project<'_> {
         folders.map(|folder| self.members_of(&owner, &folder)).collect()
     }
 
+    fn wrapper_names(&self, file: FileId) -> Vec<String> {
+        let Some(owner) = self.owner(file) else { return Vec::new() };
+        let top =
+            owner.stanza().library.as_ref().map_or(Some("Dune__exe"), |it| it.wrapper.as_deref());
+        let mut names = Vec::from_iter(top.map(str::to_owned));
+        for folder in self.folders(&owner, file).iter().rev().skip(1) {
+            let outer = names.last().map(|outer| format!("{outer}__")).unwrap_or_default();
+            names.extend(module_of(folder).map(|name| outer + &name));
+        }
+        names.into_iter().flat_map(|name| [format!("{name}__"), name]).collect()
+    }
+
     fn links_aliases(&self, file: FileId) -> bool {
         self.owner(file).is_none_or(|owner| owner.stanza().library.is_none())
     }

@@ -194,6 +194,9 @@ pub trait Files {
     /// qualified subfolder on the way to it.
     fn siblings(&mut self, file: FileId) -> Vec<LibraryId>;
 
+    /// The names by which dune opens those, after any `-open` of the user's.
+    fn wrapper_names(&self, file: FileId) -> Vec<String>;
+
     /// Whether `module M = N` in `file` links `N`. In a dune library it does not.
     fn links_aliases(&self, file: FileId) -> bool;
 

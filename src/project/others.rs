@@ -89,6 +89,11 @@ impl Project<'_> {
             && main.is_some_and(|(owner, name)| owner.stanza().mains.contains(&name))
     }
 
+    /// Whether `-I` gives it the sources of libraries, which dune takes from where they are installed.
+    pub fn has_includes(&self) -> bool {
+        !self.workspace.includes.is_empty()
+    }
+
     /// The others that may be in an archive that a script loads.
     pub fn archived(&self) -> Vec<Other> {
         let folders = self.archive_folders();

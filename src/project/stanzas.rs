@@ -10,6 +10,7 @@ use super::sexp::Malformed;
 use super::workspace::Owner;
 use super::{Answer, FileId, Files, Found, LibraryId, Project, Unfollowed};
 use crate::diagnostic::{Diagnostic, ErrorCode};
+use crate::span::Span;
 
 impl Project<'_> {
     fn owners(&self, file: FileId) -> Result<Vec<Owner>, (PathBuf, Malformed)> {
@@ -178,6 +179,9 @@ impl Project<'_> {
         let mut uses = stanzas.iter().flat_map(|owner| &owner.stanza().uses).chain(for_output);
         let is_all = is_executable && links_all(&own)
             || uses.any(|name| matches!(name.as_str(), "findlib.dynload" | "dune-site.plugins"));
+        if is_all && self.has_includes() {
+            self.loads.archive.get_or_insert(Span { start: 0, end: 0 });
+        }
         for owner in stanzas.iter().filter(|owner| owner.stanza().library.is_some()) {
             let mut folders =
                 Vec::from_iter((is_all || links_all(owner)).then(|| owner.folder.clone()));

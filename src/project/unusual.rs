@@ -68,18 +68,17 @@ impl Signs {
                         words.iter().any(|it| it.contains("flags") || it.contains("include"));
                     signs.may_show_any = true;
                 }
-                "dirs" | "data_only_dirs" | "ignored_subdirs" => {
-                    signs.skips_folders = true;
+                "dirs" | "data_only_dirs" | "ignored_subdirs" | "vendored_dirs" => {
+                    signs.skips_folders |= head != "vendored_dirs";
                     let is_seen_anyway = |word: &&str| {
                         *word == ":standard"
                             || word.starts_with(char::is_alphanumeric)
                                 && !["and", "not", "or"].contains(word)
                     };
                     let shown = fields.iter().take_while(|it| it.atom() != Some("\\"));
-                    if head == "dirs"
+                    if matches!(head, "dirs" | "vendored_dirs")
                         && !shown.map(Sexp::atom).all(|it| it.as_ref().is_some_and(is_seen_anyway))
                     {
-                        signs.for_all = Some("a `dirs` that may show a hidden folder");
                         signs.may_show_any = true;
                     }
                 }
@@ -106,24 +105,36 @@ impl Signs {
     }
 }
 
+/// Whether `flag`, which is for the C compiler, is one such as `-lm` or `-O2`.
+fn names_no_file(flag: &str) -> bool {
+    flag.starts_with('-') && flag.chars().all(|c| c.is_ascii_alphanumeric() || "-_=+".contains(c))
+}
+
 /// What the `fields` of a stanza or an `env` have that may link more files.
 pub fn of_fields(fields: &[Sexp]) -> Option<&'static str> {
     let words = |kind| atoms(field(fields, kind).unwrap_or_default());
+    let is_for_c = |flag: &str| matches!(flag, "-cclib" | "-ccopt");
     let links_more = |kind| {
-        let mut flags = words(kind).into_iter();
+        let (mut flags, is_for_linker) =
+            (words(kind).into_iter(), kind != "flags" && !kind.starts_with("ocaml"));
         while let Some(flag) = flags.next() {
-            let is_for_c = matches!(flag, "-cclib" | "-ccopt")
-                && flags
-                    .next()
-                    .is_some_and(|it| !it.contains("%{") && !it.starts_with([':', '\\']));
-            if !is_for_c && !LINKING.contains(&flag) {
+            let is_known = match flag.split_once('=').filter(|it| is_for_c(it.0)) {
+                Some((_, argument)) => names_no_file(argument),
+                None if is_for_c(flag) => flags.next().is_some_and(names_no_file),
+                None => !is_for_linker || LINKING.contains(&flag),
+            };
+            if !is_known {
                 return true;
             }
         }
         false
     };
     let is_chosen = |word: &&str| *word == "select" || word.starts_with(':') || word.contains("%{");
-    if links_more("link_flags") || links_more("library_flags") {
+    if ["link_flags", "library_flags", "flags", "ocamlc_flags", "ocamlopt_flags"]
+        .into_iter()
+        .any(links_more)
+        || field(fields, "extra_objects").is_some()
+    {
         Some("linker flags that qsc does not know")
     } else if words("libraries").iter().any(is_chosen) {
         Some("a choice of libraries")
@@ -155,7 +166,17 @@ impl Workspace {
             return at(name, "a build file that qsc does not read");
         }
         match self.holds_file(folder, "dune").then(|| self.dune(folder))? {
-            Ok(dune) if !dune.is_partial => at("dune", dune.signs.for_all?),
+            Ok(dune) if !dune.is_partial => {
+                let is_hidden =
+                    |it: &Entry| (it.is_folder || it.is_link) && it.name.starts_with(['.', '_']);
+                let shows = dune.signs.may_show_any && self.entries(folder).iter().any(is_hidden);
+                at(
+                    "dune",
+                    dune.signs
+                        .for_all
+                        .or(shows.then_some("a setting that may show a hidden folder"))?,
+                )
+            }
             _ => at("dune", "a dune file that qsc cannot read in full"),
         }
     }
@@ -209,6 +230,14 @@ impl Project<'_> {
             let own = stanza.unusual.or((stanza.is_partial || stanza.is_conditional)
                 .then_some("a field that qsc does not follow"));
             let tree = workspace.tree(&owner, &owner.folder);
+            let is_hidden = |it: &&Path| {
+                it.file_name().is_some_and(|it| it.to_string_lossy().starts_with(['.', '_']))
+            };
+            let below_top = workspace.upwards(&owner.folder).into_iter().rev().skip(1);
+            if workspace.root_of(&owner.folder).is_some() && { below_top }.any(|it| is_hidden(&it))
+            {
+                return in_dune(&owner.folder, "a stanza in a hidden folder");
+            }
             let copies = tree.has_copies.then_some("a `copy_files`");
             if let Some(what) = own.or(copies) {
                 return in_dune(&owner.folder, what);
@@ -219,6 +248,13 @@ impl Project<'_> {
                 }
             }
         }
+        let main = self.path(FileId::MAIN).to_owned();
+        if workspace
+            .dune(folder_of(&main))
+            .is_ok_and(|dune| dune.generated.iter().any(|it| main.ends_with(&it.file)))
+        {
+            self.loads.made.insert(folder_of(&main).to_owned());
+        }
         if let Some(folder) = self.loads.made.first() {
             return in_dune(folder, "a rule that makes one of the program's modules");
         }
@@ -228,11 +264,17 @@ impl Project<'_> {
         in_dune(&self.taker_of_main()?, "a stanza that may take the main file in")
     }
 
-    /// If the main file has no stanza of its own, a folder whose dune file may build it all the same.
+    /// A folder whose dune file may build the main file, other than by the stanza that qsc has found.
     pub(super) fn taker_of_main(&self) -> Option<PathBuf> {
         let (workspace, main) = (self.workspace, self.path(FileId::MAIN));
-        workspace.root_of(folder_of(main)).filter(|_| !self.has_own_stanza())?;
+        workspace.root_of(folder_of(main))?;
         let survey = workspace.survey_around(folder_of(main));
+        if self.has_own_stanza() {
+            // A copy of an executable's main file has no file of its own that could be checked.
+            let rule = survey.in_rules.get(main.file_name()?.to_str()?);
+            let copier = survey.copies.get(&Some(folder_of(main).to_owned())).or(rule);
+            return copier.filter(|it| *it != folder_of(main) && self.is_executable()).cloned();
+        }
         let gathers = |above: &&Path| {
             workspace
                 .dune(above)

@@ -27,7 +27,7 @@ pub struct Workspace {
     pub(super) includes: Vec<PathBuf>,
     entries: Memo<Arc<[Entry]>>,
     dunes: Memo<Result<Arc<Dune>, Malformed>>,
-    projects: Memo<Arc<[Sexp]>>,
+    projects: Memo<Option<Arc<[Sexp]>>>,
     pub(super) folders: Memo<Arc<Group>>,
     pub(super) trees: Memo<Arc<Group>>,
     /// For each stanza of a folder, the libraries that it uses.
@@ -146,7 +146,7 @@ impl Workspace {
             let mut is_partial = text.starts_with(b"(* -*- tuareg -*- *)");
             let mut forms =
                 if is_partial { Vec::new() } else { sexp::parse(&syntax::decode(&text))? };
-            is_partial |= has_lone_return(&text);
+            is_partial |= !is_whole(&text);
             // A file that is included names the next from its own folder.
             let (mut pending, mut included) = (includes(&forms, folder), 0);
             while let Some(file) = pending.pop() {
@@ -165,7 +165,7 @@ impl Workspace {
     fn forms(&self, file: &Path) -> Option<Vec<Sexp>> {
         // Dune takes `link/..` out of a path, where the system would follow the link.
         let text = self.disk.read(&normalised(file), DUNE_BYTES).ok()?;
-        sexp::parse(&syntax::decode(&text)).ok().filter(|_| !has_lone_return(&text))
+        sexp::parse(&syntax::decode(&text)).ok().filter(|_| is_whole(&text))
     }
 
     /// Whether qsc has read all that dune is told about `folder`.
@@ -175,7 +175,7 @@ impl Workspace {
             let Ok(dune) = dune.unwrap_or_else(|| Ok(Arc::default())) else { return false };
             !(dune.is_partial
                 || self.holds_file(above, "dune-file")
-                || self.holds_file(above, "dune-project") && self.has_dialect(above)
+                || self.holds_file(above, "dune-project") && !self.is_plain_project(above)
                 || dune
                     .subdirs
                     .iter()
@@ -190,15 +190,17 @@ impl Workspace {
             && upwards.any(|it| self.is_root(it))
     }
 
-    /// Whether the project in `root` has source files with extensions of its own.
-    fn has_dialect(&self, root: &Path) -> bool {
-        field(&self.project(root), "dialect").is_some()
+    /// Whether the `dune-project` in `root` can be read, and has no source files with extensions of its own.
+    fn is_plain_project(&self, root: &Path) -> bool {
+        self.project(root).is_some_and(|forms| {
+            field(&forms, "dialect").is_none()
+                && field(&forms, "lang").is_none_or(|it| major_version(it).is_some())
+        })
     }
 
-    /// What the `dune-project` in `root` says, or nothing if it cannot be read.
-    fn project(&self, root: &Path) -> Arc<[Sexp]> {
-        self.projects
-            .get(root, || self.forms(&root.join("dune-project")).unwrap_or_default().into())
+    /// What the `dune-project` in `root` says, if it can be read.
+    fn project(&self, root: &Path) -> Option<Arc<[Sexp]>> {
+        self.projects.get(root, || self.forms(&root.join("dune-project")).map(Arc::from))
     }
 
     pub(super) fn stanzas(&self, folder: &Path) -> impl Iterator<Item = Owner> + use<> {
@@ -278,7 +280,11 @@ impl Workspace {
                 let mut contexts =
                     forms.iter().filter_map(Sexp::form).filter(|it| it.0 == "context");
                 let dune = Dune::new(&forms);
+                // `dune build -p` takes the project for its root, and reads no workspace further up.
+                let is_outer = self.project_of(&owner.folder).is_some_and(|root| root != folder);
+                let may_open = |word: &&str| word.contains("-open") || *word == ":include";
                 if dune.is_partial
+                    || is_outer && atoms(&forms).iter().any(may_open)
                     || contexts.any(|it| {
                         atoms(it.1)
                             .iter()
@@ -336,9 +342,8 @@ impl Workspace {
     /// A switch of `dune-project`, which is on by default `since` some major version of dune's language.
     fn project_setting(&self, owner: &Owner, name: &str, since: u32) -> bool {
         let project =
-            self.project_of(&owner.folder).map(|root| self.project(root)).unwrap_or_default();
-        let version = atoms(field(&project, "lang").unwrap_or_default());
-        let major = version.last().and_then(|it| it.split('.').next()?.parse::<u32>().ok());
+            self.project_of(&owner.folder).and_then(|root| self.project(root)).unwrap_or_default();
+        let major = field(&project, "lang").and_then(major_version);
         let is_old = major.is_some_and(|major| major < since);
         field(&project, name).map_or(!is_old, |_| word(&project, name) != Some("false"))
     }
@@ -366,6 +371,16 @@ impl Workspace {
         let above = folder.parent().and_then(|above| self.dune(above).ok());
         name.zip(above).is_some_and(|(name, dune)| name.ends_with(".t") || dune.may_skip(name))
     }
+}
+
+/// Whether `text` is all of a dune file, with its lines where dune sees them.
+fn is_whole(text: &[u8]) -> bool {
+    (text.len() as u64) < DUNE_BYTES && !has_lone_return(text)
+}
+
+/// The `3` of `(lang dune 3.7)`.
+fn major_version(language: &[Sexp]) -> Option<u32> {
+    atoms(language).last()?.split('.').next()?.parse().ok()
 }
 
 /// The files that `forms`, which are in `folder`, include.

@@ -28,7 +28,7 @@ use super::budget::Budget;
 use super::sabotage::Sabotage;
 use super::threshold::Threshold;
 use crate::program::{
-    BoundaryKind, ConstructorId, DeclId, Expr, ExprKind, PatternKind, Primitive, Program,
+    BoundaryKind, ConstructorId, DeclId, Dialect, Expr, ExprKind, PatternKind, Primitive, Program,
 };
 use crate::types::{Shape, ShapeId, Shapes, TypeVar};
 
@@ -155,12 +155,13 @@ fn may_handle(program: &Program, kind: &ExprKind) -> bool {
     }
 }
 
-/// The value `Op c` is the function `fun () -> perform (Op c)`, so only its effect set shows `c`. A pattern
-/// that is a boundary, or a cast, can take `c` out as a handler would.
+/// The value `Op c` is the function `fun () -> perform (Op c)`, so only its effect set shows `c`. In MetaOCaml
+/// that value can be matched, cast or persisted, and any of those gets at `c` as a handler would.
 fn may_open_operation(program: &Program) -> bool {
     let is_cast = |expr: &Expr| matches!(expr.kind, ExprKind::Primitive(Primitive::Cast, _));
     !program.operations.is_empty()
-        && (program.patterns.iter().any(|it| matches!(it.kind, PatternKind::Boundary(..)))
+        && (program.dialect == Dialect::MetaOcaml
+            || program.patterns.iter().any(|it| matches!(it.kind, PatternKind::Boundary(..)))
             || program.exprs.iter().any(is_cast))
 }
 

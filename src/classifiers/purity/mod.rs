@@ -89,10 +89,7 @@ pub fn hazard(types: &Types) -> Option<Hazard> {
 fn read(types: &Types, generates_later: bool) -> Findings {
     let program = types.program;
     let (holders, demanding) = (Holders::new(types, generates_later), FxHashMap::default());
-    let misleading = (types.shapes.misleading)
-        .or_else(|| crate::lint::disagreement(program, types.shapes, generates_later))
-        .or_else(|| shared_polymorphically(types).filter(|_| generates_later));
-    let forgery = misleading.map(|span| Hazard { span, label: FORGES });
+    let forgery = forgery(types, generates_later).map(|span| Hazard { span, label: FORGES });
     let found = Findings { generates_later, forgery, ..Findings::default() };
     let mut reader = Reader { types, program, holders, demanding, grown: true, found };
     // A recursive function may be used before it is known to be demanding.
@@ -134,6 +131,14 @@ fn read(types: &Types, generates_later: bool) -> Findings {
         }
     }
     found
+}
+
+/// A place, other than `Obj.magic`, that may give a value a shape that is not its own. Quoted code counts
+/// if the program `generates_later`.
+pub fn forgery(types: &Types, generates_later: bool) -> Option<Span> {
+    (types.shapes.misleading)
+        .or_else(|| crate::lint::disagreement(types.program, types.shapes, generates_later))
+        .or_else(|| shared_polymorphically(types).filter(|_| generates_later))
 }
 
 /// BER generalises `.<let f = fun () -> .~(genlet .<ref []>.) in …>.`, although all the calls of `f`

@@ -1,6 +1,7 @@
 //! The few facts about a whole program that change a rule.
 
 use crate::classifiers::classified::Types;
+use crate::classifiers::purity;
 use crate::program::{BoundaryId, BoundaryKind, Dialect, ExprId, ExprKind, PatternKind, Primitive};
 use crate::types::{Shape, ShapeId};
 
@@ -34,9 +35,10 @@ impl Survey {
             match &expr.kind {
                 ExprKind::Primitive(Primitive::Close | Primitive::Run, _) => survey.closes = true,
                 ExprKind::Primitive(Primitive::Discontinue, _) => survey.discontinues = true,
-                ExprKind::Primitive(Primitive::Cast, _) => {
+                ExprKind::Primitive(Primitive::Cast, values) => {
                     looks_inside = true;
-                    magic |= types.declarations.matters(shapes.of_expr[id]);
+                    let mut sides = values.iter().chain([&id]);
+                    magic |= sides.any(|&side| types.declarations.matters(shapes.of_expr[side]));
                 }
                 ExprKind::Primitive(Primitive::Persist, values) => {
                     let may_hold = |&value: &ExprId| {
@@ -64,11 +66,9 @@ impl Survey {
             }
         }
         survey.catches_unhandled = program.dialect == Dialect::MetaOcaml
-            && (missing || looks_inside)
-            && shapes
-                .signatures
-                .iter()
-                .any(|&(argument, result)| matters(argument) || matters(result));
+            && (shapes.signatures.iter())
+                .any(|&(argument, result)| matters(argument) || matters(result))
+            && (missing || looks_inside || purity::forgery(types, true).is_some());
         survey.missing = missing;
         // It may also raise or perform what it can name, with a payload of its own.
         let has_node = program.boundaries.iter().any(|it| it.kind == BoundaryKind::Node);

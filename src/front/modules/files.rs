@@ -240,7 +240,15 @@ impl<'a> Front<'a, '_> {
                 };
                 module = Some(found.unwrap_or(Module::Unseen(whole)));
             }
-            module.iter().for_each(|module| self.open(module, span));
+            let Some(module) = module else { continue };
+            for name in self.files.wrapper_names(file) {
+                let key = (Namespace::Module, self.intern(&name));
+                if matches!(self.member(&module, key, span), Lookup::Found(_)) {
+                    let what = format!("a dune `-open` that hides `{name}`, which dune opens next");
+                    self.ambiguous(Doubt::Dune, &what, span);
+                }
+            }
+            self.open(&module, span);
         }
         siblings.into_iter().for_each(|siblings| self.open(&Module::Wrapped(siblings), span));
     }

@@ -36,6 +36,20 @@ fn an_operation_gives_up_its_code_even_where_nothing_handles_it() {
 }
 
 #[test]
+fn an_operation_with_open_code_cannot_persist_where_nothing_handles_it() {
+    let text = "type _ Effect.t += Op : int code -> unit Effect.t  let kept = ref (Op .<0>.)
+                let _ = .<fun x -> .~(kept := Op .<x>.; .<x>.)>.  let _ = let e = !kept in .<e>.";
+    assert_eq!(super::builds::verdict_of(&[("main.ml", text)], &[]), Verdict::Rejected);
+}
+
+#[test]
+fn a_missing_library_may_fill_a_cell_that_a_cast_hides() {
+    let text =
+        "let kept = ref .<0>.  let () = Lib.fill (Obj.repr kept); print_int (Runcode.run !kept)";
+    assert_eq!(super::builds::verdict_of(&[("main.ml", text)], &[]), Verdict::Undecided);
+}
+
+#[test]
 fn a_polymorphic_field_may_be_more_general_than_qsc_has_typed_its_value() {
     let (write, blank) = ("match (fun r x -> r := x) with g ->", "{ f = fun _ _ -> () }");
     for made in [

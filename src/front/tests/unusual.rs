@@ -8,7 +8,7 @@ const UNUSUAL: [(&str, (&str, &str)); 9] = [
     (PLAIN, ("x/dune", "(subdir y (rule (alias a) (action (echo a))))")),
     (PLAIN, ("x/dune", "(* -*- tuareg -*- *)")),
     (PLAIN, ("x.t/dune", "(library (name \"\\108\"))")),
-    (PLAIN, ("dune", "(dirs :standard {.v,w})")),
+    ("(dirs :standard {.v,w}) (executable (name main))", ("bin/.v/x.txt", "")),
     ("(include_subdirs unqualified) (executable (name main))", ("x/dune", "(data_only_dirs d)")),
     ("(executable (name main) (link_flags more.cmxa))", ("x.txt", "")),
     ("(executable (name main) (libraries (select s.ml from (-> s.a.ml))))", ("x.txt", "")),
@@ -173,4 +173,26 @@ fn a_setting_counts_only_if_dune_surely_reads_it_as_qsc_does() {
         verdict(&format!("(include_subdirs unqualified) {PLAIN}"), "", "M.id", &subfolder),
         Rejected
     );
+}
+
+#[test]
+fn dune_may_see_or_open_more_than_its_stanzas_say() {
+    let opens = "(executable (name main) (libraries p) (flags -open P))";
+    let copier = "(copy_files ../bin/main.ml) (executable (name main))";
+    for (stanza, more) in [
+        (opens, [("p/dune", "(library (name p))"), ("p/p.ml", "module Dune__exe = struct end")]),
+        (PLAIN, [("dune", "(vendored_dirs *)"), ("_v/m.ml", KEEPS)]),
+        (PLAIN, [("b/dune", copier), ("b/m.ml", KEEPS)]),
+        ("(executable (name main) (link_flags -ccopt x/m.o))", [("x/dune", ""), ("x/m.ml", KEEPS)]),
+        (PLAIN, [("bin/dune-project", "(lang dune 0_1.11)"), ("x.txt", "")]),
+        (
+            "(rule (mode promote) (action (copy real.ml main.ml))) (executable (name main))",
+            [("bin/real.ml", ""), ("x.txt", "")],
+        ),
+    ] {
+        let files = [("bin/m.ml", HARMLESS), more[0], more[1]];
+        assert_eq!(verdict(stanza, "", "M.id", &files), Undecided, "{stanza} {more:?}");
+    }
+    let vendored = [("bin/m.ml", HARMLESS), ("dune", "(vendored_dirs *)"), ("v/m.ml", KEEPS)];
+    assert_eq!(verdict(PLAIN, "", "M.id", &vendored), Accepted);
 }
