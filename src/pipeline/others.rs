@@ -90,7 +90,7 @@ fn risks(project: &mut Project, Exposure { hook, carrier }: Exposure) -> Vec<Ris
     risks.push(risk(project.named_by_generators(), start, "a generated module that may link"));
     if let Some(unusual) = project.unusual() {
         let (what, file) = (unusual.what, project.shown(&unusual.file));
-        let what = format!("{what} at `{file}`, so dune may link");
+        let what = format!("{what} at `{file}`, and qsc cannot rule out that dune links");
         risks.push(Risk {
             files: project.strays(hook.is_some()),
             doubt: Doubt::Build,

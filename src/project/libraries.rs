@@ -25,7 +25,7 @@ pub struct Survey {
     pub may_show_any: bool,
     /// The folders that a `copy_files` or a link takes sources from, each with a folder that does so. None stands for any.
     pub copies: FxHashMap<Option<PathBuf>, PathBuf>,
-    /// The names of the `.ml` files that rules mention, each with the folder of such a rule.
+    /// The names of the `.ml` files that rules take, each with the folder of such a rule.
     pub in_rules: FxHashMap<String, PathBuf>,
 }
 
@@ -40,7 +40,7 @@ impl Workspace {
     fn survey(&self, root: &Path) -> Arc<Survey> {
         self.surveys.get(root, || {
             let (mut survey, mut pending) = (Survey::default(), vec![root.to_owned()]);
-            let (mut gatherer, mut skips) = (None, false);
+            let (mut gatherers, mut skippers) = (FxHashSet::default(), Vec::new());
             while let Some(folder) = pending.pop() {
                 survey.unusual = survey.unusual.or_else(|| self.unusual_in(&folder));
                 if self.holds_file(&folder, "dune") {
@@ -49,16 +49,16 @@ impl Workspace {
                     survey.may_show_any |= dune.is_partial || dune.signs.may_show_any;
                     survey
                         .in_rules
-                        .extend(dune.signs.in_rules.iter().map(|it| (it.clone(), folder.clone())));
+                        .extend(dune.sources_of_rules().map(|it| (it.to_owned(), folder.clone())));
                     for Copied { pattern, .. } in &dune.copied {
                         let source = normalised(folder_of(&folder.join(pattern)));
                         let source =
                             (!pattern.contains(['%', '\\'])).then(|| self.disk.canonical(&source));
                         survey.copies.insert(source, folder.clone());
                     }
-                    skips |= dune.signs.skips_folders;
+                    skippers.extend(dune.signs.skips_folders.then(|| folder.clone()));
                     if dune.subfolders.is_some_and(|it| it != Subfolders::No) {
-                        gatherer = Some(folder.join("dune"));
+                        gatherers.insert(folder.clone());
                     }
                     let may_copy = !dune.copied.is_empty() || dune.subfolders.is_some();
                     for owner in self.stanzas(&folder) {
@@ -72,11 +72,13 @@ impl Workspace {
                         survey.copies.insert(Some(folder_of(&target).to_owned()), folder.clone());
                     }
                 }
-                skips |= folder.extension() == Some("t".as_ref());
+                skippers.extend((folder.extension() == Some("t".as_ref())).then(|| folder.clone()));
                 pending.extend(self.subfolders(&folder));
             }
-            let what = "both folders that dune skips and an `include_subdirs`";
-            let both = gatherer.filter(|_| skips).map(|file| Unusual { file, what });
+            let what = "an `include_subdirs` over a cram test or a folder that dune may skip";
+            let gatherer =
+                skippers.iter().flat_map(|it| it.ancestors()).find(|it| gatherers.contains(*it));
+            let both = gatherer.map(|folder| Unusual { file: folder.join("dune"), what });
             survey.unusual = survey.unusual.or(both);
             Arc::new(survey)
         })

@@ -65,10 +65,7 @@ impl Project<'_> {
         let dunes =
             Vec::from_iter(self.loads.made.iter().filter_map(|it| self.workspace.dune(it).ok()));
         let is_source = |path: &Path| {
-            dunes.iter().any(|dune| {
-                dune.signs.in_rules.iter().any(|name| path.ends_with(name))
-                    && !dune.generated.iter().any(|target| path.ends_with(&target.file))
-            })
+            dunes.iter().flat_map(|it| it.sources_of_rules()).any(|name| path.ends_with(name))
         };
         mentions.nodes().map(|(node, _)| node).find(|node| is_source(&node.file.path))
     }

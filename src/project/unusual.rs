@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 
 use rustc_hash::FxHashSet;
 
-use super::dune::Subfolders;
+use super::dune::{Dune, Subfolders};
 use super::paths::{folder_of, normalised};
 use super::sexp::{Sexp, atoms, field};
 use super::workspace::Owner;
@@ -36,7 +36,7 @@ pub struct Signs {
     pub skips_folders: bool,
     /// Some `subdir` in it may have an `-open`.
     pub opens_in_subdir: bool,
-    /// The names of the `.ml` files that its rules and its `select`s mention.
+    /// The paths of the `.ml` files that its rules and its `select`s mention.
     pub in_rules: Vec<String>,
 }
 
@@ -88,7 +88,7 @@ impl Signs {
                     } else {
                         atoms(field(fields, "libraries").unwrap_or_default())
                     };
-                    let names = words.iter().flat_map(|word| word.split([' ', '/', ':', '}']));
+                    let names = words.iter().flat_map(|word| word.split([' ', ':', '}']));
                     signs
                         .in_rules
                         .extend(names.filter(|it| it.ends_with(".ml")).map(str::to_owned));
@@ -144,6 +144,14 @@ pub fn of_fields(fields: &[Sexp]) -> Option<&'static str> {
         Some("a virtual library")
     } else {
         None
+    }
+}
+
+impl Dune {
+    /// The names of the `.ml` files that its rules mention and do not make.
+    pub fn sources_of_rules(&self) -> impl Iterator<Item = &str> {
+        let is_source = |path: &&String| self.generated.iter().all(|it| it.file != **path);
+        self.signs.in_rules.iter().filter(is_source).filter_map(|path| path.rsplit('/').next())
     }
 }
 
@@ -227,8 +235,8 @@ impl Project<'_> {
         }
         for owner in self.all_stanzas() {
             let stanza = owner.stanza();
-            let own = stanza.unusual.or((stanza.is_partial || stanza.is_conditional)
-                .then_some("a field that qsc does not follow"));
+            let own =
+                stanza.unusual.or(stanza.is_partial.then_some("a field that qsc does not follow"));
             let tree = workspace.tree(&owner, &owner.folder);
             let is_hidden = |it: &&Path| {
                 it.file_name().is_some_and(|it| it.to_string_lossy().starts_with(['.', '_']))
@@ -255,8 +263,11 @@ impl Project<'_> {
         {
             self.loads.made.insert(folder_of(&main).to_owned());
         }
-        if let Some(folder) = self.loads.made.first() {
-            return in_dune(folder, "a rule that makes one of the program's modules");
+        let has_source = |it: &&PathBuf| {
+            workspace.dune(it).is_ok_and(|dune| dune.sources_of_rules().next().is_some())
+        };
+        if let Some(folder) = self.loads.made.iter().find(has_source) {
+            return in_dune(folder, "a rule that may make one of its modules from another file");
         }
         if let Some(owner) = self.owner(FileId::MAIN).filter(|_| self.loads.has_loader) {
             return in_dune(&owner.folder, "a program that loads plugins");

@@ -169,7 +169,7 @@ fn of_doubt(doubt: Doubt) -> (&'static str, &'static str) {
             "write the signature out, or use qualified names in place of `open` and `include`",
         ),
         Doubt::Dune => (
-            "it is in a dune file beside or above this file",
+            "it is in a dune file that builds this file, or in one above that",
             "simplify that setting, or check a copy of the sources outside the dune project, with -I DIR",
         ),
         Doubt::File => (
@@ -185,8 +185,9 @@ fn of_doubt(doubt: Doubt) -> (&'static str, &'static str) {
             "pass the function as an argument, in place of storing it",
         ),
         Doubt::Build => (
-            "qsc cannot rule out a leak if that file is added",
-            "mend or rename that file, or do without that setting; or check a copy of the sources outside the dune project, with -I DIR",
+            "the verdict on this file may depend on that",
+            "see that the other file is accepted and has no name that this program uses, or move it out of the project; \
+             or check a copy of the sources outside the dune project, with -I DIR",
         ),
         Doubt::Text => (
             "qsc cannot tell what OCaml makes of this",

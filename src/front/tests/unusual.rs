@@ -9,7 +9,10 @@ const UNUSUAL: [(&str, (&str, &str)); 9] = [
     (PLAIN, ("x/dune", "(* -*- tuareg -*- *)")),
     (PLAIN, ("x.t/dune", "(library (name \"\\108\"))")),
     ("(dirs :standard {.v,w}) (executable (name main))", ("bin/.v/x.txt", "")),
-    ("(include_subdirs unqualified) (executable (name main))", ("x/dune", "(data_only_dirs d)")),
+    (
+        "(include_subdirs unqualified) (executable (name main))",
+        ("bin/x/dune", "(data_only_dirs d)"),
+    ),
     ("(executable (name main) (link_flags more.cmxa))", ("x.txt", "")),
     ("(executable (name main) (libraries (select s.ml from (-> s.a.ml))))", ("x.txt", "")),
     ("(copy_files ../x/*.ml) (executable (name main))", ("x/y.ml", "")),
@@ -89,6 +92,11 @@ fn a_file_that_dune_may_build_with_other_libraries_is_in_doubt() {
         let files = [library[0], library[1], ("impl/fast.ml", source)];
         assert_eq!(verdict(&stanza, "", "Fun.id", &files), Undecided, "{more}");
     }
+    let namesake = "(rule (copy impl/m.ml m.ml)) (executable (name main))";
+    assert_eq!(
+        verdict(namesake, "let _ = M.n + 1", "Fun.id", &[("bin/impl/m.ml", "let n = 1")]),
+        Undecided
+    );
     let copied = "(rule (copy impl/real.ml m.ml)) (executable (name main))";
     assert_eq!(
         verdict(copied, "let _ = M.n + 1", "Fun.id", &[("bin/impl/real.ml", "let n = 1")]),
@@ -195,4 +203,16 @@ fn dune_may_see_or_open_more_than_its_stanzas_say() {
     }
     let vendored = [("bin/m.ml", HARMLESS), ("dune", "(vendored_dirs *)"), ("v/m.ml", KEEPS)];
     assert_eq!(verdict(PLAIN, "", "M.id", &vendored), Accepted);
+}
+
+#[test]
+fn an_ordinary_setting_leaves_a_leak_elsewhere_alone() {
+    for (stanza, more) in [
+        ("(rule (with-stdout-to v.ml (run ./gen.exe))) (executable (name main))", "x.txt"),
+        ("(executable (name main) (enabled_if (>= %{ocaml_version} 5.0)))", "x.txt"),
+        ("(include_subdirs unqualified) (executable (name main))", "test/a.t/run.t"),
+    ] {
+        let files = [("demo/leak.ml", LEAKS), (more, "")];
+        assert_eq!(verdict(stanza, "let _ = V.n + 1", "Fun.id", &files), Accepted, "{stanza}");
+    }
 }
