@@ -16,7 +16,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::group::Module;
 use super::loads::Loads;
 use super::others::Others;
-use super::paths::{canonical_file, folder_of, module_name, relative};
+use super::paths::{canonical_file, folder_of, relative};
 use super::units::Units;
 use super::workspace::{Owner, module_of};
 use super::{Answer, File, FileId, Files, Found, LibraryId, Unfollowed, Workspace, unreadable};
@@ -35,15 +35,15 @@ pub struct Project<'w> {
     files: IndexVec<FileId, File>,
     pub(super) places: IndexVec<FileId, Place>,
     /// A file is there once more for each stanza that copies it, by that stanza's folder and index.
-    by_path: FxHashMap<(PathBuf, Option<(PathBuf, usize)>), FileId>,
+    pub(super) by_path: FxHashMap<(PathBuf, Option<(PathBuf, usize)>), FileId>,
     /// For each wrapper, its stanza and the folder of its members.
     pub(super) wrappers: IndexVec<LibraryId, (Owner, PathBuf)>,
     /// The stanzas whose libraries have been looked through for `-linkall`.
     pub(super) linkers: FxHashSet<(PathBuf, usize)>,
     pub(super) units: Units,
-    directories: Vec<PathBuf>,
+    pub(super) directories: Vec<PathBuf>,
     /// Some `#directory` names a folder of OCaml's own installation, as `+threads` does.
-    sees_installation: bool,
+    pub(super) sees_installation: bool,
     pub(super) loads: Loads,
     pub(super) others: Others,
     /// The names of the modules that have been looked for.
@@ -157,7 +157,11 @@ impl<'w> Project<'w> {
         id
     }
 
-    fn load(&mut self, path: &Path, copier: Option<&Owner>) -> Result<FileId, Diagnostic> {
+    pub(super) fn load(
+        &mut self,
+        path: &Path,
+        copier: Option<&Owner>,
+    ) -> Result<FileId, Diagnostic> {
         if let Some(&id) = self.by_path.get(&key(path, copier)) {
             return Ok(id);
         }
@@ -291,7 +295,7 @@ impl<'w> Project<'w> {
     }
 
     /// `from`, the file that `#use`s it, and so on.
-    fn users(&self, from: FileId) -> Vec<FileId> {
+    pub(super) fn users(&self, from: FileId) -> Vec<FileId> {
         std::iter::successors(Some(from), |&file| self.places[file].user).collect()
     }
 
@@ -300,7 +304,7 @@ impl<'w> Project<'w> {
     }
 }
 
-fn key(path: &Path, copier: Option<&Owner>) -> (PathBuf, Option<(PathBuf, usize)>) {
+pub(super) fn key(path: &Path, copier: Option<&Owner>) -> (PathBuf, Option<(PathBuf, usize)>) {
     (path.to_owned(), copier.map(Owner::key))
 }
 
@@ -404,58 +408,11 @@ impl Files for Project<'_> {
     }
 
     fn used(&mut self, from: FileId, path: &str) -> Result<Option<FileId>, Diagnostic> {
-        let near = self.users(from).into_iter().map(|file| folder_of(self.path(file)).to_owned());
-        let folders = near.chain(self.search_path()).chain([PathBuf::from(".")]);
-        let paths = folders.map(|f| canonical_file(&*self.workspace.disk, &f.join(path)));
-        let found = Vec::from_iter(paths.filter(|path| {
-            let name = path.file_name().and_then(|name| name.to_str());
-            name.is_some_and(|name| self.workspace.holds_file(folder_of(path), name))
-        }));
-        // OCaml also looks among the sources of its own library.
-        let is_standard =
-            module_name(path.trim_end_matches(".ml")).is_some_and(|it| library::is_in_stdlib(&it));
-        let (spelt, Some(path)) = (path, found.first().cloned()) else { return Ok(None) };
-        let is_first =
-            !self.sees_installation && folder_of(&path) == folder_of(self.path(FileId::MAIN));
-        // It does not look beside a file that has been `#use`d, and OCaml 4 goes on after a `#use` that fails.
-        let mut seen = self
-            .search_path()
-            .into_iter()
-            .chain([folder_of(self.path(FileId::MAIN)).to_owned(), ".".into()]);
-        let is_seen = seen.any(|it| canonical_file(&*self.workspace.disk, &it.join(spelt)) == path);
-        let is_choice =
-            found.iter().any(|other| *other != path) || is_standard && !is_first || !is_seen;
-        self.doubt_if(is_choice);
-        let is_new = !self.by_path.contains_key(&key(&path, None));
-        let file = self.load(&path, None)?;
-        if is_new {
-            self.places[file].user = Some(from);
-        }
-        self.doubt_if(self.owner(file).is_some());
-        Ok(Some(file))
+        self.use_file(from, path)
     }
 
     fn directory(&mut self, from: FileId, path: &str) -> Vec<String> {
-        if path.starts_with('+') {
-            self.sees_installation = true;
-            self.doubt_if(path.contains(".."));
-            return Vec::new();
-        }
-        let folder = self.workspace.disk.canonical(&folder_of(self.path(from)).join(path));
-        // OCaml starts from the current folder, which is taken to be that of the main file.
-        let from_main =
-            self.workspace.disk.canonical(&folder_of(self.path(FileId::MAIN)).join(path));
-        let is_choice = from_main != folder
-            && (!self.workspace.entries(&from_main).is_empty()
-                || !self.workspace.includes.is_empty());
-        self.doubt_if(is_choice);
-        let is_new =
-            !self.directories.contains(&folder) && folder != folder_of(self.path(FileId::MAIN));
-        let names =
-            self.workspace.folder(&folder).modules.keys().filter(|_| is_new).cloned().collect();
-        self.directories.retain(|known| *known != folder);
-        self.directories.push(folder);
-        names
+        self.add_directory(from, path)
     }
 
     fn loaded(&mut self, from: FileId, path: &str, span: Span) -> Vec<(String, Answer)> {

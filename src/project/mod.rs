@@ -20,6 +20,7 @@ mod lookup;
 mod mentions;
 mod others;
 mod paths;
+mod scripts;
 mod sexp;
 mod staged;
 mod stanzas;

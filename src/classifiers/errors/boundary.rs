@@ -66,7 +66,7 @@ fn words(program: &Program, reason: Reason) -> Words {
             format!("give that result only closed code, {NO_CELL}"),
         ),
         Reason::Unhandled => (
-            "the exception `Effect.Unhandled`, which qsc cannot see into",
+            "`Effect.Unhandled` or a hook for uncaught exceptions, which qsc cannot see into",
             "an operation or exception from here may reach the top level",
             "handle it on every path".to_owned(),
         ),

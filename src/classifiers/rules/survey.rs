@@ -2,7 +2,9 @@
 
 use crate::classifiers::classified::Types;
 use crate::classifiers::purity;
-use crate::program::{BoundaryId, BoundaryKind, Dialect, ExprId, ExprKind, PatternKind, Primitive};
+use crate::program::{
+    BoundaryId, BoundaryKind, DeclId, Dialect, ExprId, ExprKind, PatternKind, Primitive,
+};
 use crate::types::{Shape, ShapeId};
 
 #[derive(Clone, Copy, Default)]
@@ -13,7 +15,7 @@ pub struct Survey {
     pub discontinues: bool,
     /// There is a missing library. It may have installed hooks, which the standard library then calls.
     pub missing: bool,
-    /// There may be an `Effect.Unhandled op` whose `op` carries code, and something may look inside it.
+    /// There may be an `Effect.Unhandled op` whose `op` carries code, or an uncaught exception that does, and something may look inside it.
     pub catches_unhandled: bool,
     /// A missing library may make a value that a cast then turns into code.
     pub foreign_casts: bool,
@@ -28,7 +30,7 @@ impl Survey {
             holds.variable || holds.unseen
         };
         let (mut survey, mut missing, mut magic) = (Survey::default(), false, false);
-        let mut looks_inside = false;
+        let (mut looks_inside, mut has_callback) = (false, false);
         let matters = |shape| types.declarations.effects && types.declarations.matters(shape);
         let answers_with_code = shapes.signatures.iter().any(|&(_, result)| matters(result));
         for (id, expr) in program.exprs.iter_enumerated() {
@@ -48,6 +50,7 @@ impl Survey {
                 }
                 ExprKind::Boundary(boundary, operands) if is_missing(*boundary) => {
                     missing = true;
+                    has_callback |= takes_function(types, id, operands);
                     // It may keep a callback, and call it under a handler that answers with open code.
                     survey.foreign_casts |=
                         answers_with_code && takes_function(types, id, operands);
@@ -69,6 +72,10 @@ impl Survey {
             && (shapes.signatures.iter())
                 .any(|&(argument, result)| matters(argument) || matters(result))
             && (missing || looks_inside || purity::forgery(types, true).is_some());
+        // The runtime may hand any uncaught exception to a callback, which need not say that it takes one.
+        survey.catches_unhandled |= has_callback
+            && types.declarations.effects
+            && types.declarations.matters_by_itself(DeclId::EXN);
         survey.missing = missing;
         // It may also raise or perform what it can name, with a payload of its own.
         let has_node = program.boundaries.iter().any(|it| it.kind == BoundaryKind::Node);

@@ -50,6 +50,15 @@ fn a_missing_library_may_fill_a_cell_that_a_cast_hides() {
 }
 
 #[test]
+fn an_uncaught_exception_may_reach_a_callback_of_any_type() {
+    let text = "exception E of (unit -> unit)  exception G of int code  type view = { tag : int; f : unit -> unit }
+        let () = Callback.register \"Printexc.handle_uncaught_exception\"
+          (fun (v : view) (_ : bool) -> try v.f () with G c -> ignore (Runcode.run c))
+        let _ = .<fun (x : int) -> .~(raise (E (fun () -> raise (G .<x>.))); .<x>.)>.";
+    assert_eq!(super::builds::verdict_of(&[("main.ml", text)], &[]), Verdict::Undecided);
+}
+
+#[test]
 fn a_polymorphic_field_may_be_more_general_than_qsc_has_typed_its_value() {
     let (write, blank) = ("match (fun r x -> r := x) with g ->", "{ f = fun _ _ -> () }");
     for made in [
