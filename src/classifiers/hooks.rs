@@ -13,11 +13,10 @@
 use index_vec::{IndexVec, index_vec};
 
 use super::budget::Budget;
-use super::declarations::{Declarations, Holds, Routing};
+use super::declarations::{Declarations, Holds, Routing, payloads};
 use crate::limits::Limits;
 use crate::program::{
-    Binding, BoundaryId, BoundaryKind, Case, DeclId, ExprId, ExprKind, Item, Primitive, Program,
-    VarId,
+    Binding, BoundaryId, BoundaryKind, Case, ExprId, ExprKind, Item, Primitive, Program, VarId,
 };
 use crate::span::Span;
 use crate::stack::deeper;
@@ -34,21 +33,12 @@ pub struct Exposure {
 }
 
 pub fn exposure(program: &Program, shapes: &Shapes, limits: &Limits) -> Exposure {
-    let exceptions = program.decls[DeclId::EXN].constructors.iter().filter_map(|&id| {
-        Some((program.constructors[id].span, [shapes.constructor_arguments[id]?; 2]))
-    });
-    let operations = program.operations.iter().zip(&shapes.signatures);
-    let operations = operations.map(|(it, &(argument, result))| (it.span, [argument, result]));
-    let mut carriers = exceptions.chain(operations).filter(|it| !it.0.is_library()).peekable();
+    let mut carriers = payloads(program, shapes).peekable();
     if carriers.peek().is_none() && !shapes.table.iter().any(|it| matches!(it, Shape::Cell(..))) {
         return Exposure::default();
     }
     let declarations = Declarations::new(program, shapes, Routing::Nearest, &Budget::new(limits));
-    let may_hold = |&shape: &ShapeId| {
-        let holds = declarations.holds(shape);
-        holds.code || holds.variable || holds.unseen
-    };
-    let carrier = carriers.find(|(_, carried)| carried.iter().any(may_hold)).map(|it| it.0);
+    let carrier = carriers.find(|&(_, carried)| declarations.may_carry(carried)).map(|it| it.0);
     Exposure { hook: hook(program, shapes, &declarations, carrier.is_some()), carrier }
 }
 

@@ -161,10 +161,12 @@ fn in_its_dialect<'w, R: Reading>(
         Some("mli") => Some(Dialect::MetaOcaml),
         _ => marks(text),
     };
-    if marks == Some(Dialect::MetaOcaml) || marks.is_none() && is_ml && files.may_be_built() {
+    let is_marked = marks == Some(Dialect::MetaOcaml);
+    let is_built = !is_marked && is_ml && files.may_be_built();
+    if is_marked || marks.is_none() && is_built {
         return read(Dialect::MetaOcaml);
     }
-    let as_built = (is_ml && files.may_be_built()).then(|| read(Dialect::MetaOcaml));
+    let as_built = is_built.then(|| read(Dialect::MetaOcaml));
     // An error in another file does not show that this one is in the wrong dialect.
     let is_here =
         |error: &Diagnostic| error.labels.iter().all(|it| it.span.start as usize <= text.len());

@@ -78,12 +78,7 @@ impl Project<'_> {
         let find = |source: &Path| {
             let paths =
                 bases.iter().map(|base| canonical_file(&*workspace.disk, &base.join(source)));
-            let is_there = |path: &PathBuf| {
-                path.file_name()
-                    .and_then(|it| it.to_str())
-                    .is_some_and(|it| workspace.holds_file(folder_of(path), it))
-            };
-            BTreeSet::from_iter(paths.filter(is_there))
+            BTreeSet::from_iter(paths.filter(|path| workspace.is_file(path)))
         };
         let (source, name) = (Path::new(&source), stem(Path::new(path)));
         let mut found = find(source);

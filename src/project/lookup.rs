@@ -204,7 +204,7 @@ impl<'w> Project<'w> {
         Ok(Found::Unit { implementation, interface })
     }
 
-    pub(super) fn in_folder(&mut self, folder: &Path, name: &str) -> Answer {
+    fn in_folder(&mut self, folder: &Path, name: &str) -> Answer {
         let group = self.workspace.folder(folder);
         let Some(module) = group.modules.get(name) else { return Ok(None) };
         self.doubt = self.doubt.or(module.doubt);
@@ -348,8 +348,7 @@ impl Files for Project<'_> {
                 let group = self.workspace.folder(folder);
                 group.modules.get(name).is_some_and(|it| it.implementation.is_some())
             };
-            let folders = [self.search_path(), self.read_folders()].concat();
-            self.doubt_if(!self.is_built(from) && folders.iter().any(has_it));
+            self.doubt_if(!self.is_built(from) && self.known_folders().iter().any(has_it));
         }
         if found.is_none()
             && !library::is_in_stdlib(name)

@@ -119,7 +119,7 @@ impl Project<'_> {
 
     /// The files of the program's folders and of `-I`, and the libraries of the dune projects around them.
     fn nearby(&self) -> Vec<Other> {
-        let folders = BTreeSet::from_iter([self.read_folders(), self.search_path()].concat());
+        let folders = BTreeSet::from_iter(self.known_folders());
         let libraries = folders.iter().flat_map(|folder| self.workspace.libraries_around(folder));
         self.sources_of(&folders, libraries.collect())
     }
@@ -175,10 +175,7 @@ impl Project<'_> {
     }
 
     pub(super) fn load_other(&mut self, Other { path, owner }: Other) -> (String, Answer) {
-        let interface = path.with_extension("mli");
-        let name = interface.file_name().and_then(|name| name.to_str()).unwrap_or_default();
-        let interface =
-            self.workspace.holds_file(folder_of(&path), name).then_some(interface.clone());
+        let interface = Some(path.with_extension("mli")).filter(|it| self.workspace.is_file(it));
         let name = stem(&path);
         let module = Module {
             implementation: Some(path),

@@ -18,10 +18,7 @@ impl Project<'_> {
         let near = self.users(from).into_iter().map(|file| folder_of(self.path(file)).to_owned());
         let folders = near.chain(self.search_path()).chain([PathBuf::from(".")]);
         let paths = folders.map(|f| canonical_file(&*self.workspace.disk, &f.join(path)));
-        let found = Vec::from_iter(paths.filter(|path| {
-            let name = path.file_name().and_then(|name| name.to_str());
-            name.is_some_and(|name| self.workspace.holds_file(folder_of(path), name))
-        }));
+        let found = Vec::from_iter(paths.filter(|path| self.workspace.is_file(path)));
         // OCaml also looks among the sources of its own library.
         let is_standard =
             module_name(path.trim_end_matches(".ml")).is_some_and(|it| library::is_in_stdlib(&it));

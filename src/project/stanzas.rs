@@ -173,9 +173,9 @@ impl Project<'_> {
         }
         let stanzas = self.stanzas(file).unwrap_or_default();
         // Dune links everything into a program that loads plugins.
-        let around = workspace.libraries_around(&own.folder);
         let has_tool = stanzas.iter().any(|owner| !owner.stanza().preprocessors.is_empty());
-        let for_output = around.iter().filter(|_| has_tool).flat_map(|it| &it.stanza().for_output);
+        let around = if has_tool { workspace.libraries_around(&own.folder) } else { Vec::new() };
+        let for_output = around.iter().flat_map(|it| &it.stanza().for_output);
         let mut uses = stanzas.iter().flat_map(|owner| &owner.stanza().uses).chain(for_output);
         let is_all = is_executable && links_all(&own)
             || uses.any(|name| matches!(name.as_str(), "findlib.dynload" | "dune-site.plugins"));

@@ -17,8 +17,7 @@ use super::{FileId, Project};
 impl Project<'_> {
     /// The files that may deal in code, or have a part in setting a hook.
     pub fn strays(&mut self, has_hook: bool) -> Result<Vec<Other>, Stray> {
-        let (workspace, folders) =
-            (self.workspace, [self.read_folders(), self.search_path()].concat());
+        let (workspace, folders) = (self.workspace, self.known_folders());
         let (paths, opened) = workspace.every_source(&folders).ok_or(Stray::Unlisted)?;
         let stems = FxHashSet::from_iter(paths.iter().map(|path| stem(path)));
         let may_matter = |name: &str| stems.contains(name) || !self.has_own_stanza();

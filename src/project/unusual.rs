@@ -191,11 +191,15 @@ impl Workspace {
 }
 
 impl Project<'_> {
-    /// The folders of the files that have been read, without repeats.
-    pub(super) fn read_folders(&self) -> Vec<PathBuf> {
+    /// The folders of the files that have been read, without repeats, and then those of the search path.
+    pub(super) fn known_folders(&self) -> Vec<PathBuf> {
         let mut seen = FxHashSet::default();
         let folders = self.files().map(|(_, path)| folder_of(path));
-        folders.filter(|folder| seen.insert(*folder)).map(Path::to_owned).collect()
+        folders
+            .filter(|folder| seen.insert(*folder))
+            .map(Path::to_owned)
+            .chain(self.search_path())
+            .collect()
     }
 
     /// The stanzas that build the files that have been read, and the libraries that they use.
@@ -227,7 +231,7 @@ impl Project<'_> {
     pub fn unusual(&mut self) -> Option<Unusual> {
         let workspace = self.workspace;
         let in_dune = |folder: &Path, what| Some(Unusual { file: folder.join("dune"), what });
-        let mut folders = [self.read_folders(), self.search_path()].concat();
+        let mut folders = self.known_folders();
         folders.retain(|it| workspace.root_of(it).is_some() || workspace.holds_file(it, "dune"));
         let surveys = Vec::from_iter(folders.iter().map(|it| workspace.survey_around(it)));
         if let Some(unusual) = surveys.iter().find_map(|survey| survey.unusual.clone()) {

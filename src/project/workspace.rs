@@ -131,6 +131,12 @@ impl Workspace {
             .is_ok()
     }
 
+    /// Whether there is a file at `path`.
+    pub(super) fn is_file(&self, path: &Path) -> bool {
+        let name = path.file_name().and_then(|name| name.to_str());
+        name.is_some_and(|name| self.holds_file(folder_of(path), name))
+    }
+
     /// The subfolders that dune looks into: not `_build`, `_opam` or `.git`.
     pub(super) fn subfolders(&self, folder: &Path) -> Vec<PathBuf> {
         let is_seen = |entry: &&Entry| entry.is_folder && !entry.name.starts_with(['.', '_']);

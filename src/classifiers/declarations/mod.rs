@@ -30,6 +30,7 @@ use super::threshold::Threshold;
 use crate::program::{
     BoundaryKind, ConstructorId, DeclId, Dialect, Expr, ExprKind, PatternKind, Primitive, Program,
 };
+use crate::span::Span;
 use crate::types::{Shape, ShapeId, Shapes, TypeVar};
 
 /// What is written in a type, or in the declarations that it mentions.
@@ -165,6 +166,19 @@ fn may_open_operation(program: &Program) -> bool {
             || program.exprs.iter().any(is_cast))
 }
 
+/// Where each of the user's exceptions and operations is declared, and the shapes that it carries.
+pub fn payloads<'p>(
+    program: &'p Program,
+    shapes: &'p Shapes,
+) -> impl Iterator<Item = (Span, [ShapeId; 2])> {
+    let exceptions = program.decls[DeclId::EXN].constructors.iter().filter_map(|&id| {
+        Some((program.constructors[id].span, [shapes.constructor_arguments[id]?; 2]))
+    });
+    let operations = (program.operations.iter().zip(&shapes.signatures))
+        .map(|(operation, &(argument, result))| (operation.span, [argument, result]));
+    exceptions.chain(operations).filter(|(span, _)| !span.is_library())
+}
+
 /// An edge is a mention, and its weight says whether that is under an arrow.
 type Mentions = DiGraph<Holds, bool>;
 
@@ -214,17 +228,16 @@ impl Declarations {
     /// Whether an operation or exception that may hold code is declared outside the main file, or
     /// `in_main_too`.
     pub fn others_may_carry(&self, program: &Program, shapes: &Shapes, in_main_too: bool) -> bool {
-        let exceptions = program.decls[DeclId::EXN].constructors.iter().filter_map(|&id| {
-            Some((program.constructors[id].span, [shapes.constructor_arguments[id]?; 2]))
-        });
-        let operations = (program.operations.iter().zip(&shapes.signatures))
-            .map(|(operation, &(argument, result))| (operation.span, [argument, result]));
-        exceptions.chain(operations).any(|(span, carried)| {
-            let may_hold = |holds: Holds| holds.code || holds.variable || holds.unseen;
-            !span.is_library()
-                && (in_main_too || program.main_file.is_none_or(|main| !main.contains(span)))
-                && carried.iter().any(|&shape| may_hold(self.shapes[shape]))
+        payloads(program, shapes).any(|(span, carried)| {
+            (in_main_too || program.main_file.is_none_or(|main| !main.contains(span)))
+                && self.may_carry(carried)
         })
+    }
+
+    /// Whether one of the [`payloads`] may hold code.
+    pub fn may_carry(&self, carried: [ShapeId; 2]) -> bool {
+        let may_hold = |holds: Holds| holds.code || holds.variable || holds.unseen;
+        carried.iter().any(|&shape| may_hold(self.shapes[shape]))
     }
 
     /// Whether a value of this shape can hold code, or pass it on.

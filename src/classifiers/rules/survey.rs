@@ -50,10 +50,7 @@ impl Survey {
                 }
                 ExprKind::Boundary(boundary, operands) if is_missing(*boundary) => {
                     missing = true;
-                    has_callback |= takes_function(types, id, operands);
-                    // It may keep a callback, and call it under a handler that answers with open code.
-                    survey.foreign_casts |=
-                        answers_with_code && takes_function(types, id, operands);
+                    has_callback = has_callback || takes_function(types, id, operands);
                     let mut values = operands.iter().chain([&id]);
                     survey.foreign_casts |= values.any(|&value| is_vague(shapes.of_expr[value]));
                 }
@@ -77,6 +74,8 @@ impl Survey {
             && types.declarations.effects
             && types.declarations.matters_by_itself(DeclId::EXN);
         survey.missing = missing;
+        // It may keep a callback, and call it under a handler that answers with open code.
+        survey.foreign_casts |= has_callback && answers_with_code;
         // It may also raise or perform what it can name, with a payload of its own.
         let has_node = program.boundaries.iter().any(|it| it.kind == BoundaryKind::Node);
         survey.foreign_casts |=
